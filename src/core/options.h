@@ -1,0 +1,14 @@
+#ifndef KVS_CORE_OPTIONS_H
+#define KVS_CORE_OPTIONS_H
+
+#include <libkvsched/core.h>
+
+/* Gives `ours` the table's defaults, lays the caller's options (which may be NULL) over them, and
+ * checks every field. A choice then points at the table's own name, never at the caller's. */
+kvsched_status kvs_options_load(kvsched_options *ours, size_t our_size, const kvsched_option *table,
+                                const kvsched_options *theirs, kvsched_error *error);
+
+/* The row of that name, or NULL. */
+const kvsched_option *kvs_options_find(const kvsched_options *options, const char *name);
+
+#endif

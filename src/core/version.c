@@ -1,0 +1,6 @@
+#include <libkvsched/core.h>
+
+const char *kvsched_version(void)
+{
+    return KVSCHED_VERSION;
+}
