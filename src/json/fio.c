@@ -1,0 +1,275 @@
+/* fio's JSON output. The jobs of one group ran together, and make one load of the cost model. */
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "core/number.h"
+#include "core/sized.h"
+#include "iops/costs.h"
+#include "json/field.h"
+#include "json/text.h"
+
+enum {
+    SHORT_RUN_S = 50, /* below this, a second's burst is over 2% of the run */
+    SHALLOW_DEPTH = 4
+};
+
+typedef struct reader {
+    kvsched_costs *costs;
+    kvsched_fio_settings settings;
+    const json_t *global_options;
+    size_t loads;
+    bool warned_of_burst;
+} reader;
+
+/* Sums over a group's jobs, for reads or for writes. */
+typedef struct half {
+    double iops, ios, bytes_a_second;
+    double least_bytes, most_bytes; /* of one I/O */
+} half;
+
+typedef struct group {
+    const json_t *first_job;
+    const char *name;
+    uint64_t id;
+    half halves[2];
+    double shortest_s, longest_s;
+    double depth; /* at least this many I/Os were in flight; infinite if unknown */
+    bool failed;
+} group;
+
+KVS_PRINTF(3) static void warn(const reader *from, const group *run, const char *format, ...)
+{
+    char message[400];
+    int used = snprintf(message, sizeof message, "job \"%.60s\" ", run->name);
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message + used, sizeof message - (size_t)used, format, arguments);
+    va_end(arguments);
+    if (from->settings.warn)
+        from->settings.warn(from->settings.context, message);
+}
+
+/* The value of a job's option, or NULL. Old versions record none. */
+static const char *option_of(const reader *from, const json_t *job, const char *name)
+{
+    const json_t *value = kvs_json_get(kvs_json_get(job, "job options"), name);
+    return json_string_value(value ? value : kvs_json_get(from->global_options, name));
+}
+
+static bool is_set(const char *option)
+{
+    return option && strspn(option, "0sm") != strlen(option);
+}
+
+/* fio rounds the two rates that the size comes from, by up to `error` of their ratio. */
+static double round_size(double bytes, double error)
+{
+    double power_of_two = exp2(round(log2(bytes)));
+    if (fabs(bytes / power_of_two - 1) <= error + 0.002)
+        return fmax(power_of_two, 1);
+    return fmax(round(bytes / 512), 1) * 512;
+}
+
+/* Takes sizes from `bw`, which is in KiB in every version, as `io_bytes` is not. */
+static kvsched_status add_half(group *run, half *sum, const json_t *figures, kvsched_error *error)
+{
+    double iops = 0, kib_a_second = 0, runtime_ms = 0;
+    KVS_TRY(kvs_json_require(figures, "iops", error));
+    KVS_TRY(kvs_json_require(figures, "bw", error));
+    KVS_TRY(kvs_json_require(figures, "runtime", error));
+    KVS_TRY(kvs_json_real(figures, "iops", &iops, error));
+    KVS_TRY(kvs_json_real(figures, "bw", &kib_a_second, error));
+    KVS_TRY(kvs_json_real(figures, "runtime", &runtime_ms, error));
+    if (iops == 0 || kib_a_second == 0 || runtime_ms == 0)
+        return KVSCHED_OK;
+    bool truncated = iops == floor(iops);
+    double bytes = round_size(kib_a_second * 1024 / iops, truncated / iops + 1 / kib_a_second);
+    if (!(bytes <= (double)KVS_LARGEST_IO_BYTES))
+        return KVS_INVALID(error, "\"bw\" over \"iops\" gives an I/O of %g bytes", bytes);
+    iops = truncated ? kib_a_second * 1024 / bytes : iops;
+    sum->least_bytes = sum->iops > 0 ? fmin(sum->least_bytes, bytes) : bytes;
+    sum->most_bytes = fmax(sum->most_bytes, bytes);
+    sum->iops += iops;
+    sum->ios += iops * runtime_ms / 1000;
+    sum->bytes_a_second += iops * bytes;
+    run->shortest_s = fmin(run->shortest_s, runtime_ms / 1000);
+    run->longest_s = fmax(run->longest_s, runtime_ms / 1000);
+    return KVSCHED_OK;
+}
+
+/* A job that reports for a whole group shows the depth of one of its threads. */
+static double depth_of(const reader *from, const json_t *job)
+{
+    const char *threads = option_of(from, job, "numjobs");
+    uint64_t count = 1;
+    if (json_number_value(kvs_json_get(kvs_json_get(job, "iodepth_level"), "1")) < 90)
+        return INFINITY;
+    return threads && kvs_parse_count(threads, &count) ? (double)count : 1;
+}
+
+static kvsched_status add_job(const reader *from, group *run, const json_t *job,
+                              kvsched_error *error)
+{
+    static const char *const names[] = {"read", "write"};
+    if (kvs_json_get(job, "mixed"))
+        return KVS_INVALID(error, "reads and writes are summed; run without unified_rw_reporting");
+    for (int op = 0; op < 2; op++) {
+        KVS_TRY(kvs_json_require(job, names[op], error));
+        KVS_TRY(add_half(run, &run->halves[op], kvs_json_get(job, names[op]), error));
+    }
+    run->failed |= json_number_value(kvs_json_get(job, "error")) != 0;
+    run->depth += depth_of(from, job);
+    return KVSCHED_OK;
+}
+
+static void warn_of_method(const reader *from, const group *run)
+{
+    const json_t *job = run->first_job;
+    if (kvs_json_get(job, "job options") && !is_set(option_of(from, job, "direct")))
+        warn(from, run, "ran without direct=1, so it may have measured the page cache");
+    if (option_of(from, job, "rate") || option_of(from, job, "rate_iops"))
+        warn(from, run, "was held to a rate, so the device may be faster");
+    if (run->depth < SHALLOW_DEPTH)
+        warn(from, run, "kept about %.0f I/O in flight, so the device may be faster", run->depth);
+    for (int op = 0; op < 2; op++)
+        if (run->halves[op].least_bytes != run->halves[op].most_bytes)
+            warn(from, run, "ran beside jobs of other sizes, so their mean size is used");
+}
+
+/* The share of a run's I/O that the device could have sustained. A ramp spends the burst unseen. */
+static double sustained_share(reader *from, const group *run)
+{
+    double burst_s = (double)from->settings.burst_ns / 1e9;
+    if (is_set(option_of(from, run->first_job, "ramp_time")))
+        return 1;
+    if (burst_s == 0 && run->longest_s < SHORT_RUN_S && !from->warned_of_burst) {
+        from->warned_of_burst = true;
+        warn(from, run,
+             "ran for %.3g s with no ramp_time: on a cloud volume that reads up to %.0f%% high, "
+             "unless "
+             "corrected for a burst of 1s",
+             run->longest_s, 100 / run->longest_s);
+    }
+    return run->longest_s / (run->longest_s + burst_s);
+}
+
+static kvsched_status add_group(reader *from, const group *run, kvsched_error *error)
+{
+    if (run->failed || run->longest_s == 0) {
+        warn(from, run, run->failed ? "failed, and is left out" : "did no I/O, and is left out");
+        return KVSCHED_OK;
+    }
+    /* A job that runs on alone speeds up, so the sum of such rates was never reached. */
+    bool together = run->shortest_s >= 0.9 * run->longest_s;
+    if (!together)
+        warn(from, run,
+             "and its group ran for %.0f to %.0f s, so their I/O is averaged over the longest",
+             run->shortest_s, run->longest_s);
+    warn_of_method(from, run);
+    double share = sustained_share(from, run), iops[2];
+    uint64_t bytes[2];
+    for (int op = 0; op < 2; op++) {
+        const half *sum = &run->halves[op];
+        iops[op] = share * (together ? sum->iops : sum->ios / run->longest_s);
+        bytes[op] = sum->iops > 0 ? (uint64_t)round(sum->bytes_a_second / sum->iops) : 0;
+    }
+    kvsched_throughput load = {sizeof load, bytes[0], bytes[1], iops[0], iops[1]};
+    from->loads++;
+    return kvsched_costs_add(from->costs, &load, error);
+}
+
+static kvsched_status read_job(reader *from, group *run, const json_t *job, kvsched_error *error)
+{
+    group next = {.first_job = job, .name = "", .shortest_s = INFINITY};
+    KVS_TRY(kvs_json_count(job, "groupid", &next.id, error));
+    KVS_TRY(kvs_json_string(job, "jobname", &next.name, error));
+    if (run->first_job && next.id != run->id)
+        KVS_TRY(add_group(from, run, error));
+    if (!run->first_job || next.id != run->id)
+        *run = next;
+    return add_job(from, run, job, error);
+}
+
+static kvsched_status read_report(reader *from, const json_t *report, kvsched_error *error)
+{
+    const json_t *jobs = NULL;
+    group run = {0};
+    if (!kvs_json_get(report, "fio version"))
+        return KVS_INVALID(error, "this is not fio's output: \"fio version\" is missing");
+    KVS_TRY(kvs_json_require(report, "jobs", error));
+    KVS_TRY(kvs_json_array(report, "jobs", &jobs, error));
+    from->global_options = kvs_json_get(report, "global options");
+    for (size_t i = 0; i < json_array_size(jobs); i++) {
+        kvsched_status status = read_job(from, &run, json_array_get(jobs, i), error);
+        if (status != KVSCHED_OK) {
+            kvs_error_locate(error, "jobs[%zu]", i);
+            return status;
+        }
+    }
+    return run.first_job ? add_group(from, &run, error) : KVSCHED_OK;
+}
+
+/* The next '{' with only blanks before it on its line: fio prints notices around its reports. */
+static const char *next_report(const kvs_text *text, const char *at)
+{
+    for (bool line_start = true; at < text->end; at++) {
+        if (*at == '{' && line_start)
+            return at;
+        line_start = *at == '\n' || *at == '\r' || (line_start && (*at == ' ' || *at == '\t'));
+    }
+    return NULL;
+}
+
+/* Unlike the other readers, this allows a key twice: fio 2.x pads its percentiles so. */
+static kvsched_status parse_report(const kvs_text *text, const char **at, json_t **report,
+                                   kvsched_error *error)
+{
+    json_error_t fault;
+    *report = json_loadb(*at, (size_t)(text->end - *at), JSON_DISABLE_EOF_CHECK, &fault);
+    *at += fault.position;
+    if (*report)
+        return KVSCHED_OK;
+    return KVS_INVALID(
+        error, "line %zu: %s%s", kvs_text_line(text, *at), fault.text,
+        json_error_code(&fault) == json_error_invalid_utf8 ? " (save the file as UTF-8)" : "");
+}
+
+static kvsched_status read_reports(reader *from, const kvs_text *text, kvsched_error *error)
+{
+    const char *at = next_report(text, text->start);
+    if (!at)
+        return KVS_INVALID(error, "there is no JSON here; run fio with --output-format=json");
+    for (; at; at = next_report(text, at)) {
+        json_t *report;
+        KVS_TRY(parse_report(text, &at, &report, error));
+        kvsched_status status = read_report(from, report, error);
+        json_decref(report);
+        KVS_TRY(status);
+    }
+    return from->loads ? KVSCHED_OK : KVS_INVALID(error, "no job finished any reads or writes");
+}
+
+kvsched_status kvsched_costs_read_fio(kvsched_costs *costs, const void *json, size_t size_bytes,
+                                      const kvsched_fio_settings *settings, kvsched_error *error)
+{
+    reader from = {0};
+    kvs_text text;
+    if (!costs)
+        return KVS_INVALID(error, "costs is NULL");
+    if (settings)
+        KVS_TRY(kvs_sized_read(&from.settings, sizeof from.settings, settings, "settings", error));
+    KVS_TRY(kvs_text_open(&text, &costs->allocator, json, size_bytes, error));
+    /* Works on a copy, so that a bad job leaves the model as it was. */
+    kvsched_status status = kvs_costs_create(&costs->allocator, &from.costs, error);
+    if (status == KVSCHED_OK) {
+        *from.costs = *costs;
+        status = read_reports(&from, &text, error);
+    }
+    if (status == KVSCHED_OK)
+        *costs = *from.costs;
+    kvsched_costs_destroy(from.costs);
+    kvs_text_close(&text);
+    return status;
+}

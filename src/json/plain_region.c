@@ -1,0 +1,150 @@
+#include "json/plain_region.h"
+
+#include <string.h>
+
+#include "core/number.h"
+#include "json/text.h"
+
+enum {
+    EXACT_DIGITS = 15, /* so many fit a double, and one division then rounds as strtod() does */
+    COUNT_DIGITS = 18  /* so many fit jansson's signed integers */
+};
+
+typedef enum member {
+    ID,
+    BYTES,
+    REPLICAS,
+    LEADER,
+    LEADER_LOAD,
+    FOLLOWER_LOAD, /* this and the next two are optional */
+    SPLITTABLE,
+    PINNED,
+    MEMBERS
+} member;
+
+typedef struct cursor {
+    const char *at, *end;
+} cursor;
+
+static inline bool take(cursor *c, const char *word)
+{
+    size_t size = strlen(word);
+    c->at = kvs_skip_space(c->at, c->end);
+    if ((size_t)(c->end - c->at) < size || memcmp(c->at, word, size) != 0)
+        return false;
+    c->at += size;
+    return true;
+}
+
+/* Appends the digits to `*number`, which may wrap, and says how many there were. */
+static size_t take_digits(cursor *c, uint64_t *number)
+{
+    const char *start = c->at;
+    for (; c->at < c->end && *c->at >= '0' && *c->at <= '9'; c->at++)
+        *number = *number * 10 + (uint64_t)(*c->at - '0');
+    return (size_t)(c->at - start);
+}
+
+static bool take_count(cursor *c, uint64_t *count)
+{
+    c->at = kvs_skip_space(c->at, c->end);
+    const char *start = c->at;
+    *count = 0;
+    size_t digits = take_digits(c, count);
+    return digits == 1 || (digits && digits <= COUNT_DIGITS && *start != '0');
+}
+
+static bool take_real(cursor *c, double *real)
+{
+    static const double scales[EXACT_DIGITS] = {1,   1e1, 1e2,  1e3,  1e4,  1e5,  1e6, 1e7,
+                                                1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14};
+    c->at = kvs_skip_space(c->at, c->end);
+    const char *start = c->at;
+    uint64_t digits;
+    size_t places = 0;
+    if (!take_count(c, &digits))
+        return false;
+    if (c->at < c->end && *c->at == '.') {
+        c->at++;
+        places = take_digits(c, &digits);
+        if (!places)
+            return false;
+    }
+    size_t size = (size_t)(c->at - start);
+    if (size <= EXACT_DIGITS) {
+        *real = (double)digits / scales[places];
+        return true;
+    }
+    char text[32] = "";
+    return size < sizeof text && kvs_parse_real(memcpy(text, start, size), real);
+}
+
+static bool take_loads(cursor *c, unsigned dims, double *loads)
+{
+    for (unsigned dim = 0; dim < dims; dim++)
+        if (!(dim ? take(c, ",") : take(c, "[")) || !take_real(c, &loads[dim]))
+            return false;
+    return take(c, "]");
+}
+
+static bool take_replicas(cursor *c, kvsched_region *region)
+{
+    for (bool more = take(c, "["); more; more = take(c, ","))
+        if (region->replica_count == KVSCHED_MAX_REPLICAS ||
+            !take_count(c, &region->replicas[region->replica_count++]))
+            return false;
+    return region->replica_count && take(c, "]");
+}
+
+static member take_name(cursor *c)
+{
+    static const char *const names[MEMBERS] = {
+        "\"id\"",          "\"bytes\"",         "\"replicas\"",   "\"leader\"",
+        "\"leader_load\"", "\"follower_load\"", "\"splittable\"", "\"pinned\""};
+#pragma GCC unroll 8
+    for (member name = ID; name < MEMBERS; name++)
+        if (take(c, names[name]))
+            return take(c, ":") ? name : MEMBERS;
+    return MEMBERS;
+}
+
+static bool take_value(cursor *c, member name, unsigned dims, kvsched_region *region)
+{
+    switch (name) {
+    case ID:
+        return take_count(c, &region->id);
+    case BYTES:
+        return take_count(c, &region->size_bytes);
+    case REPLICAS:
+        return take_replicas(c, region);
+    case LEADER:
+        return take_count(c, &region->leader);
+    case LEADER_LOAD:
+        return take_loads(c, dims, region->leader_load);
+    case FOLLOWER_LOAD:
+        return take_loads(c, dims, region->follower_load);
+    case SPLITTABLE:
+        region->unsplittable = take(c, "false");
+        return region->unsplittable || take(c, "true");
+    case PINNED:
+        region->pinned = take(c, "true");
+        return region->pinned || take(c, "false");
+    default:
+        return false;
+    }
+}
+
+const char *kvs_read_plain_region(const char *at, const char *end, unsigned dims,
+                                  kvsched_region *region)
+{
+    cursor c = {at, end};
+    unsigned seen = 0;
+    for (bool more = take(&c, "{"); more; more = take(&c, ",")) {
+        member name = take_name(&c);
+        if (seen & 1U << name || !take_value(&c, name, dims, region))
+            return NULL;
+        seen |= 1U << name;
+    }
+    unsigned needed = (1U << (region->replica_count > 1 ? SPLITTABLE : FOLLOWER_LOAD)) - 1;
+    return (seen & needed) == needed && take(&c, "}") ? c.at : NULL;
+}

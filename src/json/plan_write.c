@@ -1,0 +1,75 @@
+/* Writes a plan, an action to a line. */
+#include <string.h>
+
+#include "balance/plan.h"
+#include "core/number.h"
+#include "json/cluster.h"
+
+static void write_action(kvs_output *output, const kvsched_cluster *cluster,
+                         const kvsched_action *action)
+{
+    static const char *const ops[] = {"transfer_leader", "move_replica", "split"};
+    kvs_output_format(output, "{\"op\": \"%s\"", ops[action->op]);
+    kvs_json_write_id(output, cluster, ", \"region\": ", action->region);
+    if (action->op == KVSCHED_SPLIT) {
+        kvs_output_format(output, ", \"share\": %s", kvs_format_real(action->share).text);
+        kvs_json_write_id(output, cluster, ", \"new_region\": ", action->new_region);
+    } else {
+        kvs_json_write_id(output, cluster, ", \"from\": ", action->from);
+        kvs_json_write_id(output, cluster, ", \"to\": ", action->to);
+    }
+    kvs_output_text(output, ", \"reason\": ");
+    kvs_json_write_string(output, action->reason);
+    kvs_output_text(output, "}");
+}
+
+static void write_blocker(kvs_output *output, const kvsched_cluster *cluster,
+                          const kvsched_blocker *blocker)
+{
+    kvs_output_format(output, "{\"cause\": \"%s\"", kvs_cause_name(blocker->cause));
+    kvs_json_write_id(output, cluster, ", \"node\": ", blocker->node);
+    kvs_json_write_id(output, cluster, ", \"region\": ", blocker->region);
+    kvs_output_text(output, ", \"message\": ");
+    kvs_json_write_string(output, blocker->message);
+    kvs_output_text(output, "}");
+}
+
+static void write_assumptions(kvs_output *output, const char *lines)
+{
+    for (const char *at = lines; at && *at; at += strcspn(at, "\n") + 1) {
+        char line[512];
+        snprintf(line, sizeof line, "%.*s", (int)strcspn(at, "\n"), at);
+        kvs_output_text(output, at == lines ? "\n  " : ",\n  ");
+        kvs_json_write_string(output, line);
+    }
+}
+
+kvsched_status kvsched_plan_write_json(const kvsched_plan *plan, kvsched_write_fn write,
+                                       void *context, kvsched_error *error)
+{
+    kvs_output output = {write, context, KVSCHED_OK};
+    kvsched_plan_summary summary;
+    kvsched_action action;
+    if (!plan)
+        return KVS_INVALID(error, "plan is NULL");
+    kvsched_plan_summarize(plan, &summary, sizeof summary);
+    kvs_output_format(&output,
+                      "{\"version\": 1, \"tolerance\": %s, \"before\": %s, \"after\": %s, "
+                      "\"copied_bytes\": %s,\n \"assumptions\": [",
+                      kvs_format_real(plan->options.tolerance).text,
+                      kvs_format_real(summary.before).text, kvs_format_real(summary.after).text,
+                      kvs_format_real((double)summary.copied_bytes).text);
+    write_assumptions(&output, plan->cluster->assumptions);
+    kvs_output_text(&output, "],\n \"blockers\": [");
+    for (size_t i = 0; i < plan->blockers.count; i++) {
+        kvs_output_text(&output, i ? ",\n  " : "\n  ");
+        write_blocker(&output, plan->cluster, &plan->blockers.items[i]);
+    }
+    kvs_output_text(&output, "],\n \"actions\": [");
+    for (size_t i = 0; kvsched_plan_action(plan, i, &action, sizeof action); i++) {
+        kvs_output_text(&output, i ? ",\n  " : "\n  ");
+        write_action(&output, plan->cluster, &action);
+    }
+    kvs_output_text(&output, "]}\n");
+    return kvs_output_finish(&output, error);
+}

@@ -1,0 +1,79 @@
+#include "json/text.h"
+
+#include <string.h>
+
+#include "core/error.h"
+#include "core/memory.h"
+
+static char *put_utf8(char *out, uint32_t code)
+{
+    static const unsigned char lead[] = {0x00, 0xc0, 0xe0, 0xf0};
+    int more = (code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
+    *out++ = (char)(lead[more] | code >> 6 * more);
+    while (more--)
+        *out++ = (char)(0x80 | (code >> 6 * more & 0x3f));
+    return out;
+}
+
+static uint32_t utf16_unit(const unsigned char *at, bool big_endian)
+{
+    return (uint32_t)(at[!big_endian] << 8 | at[big_endian]);
+}
+
+static kvsched_status convert_utf16(kvs_text *text, const unsigned char *in, size_t size,
+                                    bool big_endian, kvsched_error *error)
+{
+    if (size % 2)
+        return KVS_INVALID(error, "the UTF-16 text is cut off in the middle of a character");
+    char *out = text->converted = kvs_alloc(text->allocator, size / 2, 3);
+    if (!out)
+        return KVS_NO_MEMORY(error);
+    for (size_t at = 0; at < size; at += 2) {
+        uint32_t code = utf16_unit(in + at, big_endian);
+        uint32_t next = at + 2 < size ? utf16_unit(in + at + 2, big_endian) : 0;
+        /* A lone surrogate passes through, and jansson names its line. */
+        if (code >> 10 == 0x36 && next >> 10 == 0x37) {
+            code = 0x10000 + ((code & 0x3ff) << 10 | (next & 0x3ff));
+            at += 2;
+        }
+        out = put_utf8(out, code);
+    }
+    text->start = text->converted;
+    text->end = out;
+    return KVSCHED_OK;
+}
+
+kvsched_status kvs_text_open(kvs_text *text, const kvsched_allocator *allocator, const void *bytes,
+                             size_t size, kvsched_error *error)
+{
+    const unsigned char *in = bytes;
+    *text = (kvs_text){.allocator = allocator};
+    if (!in || !size)
+        return KVS_INVALID(error, "the input is empty");
+    if (size > KVS_MAX_INPUT_BYTES)
+        return KVS_FAIL(error, KVSCHED_LIMIT, "the input is larger than the limit of 1 GiB");
+    text->start = bytes;
+    text->end = text->start + size;
+    if (size >= 4 && (!memcmp(in, "\xff\xfe\0\0", 4) || !memcmp(in, "\0\0\xfe\xff", 4)))
+        return KVS_INVALID(error, "the text is UTF-32; save it as UTF-8");
+    /* JSON starts with an ASCII character, so a zero beside it marks UTF-16 as surely as a mark. */
+    if (size >= 2 && (!in[0] != !in[1] || (in[0] >= 0xfe && in[1] >= 0xfe)))
+        KVS_TRY(convert_utf16(text, in, size, !in[0] || in[0] == 0xfe, error));
+    while (text->end - text->start >= 3 && !memcmp(text->start, "\xef\xbb\xbf", 3))
+        text->start += 3;
+    return KVSCHED_OK;
+}
+
+void kvs_text_close(kvs_text *text)
+{
+    kvs_free(text->allocator, text->converted);
+    text->converted = NULL;
+}
+
+size_t kvs_text_line(const kvs_text *text, const char *at)
+{
+    size_t line = 1;
+    for (const char *c = text->start; c < at; c++)
+        line += *c == '\n' || (*c == '\r' && (c + 1 == text->end || c[1] != '\n'));
+    return line;
+}
