@@ -1,0 +1,119 @@
+/* Judges the manager's orders against the store's true state, with none of the library's code. */
+#include <string.h>
+
+#include "sim/balance/store.h"
+
+static bool same_label(const char *a, const char *b)
+{
+    return a && b && !strcmp(a, b);
+}
+
+static const char *move_breaks(const sim_store *store, const kvsched_region *region,
+                               const kvsched_node *from, const kvsched_node *to)
+{
+    bool zone_kept = false, zone_shared = false;
+    if (sim_slot_of(region, from->id) < 0 || sim_slot_of(region, to->id) >= 0)
+        return "the source has no replica, or the target has one";
+    for (uint32_t slot = 0; slot < region->replica_count; slot++) {
+        const kvsched_node *other = &sim_store_node_of(store, region->replicas[slot])->now;
+        if (other == from)
+            continue;
+        if (same_label(other->host, to->host))
+            return "two replicas would share a host";
+        zone_kept |= same_label(other->zone, from->zone);
+        zone_shared |= same_label(other->zone, to->zone);
+    }
+    return zone_shared && !zone_kept ? "the region would span fewer zones" : NULL;
+}
+
+static const char *merge_breaks(const sim_store_region *region, const sim_store_region *next)
+{
+    bool together = region->now.replica_count == next->now.replica_count;
+    for (uint32_t slot = 0; slot < region->now.replica_count; slot++)
+        together &= sim_slot_of(&next->now, region->now.replicas[slot]) >= 0;
+    return together && region->keys.end == next->keys.first && !next->now.pinned
+               ? NULL
+               : "the regions are not neighbours on the same nodes";
+}
+
+/* The rules that rest only on the region's epoch and on facts that never change. */
+static const char *broken_rule(const sim_store *store, const kvsched_order *order,
+                               const kvsched_region *region)
+{
+    if (region->pinned || region->leader != order->leader)
+        return "the region is pinned, or has another leader";
+    if (order->kind >= KVSCHED_ORDER_SPLIT)
+        return region->unsplittable ? "the region can't be split or merged" : NULL;
+    const sim_store_node *from = sim_store_node_of(store, order->from);
+    const sim_store_node *to = sim_store_node_of(store, order->to);
+    if (!from || !to || from == to || to->state_when_running != KVSCHED_NODE_UP)
+        return "the target can't take regions";
+    if (region->leader == order->from && to->now.never_leads)
+        return "the target may not lead";
+    if (order->kind == KVSCHED_ORDER_MOVE)
+        return move_breaks(store, region, &from->now, &to->now);
+    return region->leader == order->from && sim_slot_of(region, order->to) >= 0
+               ? NULL
+               : "the transfer is not from the leader to a follower";
+}
+
+static bool is_down(const sim_store *store, uint64_t node)
+{
+    return sim_store_node_of(store, node)->now.state == KVSCHED_NODE_DOWN;
+}
+
+static bool would_fill(sim_store *store, uint64_t id, uint64_t bytes)
+{
+    const kvsched_node *node = &sim_store_node_of(store, id)->now;
+    if (!node->disk_bytes)
+        return false;
+    sim_store_tally(store);
+    /* Sizes are rounded up, so each replica may count a byte too many. */
+    double used = (double)(node->region_bytes + bytes) - (double)node->replica_count - 1;
+    return used + (double)node->other_bytes > 0.95 * (double)node->disk_bytes;
+}
+
+const char *sim_order_obstacle(sim_store *store, const kvsched_order *order, bool *foreseeable)
+{
+    const sim_store_region *region = sim_store_region_of(store, order->region);
+    const sim_store_region *next = sim_store_region_of(store, order->neighbour);
+    *foreseeable = false;
+    if (!region || region->epoch != order->epoch || (order->kind == KVSCHED_ORDER_MERGE && !next))
+        return "the region has changed";
+    const char *rule = broken_rule(store, order, &region->now);
+    if (rule) {
+        *foreseeable = true;
+        return rule;
+    }
+    bool down = order->kind <= KVSCHED_ORDER_MOVE && is_down(store, order->to);
+    for (uint32_t slot = 0;
+         order->kind != KVSCHED_ORDER_TRANSFER && slot < region->now.replica_count; slot++)
+        down |= is_down(store, region->now.replicas[slot]);
+    if (down)
+        return "a node is down";
+    const sim_balance_options *options = store->options;
+    if (order->kind == KVSCHED_ORDER_MOVE && would_fill(store, order->to, region->now.size_bytes)) {
+        *foreseeable = options->growth == 0 && options->fail == 0 && store->manager_starts == 1;
+        return "the target's disk would pass 95%";
+    }
+    return order->kind == KVSCHED_ORDER_MERGE ? merge_breaks(region, next) : NULL;
+}
+
+const char *sim_order_broken_cap(const sim_store *store, const kvsched_order *order)
+{
+    const kvsched_manager_options *caps = &store->manager_options;
+    const sim_store_region *region = sim_store_region_of(store, order->region);
+    if (region && region->has_order)
+        return "the region has an order already";
+    if (order->kind == KVSCHED_ORDER_TRANSFER &&
+        store->running[order->kind] >= caps->max_running_transfers)
+        return "too many transfers are running";
+    if (order->kind != KVSCHED_ORDER_MOVE)
+        return NULL;
+    if (store->running[order->kind] >= caps->max_running_moves)
+        return "too many moves are running";
+    if (sim_store_node_of(store, order->from)->running_moves >= caps->max_node_moves ||
+        sim_store_node_of(store, order->to)->running_moves >= caps->max_node_moves)
+        return "too many moves are running at one node";
+    return store->now_ns < store->copy_free_ns ? "the copy rate would be passed" : NULL;
+}

@@ -1,0 +1,122 @@
+#include "sim/iops/baselines.h"
+
+#include <math.h>
+#include <string.h>
+
+#define SECOND_NS UINT64_C(1000000000)
+
+enum {
+    CLASSES = 3
+};
+
+/* As in the paper, tokens are renewed each second. Use is kept as a share of a second's worth. */
+typedef struct ledger {
+    uint64_t second;
+    double tokens[CLASSES], bytes[CLASSES];
+    double last_high;
+} ledger;
+
+static kvsched_io_cost share_of(const kvsched_io_view *view, kvsched_io_cost cost)
+{
+    return (kvsched_io_cost){cost.tokens / view->tokens.rate,
+                             view->bytes.rate > 0 ? cost.bytes / view->bytes.rate : 0};
+}
+
+static ledger *renewed(void *state, const kvsched_io_view *view)
+{
+    ledger *self = state;
+    uint64_t second = view->now_ns / SECOND_NS;
+    double high = fmax(self->tokens[KVSCHED_IO_HIGH], self->bytes[KVSCHED_IO_HIGH]);
+    if (second != self->second)
+        *self = (ledger){second, .last_high = second == self->second + 1 ? high : 0};
+    return self;
+}
+
+static void spent(void *state, const kvsched_io_view *view, kvsched_io_priority priority,
+                  kvsched_io_cost cost)
+{
+    ledger *self = renewed(state, view);
+    self->tokens[priority] += share_of(view, cost).tokens;
+    self->bytes[priority] += share_of(view, cost).bytes;
+}
+
+/* When the classes from `first` to `last` can fit the I/O in `quota`, which they share. One that is
+ * larger than the quota goes alone. */
+static uint64_t fits_ns(const ledger *self, const kvsched_io_view *view, kvsched_io_cost cost,
+                        kvsched_io_priority first, kvsched_io_priority last, double quota)
+{
+    kvsched_io_cost wanted = share_of(view, cost), used = {0};
+    for (kvsched_io_priority priority = first; priority <= last; priority++) {
+        used.tokens += self->tokens[priority];
+        used.bytes += self->bytes[priority];
+    }
+    bool fits = fmax(used.tokens + wanted.tokens, used.bytes + wanted.bytes) <= quota + 1e-9;
+    return fits || (used.tokens == 0 && quota > 0) ? view->now_ns : (self->second + 1) * SECOND_NS;
+}
+
+static uint64_t unlimited_ns(void *state, const kvsched_io_view *view, kvsched_io_priority priority,
+                             kvsched_io_cost cost)
+{
+    (void)state, (void)priority, (void)cost;
+    return view->now_ns;
+}
+
+/* First come, first served, whatever the class. */
+static uint64_t contention_ns(void *state, const kvsched_io_view *view,
+                              kvsched_io_priority priority, kvsched_io_cost cost)
+{
+    for (int other = 0; other < CLASSES; other++)
+        if (view->queued_ns[other] < view->queued_ns[priority])
+            return KVSCHED_NEVER;
+    return fits_ns(renewed(state, view), view, cost, KVSCHED_IO_HIGH, KVSCHED_IO_LOW, 1);
+}
+
+static uint64_t static_ns(void *state, const kvsched_io_view *view, kvsched_io_priority priority,
+                          kvsched_io_cost cost)
+{
+    static const double quotas[CLASSES] = {0.6, 0.3, 0.1};
+    return fits_ns(renewed(state, view), view, cost, priority, priority, quotas[priority]);
+}
+
+/* The background gets what the foreground left in the last second, at any time in this one. */
+static uint64_t dynamic_ns(void *state, const kvsched_io_view *view, kvsched_io_priority priority,
+                           kvsched_io_cost cost)
+{
+    const ledger *self = renewed(state, view);
+    uint64_t ready = fits_ns(self, view, cost, KVSCHED_IO_HIGH, KVSCHED_IO_LOW, 1);
+    if (priority == KVSCHED_IO_HIGH || ready > view->now_ns)
+        return ready;
+    if (view->queued_ns[KVSCHED_IO_HIGH] != KVSCHED_NEVER)
+        return KVSCHED_NEVER;
+    return fits_ns(self, view, cost, KVSCHED_IO_MEDIUM, KVSCHED_IO_LOW, 1 - self->last_high - 1e-9);
+}
+
+#define BASELINE(name, ready)                                                                 \
+    {                                                                                         \
+        sizeof(kvsched_io_policy), name, ready, spent, .urgent_is_high = true, sizeof(ledger) \
+    }
+
+/* Those with no hooks are the library's. */
+static const kvsched_io_policy policies[] = {
+    {.name = "reserve"},
+    {.name = "windows"},
+    BASELINE("none", unlimited_ns),
+    BASELINE("contention", contention_ns),
+    BASELINE("static", static_ns),
+    BASELINE("dynamic", dynamic_ns),
+    {.name = NULL},
+};
+
+const char *sim_io_policy_name(size_t index)
+{
+    return policies[index].name;
+}
+
+void sim_io_policy_choose(kvsched_stabilizer_options *options, const char *name)
+{
+    const kvsched_io_policy *policy = policies;
+    while (policy->name && strcmp(policy->name, name) != 0)
+        policy++;
+    options->custom_policy = policy->ready_ns ? policy : NULL;
+    options->policy = policy->ready_ns ? policies[0].name : name;
+}

@@ -1,0 +1,372 @@
+/* Files are 8 MiB. A GET reads a page of the bottom level, and sometimes first one of level 0 and
+ * one of level 1, which makes those a third of its reads, as Calcspar measured. Every fourth flush
+ * is compacted into level 1, and every flush rewrites a few bottom files. */
+#include "sim/iops/lsm.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "sim/events.h"
+#include "sim/random.h"
+
+enum {
+    PAGE = KVSCHED_CACHE_PAGE_BYTES,
+    CHUNK = 1 << 20, /* of background I/O, and a range of keys that are hot together */
+    FILE_CHUNKS = 8,
+    FILE_BYTES = FILE_CHUNKS * CHUNK,
+    FILE_PAGES = FILE_BYTES / PAGE,
+    L0_TRIGGER = 4,
+    L1_FILES = 8,
+    DEEP_FILES = 4,   /* that one deep compaction rewrites */
+    STALL_FILES = 20, /* in level 0 */
+    STALL_DEEP_JOBS = 100,
+    LOG_SYNCS = 64, /* for each flush */
+    BOTTOM_LEVEL = 4
+};
+
+static const double l0_odds = 0.2, l1_odds = 0.3, zipf_exponent = 0.99;
+static const double drift_s = 600; /* each hot spot moves once in this time */
+static const double most_gets = 5e7;
+
+typedef enum event_kind {
+    GET_ARRIVES,
+    GET_GOES_ON,
+    LOG_SYNC,
+    JOB_GOES_ON,
+    PREFETCH,
+    NOTHING,
+} event_kind;
+
+typedef enum job_kind {
+    FLUSH,
+    L0_COMPACTION,
+    DEEP_COMPACTION,
+    JOB_KINDS
+} job_kind;
+
+/* One background thread, with one I/O at a time. */
+typedef struct job {
+    uint64_t pending, chunks_left;
+} job;
+
+typedef struct store {
+    const sim_lsm_options *options;
+    sim_io_host host;
+    kvsched_cache *cache;
+    sim_events events;
+    sim_random arrivals, keys, layout;
+    uint64_t *bottom, bottom_count, l1[L1_FILES];
+    uint64_t next_file, l0_oldest, l0_count, syncs;
+    job jobs[JOB_KINDS];
+    sim_io_samples gets;
+    uint64_t reads, hits;
+    double peak_debt;
+} store;
+
+/* A GET in progress. */
+typedef struct get {
+    uint64_t due_ns;
+    uint64_t place;  /* the bottom level's page that holds its key */
+    unsigned levels; /* a bit for each that it has yet to read: 0, 1 and the bottom */
+} get;
+
+const char *sim_lsm_cache_name(size_t index)
+{
+    static const char *const names[] = {"on", "lru", "off", NULL};
+    return names[index];
+}
+
+static const char *keys_name(size_t index)
+{
+    static const char *const names[] = {"local", "scattered", "uniform", NULL};
+    return names[index];
+}
+
+#define AT(field) offsetof(sim_lsm_options, field)
+static const kvsched_option table[] = {
+    {"cache", KVSCHED_OPTION_CHOICE, AT(cache), "on",
+     "The fluctuation-aware cache, a plain LRU of pages, or none", .choice = sim_lsm_cache_name},
+    {"keys", KVSCHED_OPTION_CHOICE, AT(keys), "local",
+     "What is hot: ranges of keys, single keys, or nothing", .choice = keys_name},
+    {"seed", KVSCHED_OPTION_COUNT, AT(seed), "1", "The seed of the built-in workload"},
+    {"seconds", KVSCHED_OPTION_COUNT, AT(seconds), "900",
+     "How long it runs; the first third warms the cache", 3, 1e6},
+    {"data_size", KVSCHED_OPTION_BYTES, AT(data_bytes), "25GiB", "The size of its store",
+     FILE_BYTES, 0x1p44},
+    {"load", KVSCHED_OPTION_REAL, AT(load), "1", "Its mean GETs a second, over the paid IOPS",
+     0.001, 100},
+    {"swing", KVSCHED_OPTION_REAL, AT(swing), "0.6",
+     "How far the GETs rise and fall about the mean", 0, 1},
+    {"wave", KVSCHED_OPTION_DURATION, AT(wave_ns), "1m", "The time from one peak to the next", 1e6},
+    {"write_load", KVSCHED_OPTION_REAL, AT(write_load), "0.12",
+     "The share of the paid IOPS that its log, flushes and compactions need", 0.001, 1},
+    {NULL},
+};
+
+void sim_lsm_options_init(sim_lsm_options *options)
+{
+    kvsched_options_init(&options->base, sizeof *options, table);
+}
+
+/* ---- Files and background jobs ---- */
+
+/* Level 0's files are numbered apart, in the order of their flushes. */
+static uint64_t l0_file(uint64_t flush)
+{
+    return UINT64_MAX - flush;
+}
+
+static void add_file(store *self, uint64_t file, uint32_t level)
+{
+    if (self->cache && kvsched_cache_add_file(self->cache, file, level, FILE_BYTES, NULL))
+        self->host.out_of_memory = true;
+}
+
+static void rewrite_file(store *self, uint64_t *file, uint32_t level)
+{
+    if (self->cache && *file)
+        kvsched_cache_remove_file(self->cache, *file, NULL);
+    add_file(self, *file = ++self->next_file, level);
+}
+
+static const int job_files[JOB_KINDS] = {1, L0_TRIGGER + 2 * L1_FILES, 2 * DEEP_FILES};
+
+static void run_job(store *self, uint64_t now_ns, job_kind kind)
+{
+    job *thread = &self->jobs[kind];
+    if (!thread->chunks_left)
+        thread->chunks_left = (uint64_t)job_files[kind] * FILE_CHUNKS;
+    kvsched_io io = {.size_bytes = CHUNK,
+                     .priority = kvsched_io_priority_of(
+                         kind == FLUSH ? KVSCHED_JOB_FLUSH : KVSCHED_JOB_COMPACTION,
+                         kind == DEEP_COMPACTION ? BOTTOM_LEVEL - 1 : 0)};
+    sim_io_host_submit(&self->host, now_ns, io, (sim_event){.kind = JOB_GOES_ON, .target = kind});
+}
+
+static void add_job(store *self, uint64_t now_ns, job_kind kind)
+{
+    if (!self->jobs[kind].pending++)
+        run_job(self, now_ns, kind);
+}
+
+static void finish_job(store *self, uint64_t now_ns, job_kind kind)
+{
+    if (kind == FLUSH) {
+        add_file(self, l0_file(self->l0_oldest + self->l0_count++), 0);
+        if (self->l0_count % L0_TRIGGER == 0)
+            add_job(self, now_ns, L0_COMPACTION);
+        add_job(self, now_ns, DEEP_COMPACTION);
+    } else if (kind == L0_COMPACTION) {
+        for (int i = 0; i < L0_TRIGGER; i++, self->l0_count--)
+            kvsched_cache_remove_file(self->cache, l0_file(self->l0_oldest++), NULL);
+        for (int i = 0; i < L1_FILES; i++)
+            rewrite_file(self, &self->l1[i], 1);
+    } else {
+        for (int i = 0; i < DEEP_FILES; i++)
+            rewrite_file(self, &self->bottom[sim_random_below(&self->layout, self->bottom_count)],
+                         BOTTOM_LEVEL);
+    }
+}
+
+static void report_debt(store *self, uint64_t now_ns)
+{
+    double debt = fmax((double)(self->l0_count + self->jobs[FLUSH].pending) / STALL_FILES,
+                       (double)self->jobs[DEEP_COMPACTION].pending / STALL_DEEP_JOBS);
+    if (now_ns >= self->host.from_ns)
+        self->peak_debt = fmax(self->peak_debt, debt);
+    kvsched_stabilizer_set_debt(self->host.stabilizer, debt, now_ns);
+}
+
+static void continue_job(store *self, uint64_t now_ns, job_kind kind)
+{
+    job *thread = &self->jobs[kind];
+    if (!--thread->chunks_left) {
+        finish_job(self, now_ns, kind);
+        thread->pending--;
+    }
+    if (thread->pending)
+        run_job(self, now_ns, kind);
+}
+
+static void sync_log(store *self, uint64_t now_ns)
+{
+    double files = (double)(job_files[FLUSH] + job_files[DEEP_COMPACTION]) +
+                   (double)job_files[L0_COMPACTION] / L0_TRIGGER;
+    double tokens_a_sync = 1 + files * FILE_BYTES / (double)self->host.unit_bytes / LOG_SYNCS;
+    double gap_s = tokens_a_sync / (self->options->write_load * self->host.result.paid_iops);
+    kvsched_io io = {.size_bytes = FILE_BYTES / LOG_SYNCS, .no_wait = true};
+    report_debt(self, now_ns);
+    sim_io_host_submit(&self->host, now_ns, io, (sim_event){.kind = NOTHING});
+    if (++self->syncs % LOG_SYNCS == 0)
+        add_job(self, now_ns, FLUSH);
+    sim_events_push(&self->events, (sim_event){now_ns + (uint64_t)(gap_s * 1e9) + 1, LOG_SYNC});
+}
+
+/* ---- GETs ---- */
+
+/* Where, among `count` places, the hot spot of a Zipfian rank lies at this time. */
+static uint64_t hot_place(store *self, uint64_t now_ns, uint64_t count)
+{
+    uint64_t rank = sim_random_zipf(&self->keys, count, zipf_exponent);
+    sim_random phase = sim_random_start(self->options->seed, rank);
+    uint64_t moves = (uint64_t)((double)now_ns / 1e9 / drift_s + sim_random_uniform(&phase));
+    sim_random place = sim_random_start(sim_random_bits(&phase), moves);
+    return sim_random_below(&place, count);
+}
+
+static uint64_t draw_page(store *self, uint64_t now_ns)
+{
+    uint64_t pages = self->bottom_count * FILE_PAGES, range = CHUNK / PAGE;
+    if (!strcmp(self->options->keys, "local"))
+        return hot_place(self, now_ns, pages / range) * range +
+               sim_random_below(&self->keys, range);
+    if (!strcmp(self->options->keys, "scattered"))
+        return hot_place(self, now_ns, pages);
+    return sim_random_below(&self->keys, pages);
+}
+
+/* Whether the page of a level that covers this place in the keys is in memory. */
+static bool is_cached(store *self, uint64_t now_ns, int level, uint64_t place)
+{
+    uint64_t files = level == 0 ? 1 : level == 1 ? L1_FILES : self->bottom_count;
+    uint64_t page = place * files / self->bottom_count;
+    uint64_t file = level == 0   ? l0_file(self->l0_oldest + place % self->l0_count)
+                    : level == 1 ? self->l1[page / FILE_PAGES]
+                                 : self->bottom[page / FILE_PAGES];
+    bool hit = false;
+    if (self->cache)
+        kvsched_cache_read(self->cache, file, page % FILE_PAGES * PAGE, PAGE, now_ns, &hit);
+    self->reads += now_ns >= self->host.from_ns;
+    self->hits += now_ns >= self->host.from_ns && hit;
+    return hit;
+}
+
+static void continue_get(store *self, uint64_t now_ns, get *request)
+{
+    while (request->levels) {
+        int level = __builtin_ctz(request->levels);
+        request->levels &= request->levels - 1;
+        if ((level == 0 && !self->l0_count) || is_cached(self, now_ns, level, request->place))
+            continue;
+        sim_io_host_submit(&self->host, now_ns, (kvsched_io){.size_bytes = PAGE},
+                           (sim_event){.kind = GET_GOES_ON, .data = request});
+        return;
+    }
+    sim_io_host_sample(&self->host, &self->gets, request->due_ns, now_ns);
+    free(request);
+}
+
+/* Arrivals come at the peak rate, and are thinned to the wave. */
+static void begin_get(store *self, uint64_t now_ns)
+{
+    const sim_lsm_options *options = self->options;
+    double peak = options->load * self->host.result.paid_iops * (1 + options->swing);
+    double wave = 1 + options->swing * sin(2 * M_PI * (double)now_ns / (double)options->wave_ns);
+    uint64_t gap_ns = (uint64_t)sim_random_exponential(&self->arrivals, 1e9 / peak);
+    sim_events_push(&self->events, (sim_event){now_ns + gap_ns, GET_ARRIVES});
+    if (sim_random_uniform(&self->arrivals) * (1 + options->swing) > wave)
+        return;
+    get *request = malloc(sizeof *request);
+    self->host.out_of_memory |= !request;
+    if (!request)
+        return;
+    *request = (get){now_ns, draw_page(self, now_ns), 1U << BOTTOM_LEVEL};
+    request->levels |= sim_random_uniform(&self->keys) < l0_odds ? 1 : 0;
+    request->levels |= sim_random_uniform(&self->keys) < l1_odds ? 2 : 0;
+    continue_get(self, now_ns, request);
+}
+
+static void prefetch(store *self, uint64_t now_ns)
+{
+    uint64_t file, offset, size, next_ns;
+    if (!kvsched_cache_prefetch(self->cache, now_ns, &file, &offset, &size, &next_ns))
+        next_ns = sim_io_host_send_paid(&self->host, now_ns, size);
+    if (next_ns != KVSCHED_NEVER)
+        sim_events_push(&self->events, (sim_event){next_ns, PREFETCH});
+}
+
+/* ---- The run ---- */
+
+static void resume_when_done(void *context, sim_event next, uint64_t sent_ns, uint64_t done_ns)
+{
+    (void)sent_ns;
+    next.time_ns = done_ns;
+    sim_events_push(&((store *)context)->events, next);
+}
+
+/* After the end, only what is under way goes on. */
+static void handle(store *self, sim_event event)
+{
+    bool open = event.time_ns < self->host.to_ns;
+    if (event.kind == GET_GOES_ON)
+        continue_get(self, event.time_ns, event.data);
+    else if (event.kind == JOB_GOES_ON)
+        continue_job(self, event.time_ns, (job_kind)event.target);
+    else if (open && event.kind == GET_ARRIVES)
+        begin_get(self, event.time_ns);
+    else if (open && event.kind == LOG_SYNC)
+        sync_log(self, event.time_ns);
+    else if (open && event.kind == PREFETCH)
+        prefetch(self, event.time_ns);
+}
+
+static void simulate(store *self)
+{
+    sim_io_host *host = &self->host;
+    for (uint64_t i = 0; i < self->bottom_count; i++)
+        rewrite_file(self, &self->bottom[i], BOTTOM_LEVEL);
+    for (int i = 0; i < L1_FILES; i++)
+        rewrite_file(self, &self->l1[i], 1);
+    sim_events_push(&self->events, (sim_event){.kind = GET_ARRIVES});
+    sim_events_push(&self->events, (sim_event){.kind = LOG_SYNC});
+    sim_events_push(&self->events, (sim_event){.kind = self->cache ? PREFETCH : NOTHING});
+    for (sim_event event; self->events.count || host->next_ns != KVSCHED_NEVER;) {
+        if (host->next_ns <= sim_events_next_ns(&self->events))
+            sim_io_host_poll(host, host->next_ns);
+        else if (sim_events_pop(&self->events, &event))
+            handle(self, event);
+    }
+    host->out_of_memory |= self->events.out_of_memory;
+}
+
+static kvsched_status furnish(store *self, kvsched_cache_options cache, kvsched_error *error)
+{
+    const sim_lsm_options *options = self->options;
+    if (fmax(options->load, 0.1) * self->host.result.paid_iops * (double)options->seconds >
+        most_gets)
+        return sim_io_fail(error, KVSCHED_LIMIT,
+                           "a run has at most 50,000,000 GETs: lower --seconds or --paid-iops");
+    if (!(self->bottom = calloc(self->bottom_count, sizeof *self->bottom)))
+        return sim_io_fail(error, KVSCHED_NO_MEMORY, "out of memory");
+    cache.stabilizer = !strcmp(options->cache, "on") ? self->host.stabilizer : NULL;
+    return !strcmp(options->cache, "off") ? KVSCHED_OK
+                                          : kvsched_cache_create(&cache, &self->cache, error);
+}
+
+kvsched_status sim_lsm_run(const sim_io_setup *setup, const sim_lsm_options *options,
+                           const kvsched_cache_options *cache, sim_io_result *io,
+                           sim_lsm_result *result, kvsched_error *error)
+{
+    uint64_t end_ns = options->seconds * 1000000000;
+    store self = {options,
+                  {.on_sent = resume_when_done, .context = &self, end_ns / 3, end_ns},
+                  .arrivals = sim_random_start(options->seed, UINT64_MAX),
+                  .keys = sim_random_start(options->seed, UINT64_MAX - 1),
+                  .layout = sim_random_start(options->seed, UINT64_MAX - 2),
+                  .bottom_count = options->data_bytes / FILE_BYTES};
+    kvsched_status status = sim_io_host_open(&self.host, setup, error);
+    if (status != KVSCHED_OK)
+        return status;
+    if ((status = furnish(&self, *cache, error)) == KVSCHED_OK)
+        simulate(&self);
+    *result =
+        (sim_lsm_result){options->cache, sim_percentiles_of(self.gets.values, self.gets.count),
+                         (double)self.hits / fmax((double)self.reads, 1), self.peak_debt};
+    kvsched_cache_destroy(self.cache);
+    sim_events_free(&self.events);
+    free(self.gets.values);
+    free(self.bottom);
+    kvsched_status closed = sim_io_host_close(&self.host, io, error);
+    return closed != KVSCHED_OK ? closed : status;
+}

@@ -1,0 +1,68 @@
+#include "sim/iops/ssd.h"
+
+#include <math.h>
+
+enum {
+    PAGE = 4096,
+    FLASH_PAGE = 16384, /* what a smaller write leaves to be collected */
+    ERASE_BLOCK = 8 << 20,
+    MEASURED_IOS = 20000
+};
+
+/* By kvsched_io_op, for one die. Together they read 80,000 single pages a second. */
+static const double setup_us[] = {80, 190}, page_us[] = {20, 32};
+static const double jitter = 0.25, collection_us = 9000;
+static const double slowdown_beside_writes = 0.6; /* of a read, when all other dies write */
+
+sim_ssd_service sim_ssd_serve(sim_ssd *ssd, uint64_t now_ns, kvsched_io_op op, uint64_t size_bytes)
+{
+    int first = 0, writers = 0;
+    for (int die = 1; die < SIM_SSD_DIES; die++)
+        first = ssd->dies[die].free_ns < ssd->dies[first].free_ns ? die : first;
+    uint64_t start_ns = ssd->dies[first].free_ns > now_ns ? ssd->dies[first].free_ns : now_ns;
+    for (int die = 0; die < SIM_SSD_DIES; die++)
+        writers += ssd->dies[die].writing && ssd->dies[die].free_ns > start_ns;
+
+    double pages = ceil((double)size_bytes / PAGE);
+    double us = setup_us[op] + page_us[op] * pow(pages, op == KVSCHED_IO_WRITE ? 0.95 : 0.98);
+    us = sim_random_log_normal(&ssd->random, us, us * jitter);
+    double *garbage = &ssd->dies[first].garbage_bytes;
+    if (op == KVSCHED_IO_READ)
+        us *= 1 + slowdown_beside_writes * writers / (SIM_SSD_DIES - 1);
+    else
+        *garbage += ceil((double)size_bytes / FLASH_PAGE) * FLASH_PAGE;
+    us += floor(*garbage / ERASE_BLOCK) * collection_us;
+    *garbage = fmod(*garbage, ERASE_BLOCK);
+
+    ssd->dies[first].writing = op == KVSCHED_IO_WRITE;
+    ssd->dies[first].free_ns = start_ns + (uint64_t)(us * 1000);
+    return (sim_ssd_service){start_ns, ssd->dies[first].free_ns};
+}
+
+static kvsched_throughput saturate(uint64_t seed, size_t stream, const uint64_t bytes[2],
+                                   double read_share)
+{
+    sim_ssd ssd = {sim_random_start(seed, 1000 + stream)};
+    double count[2] = {0}, seconds = 0;
+    for (int i = 0; i < MEASURED_IOS; i++) {
+        kvsched_io_op op = sim_random_uniform(&ssd.random) >= read_share;
+        seconds = (double)sim_ssd_serve(&ssd, 0, op, bytes[op]).start_ns / 1e9;
+        count[op]++;
+    }
+    return (kvsched_throughput){sizeof(kvsched_throughput), bytes[0], bytes[1], count[0] / seconds,
+                                count[1] / seconds};
+}
+
+bool sim_ssd_measure(uint64_t seed, size_t index, kvsched_throughput *measured)
+{
+    static const uint64_t kib[] = {4, 8, 16, 32, 64, 128, 256, 1024};
+    const size_t pure = 2 * (sizeof kib / sizeof *kib), mixed = index - pure;
+    if (index < pure) {
+        uint64_t bytes[] = {kib[index / 2] << 10, kib[index / 2] << 10};
+        *measured = saturate(seed, index, bytes, (double)(index % 2));
+    } else if (mixed < 12) {
+        uint64_t bytes[] = {mixed & 1 ? 256 << 10 : 4 << 10, mixed & 2 ? 256 << 10 : 4 << 10};
+        *measured = saturate(seed, index, bytes, 0.1 + 0.4 * (double)(mixed >> 2));
+    }
+    return index < pure + 12;
+}
