@@ -1,0 +1,57 @@
+/* A client sends each call to the node that should have its key, and tries again, elsewhere if need
+ * be, until the call is answered or its time is up. */
+#ifndef RAFTKV_CLIENT_H
+#define RAFTKV_CLIENT_H
+
+#include "common/map.h"
+
+typedef struct client {
+    map map;
+    receiver handlers; /* its owner may add those for STATUS, EVENT and USAGE */
+    uint64_t patience_ns;
+    GHashTable *calls; /* by id */
+    uint64_t last_id;
+    uv_timer_t ticker;
+    kvsched_selector *selector;
+} client;
+
+typedef struct call call;
+
+/* `pairs`, an "a(ss)", is NULL if the time ran out; a put may then have happened or not. A scan
+ * goes on from `next_key`, unless that is empty. */
+typedef void (*call_done)(const call *ended, GVariant *pairs, const char *next_key);
+
+struct call {
+    request_op op;
+    char *key, *argument; /* a put's value, a scan's end, or ""; the client frees both */
+    uint32_t limit;       /* of a scan */
+    call_done done;
+    void *data;
+
+    uint64_t id, started_ns;
+    uint64_t due_ns; /* when to send it, or to give up on the node that it was sent to */
+    connection *sent_on;
+    uint64_t node;
+    kvsched_ticket ticket;
+};
+
+/* ---- client.c ---- */
+
+void client_start(client *self, uint16_t manager_port, uint64_t patience_ns);
+void client_call(client *self, call wanted);
+
+/* These run the loop until the calls have ended. A scan dies if one of its own fails. */
+void client_wait(client *self);
+void client_scan(client *self, const char *start, const char *end,
+                 void (*each)(void *data, const char *key, const char *value), void *data);
+
+/* ---- sched.c: the calls into libkvsched ---- */
+
+void sched_start_client(client *self);
+void sched_meet_nodes(client *self);
+/* Returns the node that is to serve a stale read, or 0. */
+uint64_t sched_pick(client *self, call *read, const route *where);
+void sched_settle(client *self, call *attempt, kvsched_outcome outcome,
+                  const kvsched_feedback *feedback);
+
+#endif

@@ -1,0 +1,37 @@
+/* Messages over loopback TCP. One that is malformed, too long, or not expected closes its
+ * connection, and never reaches a handler. */
+#ifndef RAFTKV_CONNECTION_H
+#define RAFTKV_CONNECTION_H
+
+#include "common/messages.h"
+#include "common/process.h"
+
+typedef struct connection connection;
+
+typedef struct receiver {
+    /* A handler returns false to close the connection. */
+    bool (*on[MESSAGE_KINDS])(void *context, connection *from, GVariant *body);
+    void *context;
+} receiver;
+
+/* Returns the port, which is a free one if `port` is 0. */
+uint16_t connection_listen(uv_tcp_t *listener, uint16_t port, receiver *handlers);
+
+/* Keeps `*slot`, at first NULL, connected to `port`. Returns true if it has just dialled. */
+bool connection_keep(connection **slot, uint16_t port, const receiver *handlers);
+
+bool connection_is_open(const connection *self);
+
+/* The arguments are as for g_variant_new(). Does nothing on a connection that isn't open. */
+void connection_send(connection *self, message_kind kind, const char *format, ...);
+
+/* Whoever keeps a connection past its handler holds it. Releasing NULL does nothing. */
+connection *connection_hold(connection *self);
+void connection_release(connection *self);
+
+GVariant *variant_of_bytes(const void *bytes, size_t size);
+
+/* Copies the bytes. NULL unless they are a well-formed value of that type. */
+GVariant *variant_parse(const char *type, const void *bytes, size_t size);
+
+#endif

@@ -1,0 +1,38 @@
+/* What every raftkv process needs. Each has one thread, on libuv's default loop. Servers have no
+ * way to stop but to die, so the code that recovers from a crash runs at every start. */
+#ifndef RAFTKV_PROCESS_H
+#define RAFTKV_PROCESS_H
+
+#include <glib.h>
+#include <inttypes.h>
+#include <libkvsched-uv.h>
+#include <stdio.h>
+#include <uv.h>
+
+#define MILLISECOND UINT64_C(1000000)
+#define SECOND (1000 * MILLISECOND)
+
+enum {
+    EXIT_MISUSE = 2
+};
+
+void complain(const char *format, ...) G_GNUC_PRINTF(1, 2);
+_Noreturn void die(const char *format, ...) G_GNUC_PRINTF(1, 2);
+_Noreturn void misuse(const char *format, ...) G_GNUC_PRINTF(1, 2);
+
+/* Dies with the library's message unless the call, which names `&error`, succeeds. */
+#define MUST(call)                    \
+    do {                              \
+        kvsched_error error;          \
+        if ((call) != KVSCHED_OK)     \
+            die("%s", error.message); \
+    } while (0)
+
+/* Reads a command's flags, and returns its operands, of which there must be `least` to `most`. */
+char **parse_flags(int argc, char **argv, const char *operands, int least, int most,
+                   const GOptionEntry *flags);
+void require_between(const char *flag, int value, int least, int most);
+
+void repeat_every(uv_timer_t *timer, uint64_t period_ns, uv_timer_cb callback, void *data);
+
+#endif

@@ -1,0 +1,139 @@
+#include <ftw.h>
+#include <limits.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "demo/demo.h"
+
+/* Long enough for an election, and for the manager to see that a node is down. */
+#define DOWNTIME_NS (4 * SECOND)
+
+static struct {
+    char *folder;
+    const char *policy;
+    bool one_is_slow, manager_is_doomed;
+    unsigned manager_port, planned_crashes, crashes;
+    GPid ids[NODES + 1]; /* the manager's first; 0 while down */
+    uint64_t restart_ns[NODES + 1];
+} servers;
+
+/* Ctrl-C is for the demo, which then ends its children; if it is killed, the kernel does. */
+static void tie_to_demo(void *unused)
+{
+    (void)unused;
+    setpgid(0, 0);
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+}
+
+static char **command_for(int server)
+{
+    char program[PATH_MAX];
+    size_t size = sizeof program;
+    if (uv_exepath(program, &size))
+        die("can't find this program's own file");
+    int iops = servers.one_is_slow && server == SLOW_NODE ? SLOW_IOPS : USUAL_IOPS;
+    g_autofree char *lines =
+        server
+            ? g_strdup_printf("%s\nnode\n--id=%d\n--dir=node-%d\n--manager=%u\n--iops=%d\n"
+                              "--faults=.",
+                              program, server, server, servers.manager_port, iops)
+            : g_strdup_printf("%s\nmanager\n--dir=manager\n--policy=%s", program, servers.policy);
+    return g_strsplit(lines, "\n", -1);
+}
+
+/* `output` receives a pipe from the server, unless NULL. */
+static void spawn(int server, int *output)
+{
+    g_auto(GStrv) command = command_for(server);
+    GError *error = NULL;
+    GSpawnFlags flags = G_SPAWN_DO_NOT_REAP_CHILD | (output ? 0 : G_SPAWN_STDOUT_TO_DEV_NULL);
+    if (!g_spawn_async_with_pipes(servers.folder, command, NULL, flags, tie_to_demo, NULL,
+                                  &servers.ids[server], NULL, output, NULL, &error))
+        die("%s", error->message);
+}
+
+static int remove_entry(const char *path, const struct stat *info, int type, struct FTW *walk)
+{
+    (void)info, (void)type, (void)walk;
+    return remove(path);
+}
+
+static void clean_up(void)
+{
+    for (int server = 0; server <= NODES; server++)
+        if (servers.ids[server] && !kill(servers.ids[server], SIGKILL))
+            waitpid(servers.ids[server], NULL, 0);
+    if (nftw(servers.folder, remove_entry, 4, FTW_DEPTH | FTW_PHYS))
+        complain("can't remove %s", servers.folder);
+}
+
+uint16_t servers_start(const char *policy, bool one_is_slow)
+{
+    GError *error = NULL;
+    servers.policy = policy;
+    servers.one_is_slow = one_is_slow;
+    if (!(servers.folder = g_dir_make_tmp("raftkv-XXXXXX", &error)))
+        die("can't make a temporary folder: %s", error->message);
+    atexit(clean_up);
+
+    int output;
+    char line[64] = "";
+    spawn(0, &output);
+    const char *port = read(output, line, sizeof line - 1) > 0 ? g_strrstr(line, ":") : NULL;
+    close(output);
+    if (!port)
+        die("the manager did not start");
+    servers.manager_port = (unsigned)g_ascii_strtoull(port + 1, NULL, 10);
+    for (int server = 1; server <= NODES; server++)
+        spawn(server, NULL);
+    return (uint16_t)servers.manager_port;
+}
+
+void servers_plan_crash(const char *step)
+{
+    g_autofree char *path = g_build_filename(servers.folder, step, NULL);
+    servers.planned_crashes++;
+    if (g_str_equal(step, "manager"))
+        servers.manager_is_doomed = true;
+    else if (!g_file_set_contents(path, "", 0, NULL))
+        die("can't write %s", path);
+}
+
+void servers_fell_manager(void)
+{
+    if (servers.manager_is_doomed && servers.ids[0])
+        kill(servers.ids[0], SIGKILL);
+    servers.manager_is_doomed = false;
+}
+
+static void note_crash(int server, int status)
+{
+    g_autofree char *name = server ? g_strdup_printf("node %d", server) : g_strdup("the manager");
+    servers.ids[server] = 0;
+    if (!WIFSIGNALED(status) || WTERMSIG(status) != SIGKILL ||
+        ++servers.crashes > servers.planned_crashes)
+        die("%s ended unexpectedly", name);
+    view_note("%s is killed, and will be restarted", name);
+    servers.restart_ns[server] = uv_hrtime() + DOWNTIME_NS;
+}
+
+bool servers_tend(void)
+{
+    bool all_up = true;
+    for (int server = 0, status; server <= NODES; server++) {
+        if (servers.ids[server] && waitpid(servers.ids[server], &status, WNOHANG) > 0)
+            note_crash(server, status);
+        if (!servers.ids[server] && uv_hrtime() > servers.restart_ns[server])
+            spawn(server, NULL);
+        all_up &= servers.ids[server] != 0;
+    }
+    return all_up;
+}
+
+unsigned servers_crashes(void)
+{
+    return servers.crashes;
+}

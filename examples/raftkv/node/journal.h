@@ -1,0 +1,50 @@
+/* A replica's file: its vote, its latest snapshot, and the log entries that follow it. Changes are
+ * made in memory and counted; journal_flush() writes all that have gathered as one record. */
+#ifndef RAFTKV_JOURNAL_H
+#define RAFTKV_JOURNAL_H
+
+#include "common/folder.h"
+
+/* Term, type, command. */
+#define ENTRY_TYPE "(tqay)"
+/* Index, term, the index of the configuration, its servers and their roles, the region's data. */
+#define SNAPSHOT_TYPE "(ttta(tu)ay)"
+
+typedef struct journal {
+    uint64_t term, vote;
+    GVariant *snapshot; /* NULL in a replica that has yet to be sent one */
+    uint64_t first_index;
+    GPtrArray *entries;
+    uint64_t changes, saved; /* how many have been made, and how many are on the disk */
+    uint64_t vote_change;    /* the last that touched the term or the vote */
+
+    const folder *folder;
+    kvsched_uv *runtime;
+    kvsched_uv_request request;
+    char *path, *draft_path;
+    int file;
+    guint unsaved_entry;
+    bool needs_new_file, is_draft;
+    GByteArray *writing; /* NULL between flushes */
+    uint64_t writing_changes;
+} journal;
+
+/* Reads the region's file, if it has one. Dies if the file is damaged. */
+void journal_open(journal *self, const folder *home, kvsched_uv *runtime, uint64_t region);
+
+/* Closes a journal that is all saved, and leaves a tombstone in place of its file. */
+void journal_bury(journal *self);
+
+/* Whether the region has a file here, or a tombstone. */
+bool journal_has_existed(const folder *home, uint64_t region);
+
+/* The region whose journal has this name, or 0. */
+uint64_t journal_region_of(const char *file_name);
+
+void journal_set_vote(journal *self, uint64_t term, uint64_t vote);
+void journal_append(journal *self, GVariant *entry);
+void journal_truncate(journal *self, uint64_t index);
+void journal_set_snapshot(journal *self, GVariant *snapshot, bool keeps_later_entries);
+void journal_flush(journal *self);
+
+#endif
