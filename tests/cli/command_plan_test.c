@@ -1,0 +1,79 @@
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "support/test.h"
+
+TEST(text_shows_the_answer_the_bars_and_the_reasons)
+{
+    test_exit run = test_run("$KVSCHED plan - < examples/cluster.json");
+    ck_assert_int_eq(run.status, 0);
+    ASSERT_CONTAINS(run.out, "within the tolerance of 0.05");
+    ASSERT_CONTAINS(run.out, "#!");
+    ASSERT_CONTAINS(run.out, "over its share of");
+}
+
+TEST(a_plan_that_falls_short_succeeds_and_says_why)
+{
+    test_exit run = test_run("$KVSCHED plan examples/cluster.json --max-bytes 0 --format json");
+    ck_assert_int_eq(run.status, 0);
+    ASSERT_CONTAINS(run.out, "\"cause\": \"budget\"");
+    ck_assert(!strstr(run.out, "move_replica"));
+}
+
+TEST(compare_has_a_row_for_each_planner)
+{
+    test_exit run = test_run("$KVSCHED plan examples/cluster.json --compare");
+    const char *names[] = {"least-move", "libra", "1d-cpu", "1d-io", "2d-iso", "2d-wtd"};
+    for (int i = 0; i < COUNT(names); i++)
+        ASSERT_CONTAINS(run.out, names[i]);
+}
+
+TEST(saved_dumps_give_the_same_actions)
+{
+    test_exit run = test_run(
+        "$KVSCHED plan tests/data/pd_*.json --save-cluster $SCRATCH/c --format json | grep '\"op\"'"
+        " > $SCRATCH/a && $KVSCHED plan $SCRATCH/c --format json | grep '\"op\"' | cmp - "
+        "$SCRATCH/a");
+    ck_assert_int_eq(run.status, 0);
+}
+
+TEST(a_wave_has_one_operator_a_region_and_two_copies_a_store)
+{
+    test_exit run = test_run("$KVSCHED plan tests/data/pd_*.json --format pd-ctl");
+    int operators[32] = {0}, copies[10] = {0}, waves = 0, moves = 0;
+    for (const char *line = run.out; *line; line = strchr(line, '\n') + 1) {
+        if (!strncmp(line, "# Wave", 6)) {
+            memset(operators, 0, sizeof operators);
+            memset(copies, 0, sizeof copies);
+            waves++;
+        }
+        if (*line == '#')
+            continue;
+        ck_assert(!strncmp(line, "operator add transfer-", 22));
+        char *rest = strchr(line + 22, ' ');
+        ck_assert_int_eq(++operators[strtol(rest, &rest, 10)], 1);
+        for (int side = 0; side < 2 && line[22] == 'p'; side++)
+            ck_assert_int_le(++copies[strtol(rest, &rest, 10)], 2);
+        moves += line[22] == 'p';
+    }
+    ck_assert(waves > 1 && moves > 6);
+}
+
+static const char *const misuses[][2] = {
+    {"no-such.json", "no-such.json: No such file"},
+    {"README.md", "README.md: line 1"},
+    {"", "give one cluster file"},
+    {"examples/cluster.json --policy best", "least-move"},
+    {"examples/cluster.json --tolerance -1", "tolerance"},
+    {"examples/cluster.json --leader-cap 0.5", "nor at least 1"},
+    {"examples/cluster.json tests/data/pd_stores.json", "give it alone"},
+    {"tests/data/pd_stores.json tests/data/pd_stores.json", "a second stores dump"},
+    {"examples/cluster.json > /dev/full", "No space"},
+};
+
+TEST_EACH(misuse_fails_with_its_cause, COUNT(misuses))
+{
+    test_exit run = test_run("$KVSCHED plan %s", misuses[_i][0]);
+    ck_assert(run.status != 0 && !*run.out);
+    ASSERT_CONTAINS(run.err, misuses[_i][1]);
+}

@@ -1,0 +1,68 @@
+/* A cluster file, or PD's dumps with form feeds between them. What is read is saved and planned. */
+#include <math.h>
+
+#include "cli/cluster_files.h"
+#include "cli/plan_report.h"
+#include "fuzz.h"
+#include "sim/planners.h"
+
+static void check_saving(const kvsched_cluster *cluster)
+{
+    fuzz_text first = {0}, second = {0};
+    kvsched_cluster *again;
+    REQUIRE(!kvsched_cluster_write_json(cluster, fuzz_capture, &first, NULL));
+    kvsched_file file = {sizeof file, .bytes = first.bytes, first.size};
+    REQUIRE(!kvsched_cluster_read_json(NULL, &file, 1, &again, NULL));
+    REQUIRE(!kvsched_cluster_write_json(again, fuzz_capture, &second, NULL));
+    REQUIRE(first.size == second.size && !memcmp(first.bytes, second.bytes, first.size));
+    kvsched_cluster_destroy(again);
+    free(first.bytes);
+    free(second.bytes);
+}
+
+static void check_plan(const kvsched_cluster *cluster, const char *policy)
+{
+    kvsched_plan_options options;
+    kvsched_plan_summary summary;
+    kvsched_plan *plan;
+    fuzz_text json = {0};
+    kvsched_plan_options_init(&options, sizeof options);
+    sim_planner_choose(&options, policy);
+    options.effort = 0.001;
+    REQUIRE(!kvsched_plan_create(cluster, &options, &plan, NULL));
+    kvsched_plan_summarize(plan, &summary, sizeof summary);
+    REQUIRE(isfinite(summary.before) && isfinite(summary.after));
+    REQUIRE(!kvsched_plan_write_json(plan, fuzz_capture, &json, NULL) && fuzz_is_json(json));
+    cli_plan_report report = {cluster, plan, policy, options.tolerance};
+    REQUIRE(cli_plan_print_text(&report) && cli_plan_print_html(&report));
+    kvsched_plan_destroy(plan);
+    free(json.bytes);
+}
+
+static size_t split_files(const uint8_t *data, size_t size, kvsched_file *files)
+{
+    size_t count = 0;
+    for (size_t at = 0, length; at <= size && count < CLI_MAX_CLUSTER_FILES; at += length + 1) {
+        const uint8_t *end = memchr(data + at, '\f', size - at);
+        length = end ? (size_t)(end - data) - at : size - at;
+        files[count++] = (kvsched_file){sizeof *files, .bytes = data + at, length};
+    }
+    return count;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    kvsched_file files[CLI_MAX_CLUSTER_FILES];
+    kvsched_cluster *cluster;
+    kvsched_error error = {0};
+    size_t count = split_files(data, size, files), planners = 1;
+    if (!fuzz_accepted(kvsched_cluster_read_json(NULL, files, count, &cluster, &error), &error))
+        return 0;
+    check_saving(cluster);
+    while (sim_planner_name(planners))
+        planners++;
+    /* One planner for each input keeps runs short. Half of them get the default. */
+    check_plan(cluster, sim_planner_name(size % 2 ? size / 2 % planners : 0));
+    kvsched_cluster_destroy(cluster);
+    return 0;
+}

@@ -1,0 +1,37 @@
+/* Schedulers made from a line of options, and a host that keeps them busy. */
+#ifndef TESTS_IOPS_SUPPORT_H
+#define TESTS_IOPS_SUPPORT_H
+
+#include <libkvsched/tenants.h>
+
+#include "support/test.h"
+
+#define MS UINT64_C(1000000)
+#define SECOND (1000 * MS)
+#define KIB UINT64_C(1024)
+#define MIB (1024 * KIB)
+#define UNIT (256 * KIB)
+
+#define ASSERT_NEAR(value, wanted, share) ck_assert_double_eq_tol(value, wanted, (wanted) * (share))
+
+/* Sets options from "NAME=VALUE NAME=VALUE". */
+void set_options(kvsched_options *options, const char *settings);
+
+kvsched_stabilizer_options stabilizer_options(const char *settings);
+kvsched_stabilizer *new_stabilizer(const char *settings);
+kvsched_stabilizer_counters stabilizer_stats(kvsched_stabilizer *stabilizer);
+
+/* How many 4 KiB I/Os pass at once. */
+int drain(kvsched_stabilizer *stabilizer, uint64_t now_ns, kvsched_io_priority priority);
+
+/* Keeps each request queued, polling exactly when told to, and adds what it is granted to the
+ * matching `bytes`. The requests are out of the queues again when it returns. */
+void saturate(kvsched_stabilizer *stabilizer, kvsched_io *ios, uint64_t *bytes, int count,
+              uint64_t from_ns, uint64_t to_ns);
+
+kvsched_tenants *new_tenants(const char *settings, kvsched_stabilizer *stabilizer);
+kvsched_status set_tenant(kvsched_tenants *tenants, uint64_t now_ns, uint64_t id,
+                          const char *settings);
+kvsched_tenant_counters tenant_stats(kvsched_tenants *tenants, uint64_t id);
+
+#endif

@@ -1,0 +1,97 @@
+#include "replica/support.h"
+
+static void fail_in_a_row(kvsched_selector *selector, uint64_t id, int count, uint64_t now_ns)
+{
+    while (count--)
+        exchange(selector, id, now_ns, 0, KVSCHED_OUTCOME_FAILURE);
+}
+
+static traffic brisk_traffic(const char *policy)
+{
+    kvsched_selector_options options = selector_options(policy);
+    options.eject_ns = 100 * MS;
+    options.slow_start_ns = 500 * MS;
+    return (traffic){selector_with(options)};
+}
+
+TEST_EACH(a_replica_that_fails_at_once_loses_its_traffic_and_regains_it, POLICY_COUNT)
+{
+    traffic load = brisk_traffic(policy_names[_i]);
+    run_traffic(&load, 100 * MS);
+    load.failing[1] = true;
+    run_traffic(&load, SECOND);
+    ck_assert_double_lt(load.shares[1], 0.005);
+    load.failing[1] = false;
+    run_traffic(&load, 1500 * MS);
+    run_traffic(&load, 500 * MS);
+    ck_assert_double_eq_tol(load.shares[1], 1.0 / 3, 0.05);
+    kvsched_selector_destroy(load.selector);
+}
+
+TEST_EACH(a_newcomer_is_neither_flooded_nor_starved, POLICY_COUNT)
+{
+    traffic load = brisk_traffic(policy_names[_i]);
+    ASSERT_OK(kvsched_selector_remove_replica(load.selector, 2, NULL));
+    run_traffic(&load, 200 * MS);
+    set_replica(load.selector, (kvsched_replica){.id = 2}, load.now_ns);
+    run_traffic(&load, 100 * MS);
+    ASSERT(load.shares[2] > 0.005 && load.shares[2] < 0.1);
+    for (int step = 0; step < 6; step++) {
+        run_traffic(&load, 100 * MS);
+        ck_assert_double_lt(load.shares[2], 0.42);
+    }
+    ck_assert_double_gt(load.shares[2], 0.25);
+    kvsched_selector_destroy(load.selector);
+}
+
+TEST(ejection_doubles_with_each_relapse_up_to_a_limit)
+{
+    kvsched_selector *selector = selector_of("lor");
+    uint64_t now_ns = 0;
+    for (int relapse = 0; relapse < 5; relapse++) {
+        fail_in_a_row(selector, 0, 4, now_ns);
+        ck_assert_int_ne(status_of(selector, 0, now_ns).health, KVSCHED_REPLICA_EJECTED);
+        fail_in_a_row(selector, 0, 1, now_ns);
+        now_ns += 2 * SECOND << (relapse < 3 ? relapse : 3);
+        ck_assert_int_eq(status_of(selector, 0, now_ns - 1).health, KVSCHED_REPLICA_EJECTED);
+        ck_assert_int_eq(status_of(selector, 0, now_ns).health, KVSCHED_REPLICA_WARMING);
+    }
+    kvsched_selector_destroy(selector);
+}
+
+TEST(failing_every_other_request_ejects_and_a_rare_failure_does_not)
+{
+    kvsched_selector *selector = selector_of("lor");
+    for (int i = 0; i < 100; i++) {
+        exchange(selector, 0, 0, 0, i % 2 ? KVSCHED_OUTCOME_TIMEOUT : KVSCHED_OUTCOME_REPLY);
+        exchange(selector, 1, 0, 0, i % 10 ? KVSCHED_OUTCOME_REPLY : KVSCHED_OUTCOME_FAILURE);
+    }
+    ck_assert_int_eq(status_of(selector, 0, 0).health, KVSCHED_REPLICA_EJECTED);
+    ck_assert_int_eq(status_of(selector, 1, 0).health, KVSCHED_REPLICA_WELL);
+    kvsched_selector_destroy(selector);
+}
+
+TEST(past_the_cap_a_failing_replica_stays_in_but_draws_little)
+{
+    traffic load = {selector_of("lor"), .failing = {true, true}};
+    run_traffic(&load, SECOND);
+    ck_assert_uint_eq(stats_of(load.selector, load.now_ns).ejected, 1);
+    ck_assert_double_gt(load.shares[2], 0.9);
+    kvsched_selector_destroy(load.selector);
+}
+
+TEST_EACH(when_all_look_unhealthy_one_is_picked_but_never_a_draining_one, POLICY_COUNT)
+{
+    kvsched_selector_options options = selector_options(policy_names[_i]);
+    options.max_ejected = 1;
+    kvsched_selector *selector = selector_with(options);
+    set_replica(selector, (kvsched_replica){.id = 2, .draining = true}, 0);
+    fail_in_a_row(selector, 0, 5, 0);
+    fail_in_a_row(selector, 1, 5, 0);
+    for (uint64_t i = 0; i < 50; i++) {
+        kvsched_ticket ticket;
+        ASSERT_OK(kvsched_selector_pick(selector, &any_of_three, i, &ticket));
+        ASSERT(ticket.replica != 2 && ticket.health == KVSCHED_REPLICA_EJECTED);
+    }
+    kvsched_selector_destroy(selector);
+}
