@@ -1,0 +1,3 @@
+module kvsched
+
+go 1.19
