@@ -13,8 +13,8 @@ PKG_CONFIG ?= pkg-config
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes \
 	-Wmissing-prototypes -Wformat=2 -Wno-format-nonliteral -Wundef -Wvla -Wwrite-strings \
 	-Wno-missing-field-initializers $(WERROR)
-COMMANDS := $(patsubst src/cli/command_%.c,COMMAND(%),$(sort $(wildcard src/cli/command_*.c)))
-PROJECT_CPPFLAGS := -Iinclude -Isrc -D_XOPEN_SOURCE=700 '-DCOMMANDS=$(COMMANDS)' \
+COMMANDS := $(patsubst tools/kvsched/command_%.c,COMMAND(%),$(sort $(wildcard tools/kvsched/command_*.c)))
+PROJECT_CPPFLAGS := -Iinclude -Isrc -Itools -D_XOPEN_SOURCE=700 '-DCOMMANDS=$(COMMANDS)' \
 	$(shell $(PKG_CONFIG) --cflags jansson 2>/dev/null)
 # Fused multiply-adds round differently, and a seed must replay on any processor.
 PROJECT_CFLAGS := -std=c11 -fPIC -fno-semantic-interposition -ffp-contract=off -pthread $(WARNINGS)
@@ -26,11 +26,12 @@ LINK = $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.o %.a,$^)
 FILL_TEMPLATE = sed -e 's|@PREFIX@|$(PREFIX)|; s|@VERSION@|$(VERSION)|' \
 	-e 's|@LIBDIR@|$(LIBDIR)|; s|@INCLUDEDIR@|$(INCLUDEDIR)|; s|dir=$(PREFIX)/|dir=$${prefix}/|'
 
+# The C files in and below some folders, and the objects of some C files.
+sources = $(sort $(shell find $(1) -name '*.c'))
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(sort $(wildcard $(1))))
-LIB_OBJECTS := $(call objects,$(foreach part,core balance split replica iops json, \
-	src/$(part)/*.c src/$(part)/*/*.c))
-SIM_OBJECTS := $(call objects,src/sim/*.c src/sim/*/*.c)
-CLI_OBJECTS := $(call objects,src/cli/*.c src/cli/*/*.c)
+LIB_SOURCES := $(call sources,$(addprefix src/,core balance split replica iops json))
+LIB_OBJECTS := $(call objects,$(LIB_SOURCES))
+TOOL_OBJECTS := $(call objects,$(call sources,tools))
 SHARED := libkvsched.so.$(VERSION)
 SONAME := libkvsched.so.$(SOVERSION)
 
@@ -43,7 +44,7 @@ $(BUILD)/obj/%.o: %.c Makefile
 	@mkdir -p $(@D)
 	$(CC) $(PROJECT_CPPFLAGS) $(CPPFLAGS) $(PROJECT_CFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
 
-$(BUILD)/obj/src/cli/main.o: $(wildcard src/cli/command_*.c)
+$(BUILD)/obj/tools/kvsched/main.o: $(wildcard tools/kvsched/command_*.c)
 
 # One object with its inner names made local, so that they can't clash with a host's.
 $(BUILD)/libkvsched.a: $(LIB_OBJECTS)
@@ -57,11 +58,11 @@ $(BUILD)/$(SHARED): $(LIB_OBJECTS) src/exports.map
 	ln -sf $(SONAME) $(BUILD)/libkvsched.so
 
 # The simulators and the commands' helpers, for the programs and benchmarks that share them.
-$(BUILD)/obj/tools.a: $(SIM_OBJECTS) $(filter-out %/main.o,$(CLI_OBJECTS))
+$(BUILD)/obj/tools.a: $(filter-out %/main.o,$(TOOL_OBJECTS))
 	rm -f $@
 	$(AR) qcs $@ $^
 
-$(BUILD)/kvsched: $(BUILD)/obj/src/cli/main.o $(BUILD)/obj/tools.a $(BUILD)/libkvsched.a
+$(BUILD)/kvsched: $(BUILD)/obj/tools/kvsched/main.o $(BUILD)/obj/tools.a $(BUILD)/libkvsched.a
 	$(LINK) $(TOOL_LIBS)
 
 install: all

@@ -4,12 +4,12 @@ ABIDW := abidw --suppressions abi/private-types --exported-interfaces-only \
 	--no-corpus-path --no-comp-dir-path --no-show-locs --no-architecture --no-elf-needed \
 	--no-parameter-names --type-id-style hash
 
-.PHONY: abi-check abi-record
+.PHONY: test-abi abi-record
 $(BUILD)/%.abi: $(BUILD)/%.so.$(VERSION) abi/private-types
 	$(ABIDW) --out-file $@ $<
 
 # Any difference fails, so that each is looked at. Record only what the promises allow.
-abi-check: $(ABI_LIBRARIES:%=$(BUILD)/%.abi)
+test-abi: $(ABI_LIBRARIES:%=$(BUILD)/%.abi)
 	for name in $(ABI_LIBRARIES); do abidiff --harmless abi/$$name.abi $(BUILD)/$$name.abi || exit; done
 
 abi-record: $(ABI_LIBRARIES:%=$(BUILD)/%.abi)

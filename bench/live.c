@@ -2,10 +2,10 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "cli/table.h"
+#include "common/table.h"
 #include "sim/balance/live.h"
 #include "sim/balance/sample.h"
-#include "sim/planners.h"
+#include "sim/planners/registry.h"
 
 enum {
     SEEDS = 5

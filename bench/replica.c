@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdatomic.h>
 
-#include "cli/table.h"
+#include "common/table.h"
 #include "sim/random.h"
 #include "timing.h"
 

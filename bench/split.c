@@ -1,7 +1,7 @@
 /* How far splits miss their wanted share, on simulated regions with skewed keys. */
 #include <stdio.h>
 
-#include "cli/table.h"
+#include "common/table.h"
 #include "sim/balance/split_trial.h"
 
 enum {

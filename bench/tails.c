@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "cli/table.h"
+#include "common/table.h"
 #include "sim/replica/run.h"
 
 enum {

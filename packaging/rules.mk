@@ -34,7 +34,7 @@ install-cmake:
 
 uninstall-packaging:
 	rm -f "$(DESTDIR)$(CMAKEDIR)"/libkvsched-config*.cmake $(patsubst %,"$(DESTDIR)$(MANDIR)/man1/%.1", \
-		kvsched $(subst _,-,$(patsubst src/cli/command_%.c,kvsched-%,$(wildcard src/cli/command_*.c))))
+		kvsched $(subst _,-,$(patsubst tools/kvsched/command_%.c,kvsched-%,$(wildcard tools/kvsched/command_*.c))))
 
 dist:
 	packaging/dist $(BUILD)/$(DIST).tar.gz

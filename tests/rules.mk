@@ -1,9 +1,21 @@
-TEST_OBJECTS := $(filter-out $(call objects,tests/fuzz/*.c $(if $(HAVE_UV),,tests/uv/*.c)), \
-	$(call objects,tests/*/*.c tests/*/*/*.c))
+# The fuzzers and the integrations' tests are programs of their own.
+TEST_OBJECTS := $(call objects,$(filter-out tests/fuzz/% tests/integrations/% $(if $(HAVE_UV),,tests/uv/%), \
+	$(call sources,tests)))
 TEST_LIBS = $(shell $(PKG_CONFIG) --libs check) $(TOOL_LIBS)
 
-.PHONY: test unit-test script-test coverage
-test: unit-test script-test
+# Each `make test-NAME` builds and runs one group of tests. `make test` runs those that need no
+# optional package.
+.PHONY: test test-unit test-scripts test-threads coverage
+test: test-unit test-scripts
+
+# The names that release 0.1.0 used.
+.PHONY: unit-test script-test raftkv-test rocksdb-test fuzz-replay abi-check
+unit-test: test-unit
+script-test: test-scripts
+raftkv-test: test-raftkv
+rocksdb-test: test-rocksdb
+fuzz-replay: test-fuzz
+abi-check: test-abi
 
 # Check's macros convert freely and use GNU extensions.
 $(TEST_OBJECTS): PROJECT_CFLAGS += -Itests -Wno-conversion -Wno-pedantic -Wno-format-extra-args
@@ -16,10 +28,15 @@ $(BUILD)/thread-tests: $(filter-out %_test.o,$(TEST_OBJECTS)) $(filter %_threads
 		$(LIB_OBJECTS) $(call objects,$(if $(HAVE_UV),src/uv/*.c)) $(BUILD)/obj/tools.a
 	$(LINK) $(TEST_LIBS)
 
-unit-test: $(BUILD)/unit-tests $(BUILD)/kvsched
+test-unit: $(BUILD)/unit-tests $(BUILD)/kvsched
 	KVSCHED=$(BUILD)/kvsched $(BUILD)/unit-tests
 
-script-test: all examples
+# This needs a build with -fsanitize=thread, and TSan needs a fixed address space on kernels with
+# wide randomisation.
+test-threads: $(BUILD)/thread-tests
+	TSAN_OPTIONS=halt_on_error=1 setarch -R $<
+
+test-scripts: all examples
 	set -e; for script in $(sort $(wildcard tests/*_test.sh)); do \
 		BUILD=$(BUILD) MAKE="$(MAKE)" CC="$(CC)" bash $$script; done
 
@@ -27,6 +44,6 @@ script-test: all examples
 coverage: export CK_TIMEOUT_MULTIPLIER = 10
 coverage:
 	rm -f $$(find $(BUILD)/coverage -name '*.gcda' 2>/dev/null)
-	$(MAKE) CC=gcc BUILD=$(BUILD)/coverage CFLAGS='-O1 --coverage -fprofile-update=atomic' unit-test
+	$(MAKE) CC=gcc BUILD=$(BUILD)/coverage CFLAGS='-O1 --coverage -fprofile-update=atomic' test-unit
 	gcovr $(BUILD)/coverage --filter 'src/(core|balance|split|replica|iops|json|uv)/' \
 		--fail-under-line 90 --print-summary --html-details $(BUILD)/coverage/index.html

@@ -6,4 +6,4 @@ cd "$(dirname "$0")/../.."
 scripts/install-packages clang libclang-rt-dev g++ libhiredis-dev librocksdb-dev libuv1-dev \
     libraft-dev libglib2.0-dev zlib1g-dev
 make -s -j"$(nproc)" WERROR="${WERROR:-}" CC=clang CXX=clang++ BUILD=build/asan \
-    CFLAGS='-O2 -g -fsanitize=address,undefined -fno-sanitize-recover=all' fuzz-replay
+    CFLAGS='-O2 -g -fsanitize=address,undefined -fno-sanitize-recover=all' test-fuzz

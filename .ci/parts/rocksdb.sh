@@ -5,7 +5,7 @@ cd "$(dirname "$0")/../.."
 
 scripts/install-packages g++ librocksdb-dev rocksdb-tools
 build() { make -s -j"$(nproc)" WERROR="${WERROR:-}" "$@"; }
-build rocksdb-test build/bench/rocksdb-latency
+build test-rocksdb build/bench/rocksdb-latency
 
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT

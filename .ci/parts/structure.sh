@@ -4,5 +4,5 @@ set -euo pipefail
 cd "$(dirname "$0")/../.."
 
 scripts/install-packages abigail-tools
-make -s -j"$(nproc)" all abi-check
+make -s -j"$(nproc)" all test-abi
 scripts/check-structure build/libkvsched.a

@@ -6,4 +6,4 @@ cd "$(dirname "$0")/../.."
 scripts/install-packages chromium python3
 make -s -j"$(nproc)" all examples
 /usr/bin/python3 -B scripts/check_docs.py
-/usr/bin/python3 -B tests/pages_test.py
+/usr/bin/python3 -B tests/tools/kvsched/pages_test.py

@@ -8,8 +8,8 @@
 #include "driver.h"
 
 extern "C" {
-#include "cli/arguments.h"
-#include "cli/table.h"
+#include "common/arguments.h"
+#include "common/table.h"
 }
 
 namespace

@@ -2,7 +2,7 @@
 RAFTKV_OBJECTS := $(call objects,examples/raftkv/*.c examples/raftkv/*/*.c)
 RAFTKV_PACKAGES := raft glib-2.0 zlib
 
-.PHONY: raftkv raftkv-test bench-raftkv
+.PHONY: raftkv test-raftkv bench-raftkv
 raftkv: $(BUILD)/raftkv
 
 $(RAFTKV_OBJECTS): PROJECT_CPPFLAGS += -Iexamples/raftkv \
@@ -11,8 +11,8 @@ $(RAFTKV_OBJECTS): PROJECT_CPPFLAGS += -Iexamples/raftkv \
 $(BUILD)/raftkv: $(RAFTKV_OBJECTS) $(BUILD)/libkvsched-uv.a $(BUILD)/libkvsched.a
 	$(LINK) $(shell $(PKG_CONFIG) --libs $(RAFTKV_PACKAGES)) $(UV_LIBS)
 
-raftkv-test: $(BUILD)/raftkv
-	RAFTKV=$< python3 -B -m unittest discover -s tests/raftkv -p '*_test.py'
+test-raftkv: $(BUILD)/raftkv
+	RAFTKV=$< python3 -B -m unittest discover -s tests/examples/raftkv -p '*_test.py'
 
 bench: bench-raftkv
 bench-raftkv: $(BUILD)/raftkv

@@ -5,7 +5,7 @@
 
 #include <stddef.h>
 
-#include "cli/terminal.h"
+#include "common/terminal.h"
 
 enum {
     FAILURE_SIZE = 1024

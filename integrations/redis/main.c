@@ -5,7 +5,7 @@
 
 #include "assess.h"
 #include "census.h"
-#include "cli/arguments.h"
+#include "common/arguments.h"
 #include "failure.h"
 #include "measure.h"
 #include "model.h"

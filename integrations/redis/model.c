@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "assess.h"
-#include "cli/cluster_files.h"
+#include "common/cluster_files.h"
 #include "failure.h"
 
 static bool is_modelled(const shard *s)

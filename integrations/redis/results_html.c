@@ -1,8 +1,8 @@
 #include <math.h>
 #include <stdarg.h>
 
-#include "cli/html/chart.h"
-#include "cli/html/page.h"
+#include "common/html/chart.h"
+#include "common/html/page.h"
 #include "telling.h"
 
 typedef struct picture {

@@ -1,17 +1,15 @@
 # kvsched-redis needs hiredis, so `all` and `install` leave it out.
-REDIS_OBJECTS := $(call objects,integrations/redis/*.c)
-REDIS_TEST_OBJECTS := $(call objects,integrations/redis/tests/*.c)
-HIREDIS_CFLAGS = $(shell $(PKG_CONFIG) --cflags hiredis 2>/dev/null)
+REDIS_OBJECTS := $(call objects,$(call sources,integrations/redis))
+REDIS_TEST_OBJECTS := $(call objects,$(call sources,tests/integrations/redis))
+REDIS_CPPFLAGS = -Iintegrations/redis $(shell $(PKG_CONFIG) --cflags hiredis 2>/dev/null)
 HIREDIS_LIBS = $(shell $(PKG_CONFIG) --libs hiredis 2>/dev/null || echo -lhiredis)
 REDIS_PYTHON ?= /usr/bin/python3
 
 .PHONY: redis install-redis uninstall-redis test-redis bench-redis
 redis: $(BUILD)/kvsched-redis
 
-$(REDIS_OBJECTS) $(REDIS_TEST_OBJECTS): PROJECT_CPPFLAGS += $(HIREDIS_CFLAGS)
-# The test runner names a suite after its path from tests/.
-$(REDIS_TEST_OBJECTS): PROJECT_CFLAGS += -Itests -fmacro-prefix-map=integrations/redis/= \
-	-Wno-conversion -Wno-pedantic -Wno-format-extra-args
+$(REDIS_OBJECTS) $(REDIS_TEST_OBJECTS): PROJECT_CPPFLAGS += $(REDIS_CPPFLAGS)
+$(REDIS_TEST_OBJECTS): PROJECT_CFLAGS += -Itests -Wno-conversion -Wno-pedantic -Wno-format-extra-args
 
 $(BUILD)/kvsched-redis: $(REDIS_OBJECTS) $(BUILD)/obj/tools.a $(BUILD)/libkvsched.a
 	$(LINK) $(HIREDIS_LIBS) $(TOOL_LIBS)
@@ -29,8 +27,8 @@ $(BUILD)/redis-unit-tests: $(REDIS_TEST_OBJECTS) $(filter-out %/main.o,$(REDIS_O
 
 test-redis: redis $(BUILD)/redis-unit-tests $(BUILD)/kvsched
 	$(BUILD)/redis-unit-tests
-	BUILD=$(BUILD) $(REDIS_PYTHON) -B -m pytest -q -p no:cacheprovider integrations/redis/tests
+	BUILD=$(BUILD) $(REDIS_PYTHON) -B -m pytest -q -p no:cacheprovider tests/integrations/redis
 
 bench: bench-redis
 bench-redis: redis
-	BUILD=$(BUILD) $(REDIS_PYTHON) -B integrations/redis/tests/benchmark.py
+	BUILD=$(BUILD) $(REDIS_PYTHON) -B tests/integrations/redis/benchmark.py

@@ -5,7 +5,7 @@
 #include <termios.h>
 #include <unistd.h>
 
-#include "cli/arguments.h"
+#include "common/arguments.h"
 #include "failure.h"
 
 enum {

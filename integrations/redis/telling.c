@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cli/plan_report.h"
 #include "failure.h"
+#include "common/size.h"
 #include "telling.h"
 
 enum {

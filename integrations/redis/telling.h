@@ -1,7 +1,7 @@
 #ifndef REDIS_TELLING_H
 #define REDIS_TELLING_H
 
-#include "cli/table.h"
+#include "common/table.h"
 #include "results.h"
 
 /* Where sentences and tables go. */

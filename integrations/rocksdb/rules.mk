@@ -1,6 +1,6 @@
 # The RocksDB plug-in. It needs librocksdb-dev, so plain `make` leaves it out.
 CXXFLAGS ?= $(CFLAGS)
-PROJECT_CXXFLAGS := -std=c++17 -fPIC -pthread -Iinclude -Isrc -Iintegrations/rocksdb -Wall -Wextra \
+PROJECT_CXXFLAGS := -std=c++17 -fPIC -pthread -Iinclude -Itools -Iintegrations/rocksdb -Wall -Wextra \
 	-Wpedantic -Wshadow -Wconversion -Wno-missing-field-initializers $(WERROR)
 ROCKSDB_LIBS ?= -lrocksdb
 LINK_CXX = $(CXX) $(CXXFLAGS) $(LDFLAGS) -o $@ $(filter %.o %.a,$^)
@@ -11,7 +11,7 @@ PLUGIN_OBJECTS := $(filter-out %/example.o,$(call cxx_objects,integrations/rocks
 # For programs in a folder just below $(BUILD).
 PLUGIN_LIBS = -L$(BUILD) -lkvsched-rocksdb '-Wl,-rpath,$$ORIGIN/..' $(ROCKSDB_LIBS) -pthread
 
-.PHONY: rocksdb rocksdb-test install-rocksdb uninstall-rocksdb
+.PHONY: rocksdb test-rocksdb install-rocksdb uninstall-rocksdb
 rocksdb: $(BUILD)/$(PLUGIN)
 
 $(BUILD)/obj/%.o: %.cc Makefile
@@ -30,14 +30,14 @@ $(BUILD)/rocksdb/example: $(BUILD)/obj/integrations/rocksdb/example.o $(BUILD)/$
 	@mkdir -p $(@D)
 	$(LINK_CXX) $(PLUGIN_LIBS)
 
-PLUGIN_TEST_OBJECTS := $(call cxx_objects,tests/rocksdb/*.cc)
+PLUGIN_TEST_OBJECTS := $(call cxx_objects,tests/integrations/rocksdb/*.cc)
 $(PLUGIN_TEST_OBJECTS): PROJECT_CXXFLAGS += -Itests -Ibench -Wno-conversion -Wno-pedantic
 $(BUILD)/rocksdb/tests: $(PLUGIN_TEST_OBJECTS) $(call objects,tests/support/main.c tests/support/command.c) \
 		$(BUILD)/obj/tools.a $(BUILD)/libkvsched.a $(BUILD)/$(PLUGIN)
 	@mkdir -p $(@D)
 	$(LINK_CXX) $(PLUGIN_LIBS) $(TEST_LIBS)
 
-rocksdb-test: $(BUILD)/rocksdb/tests $(BUILD)/rocksdb/example
+test-rocksdb: $(BUILD)/rocksdb/tests $(BUILD)/rocksdb/example
 	BUILD=$(BUILD) $<
 
 install-rocksdb: rocksdb

@@ -2,7 +2,7 @@
 #ifndef KVS_JSON_CLUSTER_H
 #define KVS_JSON_CLUSTER_H
 
-#include "balance/cluster.h"
+#include "balance/cluster/cluster.h"
 #include "json/field.h"
 #include "json/scan.h"
 

@@ -4,7 +4,7 @@
 
 #include "core/memory.h"
 #include "core/number.h"
-#include "iops/costs.h"
+#include "iops/tenants/costs.h"
 #include "json/field.h"
 #include "json/scan.h"
 

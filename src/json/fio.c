@@ -6,7 +6,7 @@
 
 #include "core/number.h"
 #include "core/sized.h"
-#include "iops/costs.h"
+#include "iops/tenants/costs.h"
 #include "json/field.h"
 #include "json/text.h"
 

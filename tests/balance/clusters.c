@@ -1,6 +1,6 @@
 #include "balance/clusters.h"
 
-#include "sim/planners.h"
+#include "sim/planners/registry.h"
 #include "sim/random.h"
 
 kvsched_cluster *test_cluster(unsigned count, void (*adjust)(kvsched_node *node))

@@ -1,10 +1,10 @@
 /* A cluster file, or PD's dumps with form feeds between them. What is read is saved and planned. */
 #include <math.h>
 
-#include "cli/cluster_files.h"
-#include "cli/plan_report.h"
+#include "common/cluster_files.h"
 #include "fuzz.h"
-#include "sim/planners.h"
+#include "kvsched/report/plan_report.h"
+#include "sim/planners/registry.h"
 
 static void check_saving(const kvsched_cluster *cluster)
 {

@@ -1,6 +1,6 @@
 /* A line of Redis's MONITOR. */
-#include "../../integrations/redis/monitor_line.h"
-#include "../../integrations/redis/view.h"
+#include "monitor_line.h"
+#include "view.h"
 #include "fuzz.h"
 
 static command known[] = {{"eval", KEY_AFTER_COUNT, 2},

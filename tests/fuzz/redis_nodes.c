@@ -1,6 +1,6 @@
 /* A Redis node's reply to CLUSTER NODES, or to INFO commandstats. */
-#include "../../integrations/redis/commands.h"
-#include "../../integrations/redis/view.h"
+#include "commands.h"
+#include "view.h"
 #include "fuzz.h"
 
 static void read_nodes(char *text)

@@ -5,7 +5,7 @@ FUZZ_SECONDS ?= 120
 FUZZ_FLAGS := -close_fd_mask=3 -timeout=20
 FUZZ_CFLAGS := -O1 -g -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all
 
-.PHONY: fuzz-replay $(FUZZ_NAMES:%=fuzz-%)
+.PHONY: test-fuzz $(FUZZ_NAMES:%=fuzz-%)
 
 $(FUZZERS): $(BUILD)/fuzzers/%: $(BUILD)/obj/tests/fuzz/%.o $(BUILD)/obj/tests/fuzz/fuzz.o \
 		$(LIB_OBJECTS) $(BUILD)/obj/tools.a
@@ -15,7 +15,7 @@ $(FUZZERS): $(BUILD)/fuzzers/%: $(BUILD)/obj/tests/fuzz/%.o $(BUILD)/obj/tests/f
 REDIS_FUZZERS := $(filter $(BUILD)/fuzzers/redis_%,$(FUZZERS))
 $(REDIS_FUZZERS): $(filter-out %/main.o,$(REDIS_OBJECTS))
 $(REDIS_FUZZERS): FUZZ_LIBS = $(HIREDIS_LIBS)
-$(call objects,tests/fuzz/redis_*.c): PROJECT_CPPFLAGS += $(HIREDIS_CFLAGS)
+$(call objects,tests/fuzz/redis_*.c): PROJECT_CPPFLAGS += $(REDIS_CPPFLAGS)
 
 $(BUILD)/fuzzers/raftkv: $(call objects,$(addprefix examples/raftkv/, \
 	common/connection.c common/map.c common/process.c node/codec.c node/region.c))
@@ -27,7 +27,7 @@ $(BUILD)/fuzzers/rocksdb_uri: $(BUILD)/obj/integrations/rocksdb/settings.o
 $(BUILD)/fuzzers/rocksdb_uri: FUZZ_LIBS = $(ROCKSDB_LIBS) -lstdc++
 
 # Runs each kept input once. Any build with a sanitizer will do.
-fuzz-replay: $(FUZZERS)
+test-fuzz: $(FUZZERS)
 	set -e; for name in $(FUZZ_NAMES); do \
 		$(BUILD)/fuzzers/$$name $(FUZZ_FLAGS) tests/fuzz/inputs/$$name/* 2>$(BUILD)/fuzzers/log || \
 		{ cat $(BUILD)/fuzzers/log; exit 1; }; done

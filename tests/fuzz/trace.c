@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "cli/command.h"
+#include "common/command.h"
 #include "fuzz.h"
 
 extern const cli_command sim_replica_command, sim_iops_command;

@@ -3,7 +3,7 @@
 #include <jansson.h>
 #include <stdlib.h>
 
-#include "cli/files.h"
+#include "common/files.h"
 #include "support/test.h"
 
 #define SAMPLES "tests/data/released/v1/"

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <sys/wait.h>
 
-#include "cli/files.h"
+#include "common/files.h"
 #include "support/test.h"
 
 static char scratch[] = "/tmp/kvsched-test-XXXXXX";

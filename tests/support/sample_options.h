@@ -2,7 +2,7 @@
 #ifndef TESTS_SUPPORT_SAMPLE_OPTIONS_H
 #define TESTS_SUPPORT_SAMPLE_OPTIONS_H
 
-#include "cli/arguments.h"
+#include "common/arguments.h"
 #include "support/test.h"
 
 typedef struct sample_options {

@@ -3,7 +3,7 @@
 #ifndef KVS_BALANCE_MANAGER_ESTIMATE_H
 #define KVS_BALANCE_MANAGER_ESTIMATE_H
 
-#include "balance/cluster.h"
+#include "balance/cluster/cluster.h"
 
 typedef struct kvs_estimate {
     float beats; /* behind the mean; at 0 the mean is a guess, which the next sample replaces */

@@ -6,7 +6,7 @@
 #include <libkvsched/manager.h>
 
 #include "balance/manager/view.h"
-#include "balance/plan.h"
+#include "balance/plan/plan.h"
 #include "core/error.h"
 
 enum {

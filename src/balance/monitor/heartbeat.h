@@ -3,7 +3,7 @@
 #ifndef KVS_BALANCE_MONITOR_HEARTBEAT_H
 #define KVS_BALANCE_MONITOR_HEARTBEAT_H
 
-#include "balance/cluster.h"
+#include "balance/cluster/cluster.h"
 
 /* A float holds the square of this. */
 #define KVS_LARGEST_LOAD 1e18

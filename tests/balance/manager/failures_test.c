@@ -2,7 +2,7 @@
  * the intake's those of bad loads. */
 #include "balance/manager/rig.h"
 #include "sim/balance/store.h"
-#include "sim/balance/trial.h"
+#include "tools/sim/balance/trial.h"
 
 TEST_EACH(a_balanced_noisy_cluster_draws_no_action, 6)
 {

@@ -1,6 +1,6 @@
 #include <stdlib.h>
 
-#include "cli/files.h"
+#include "common/files.h"
 #include "support/test.h"
 
 enum {

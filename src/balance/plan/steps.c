@@ -1,0 +1,112 @@
+/* Applying steps to a plan's cluster, and taking them back. */
+#include "balance/plan/plan.h"
+
+void kvs_region_apply(kvs_region *region, kvs_step step)
+{
+    for (unsigned slot = 0; step.op == KVSCHED_MOVE_REPLICA && slot < region->replica_count; slot++)
+        if (region->replicas[slot] == step.from)
+            region->replicas[slot] = (uint16_t)step.to;
+    if (region->leader == step.from)
+        region->leader = (uint16_t)step.to;
+}
+
+void kvs_region_scale(kvs_region *region, double share)
+{
+    region->bytes *= share;
+    for (unsigned dim = 0; dim < KVS_DIMS; dim++) {
+        region->leader_load[dim] *= share;
+        region->follower_load[dim] *= share;
+    }
+}
+
+static void count_step(kvs_tally *tally, const kvs_record *record, int sign)
+{
+    if (record->step.op == KVSCHED_MOVE_REPLICA) {
+        tally->moves += (uint64_t)sign;
+        tally->bytes = tally->moves ? tally->bytes + sign * record->before.bytes : 0;
+    } else {
+        *(record->step.op == KVSCHED_SPLIT ? &tally->splits : &tally->transfers) += (uint64_t)sign;
+    }
+}
+
+static uint32_t split_off(kvsched_plan *plan, kvs_region *region, double share)
+{
+    kvsched_cluster *cluster = plan->cluster;
+    uint32_t index = (uint32_t)cluster->regions.count++;
+    kvs_region *part = &cluster->regions.items[index];
+    *part = *region;
+    region->next_part = index;
+    kvs_region_scale(part, share);
+    kvs_region_scale(region, 1 - share);
+    part->id = plan->tally.splits ? part[-1].id + 1 : plan->first_new_id;
+    while (kvs_map_get(&cluster->region_index, part->id) != KVS_ABSENT)
+        part->id++;
+    kvs_map_put(&cluster->region_index, part->id, index);
+    kvs_cluster_account(cluster, part, 1);
+    return index;
+}
+
+kvsched_status kvs_plan_push(kvsched_plan *plan, kvs_step step)
+{
+    kvsched_cluster *cluster = plan->cluster;
+    if (!KVS_RESERVE(&plan->allocator, plan->records, 1))
+        return KVSCHED_NO_MEMORY;
+    if (step.op == KVSCHED_SPLIT &&
+        (!KVS_RESERVE(&cluster->allocator, cluster->regions, 1) ||
+         !kvs_map_reserve(&cluster->region_index, &cluster->allocator, cluster->regions.count + 1)))
+        return KVSCHED_NO_MEMORY;
+    kvs_region *region = kvs_plan_region(plan, step.region);
+    kvs_record *record = &plan->records.items[plan->records.count];
+    record->step = step;
+    record->before = *region;
+    record->reason[0] = '\0';
+    kvs_cluster_account(cluster, region, -1);
+    if (step.op == KVSCHED_SPLIT) {
+        record->part = split_off(plan, region, step.share);
+    } else {
+        kvs_region_apply(region, step);
+        record->earlier_arrival = plan->last_arrival[step.to];
+        plan->last_arrival[step.to] = (uint32_t)plan->records.count;
+    }
+    kvs_cluster_account(cluster, region, 1);
+    count_step(&plan->tally, record, 1);
+    plan->records.count++;
+    return KVSCHED_OK;
+}
+
+void kvs_plan_rewind(kvsched_plan *plan, size_t count)
+{
+    kvsched_cluster *cluster = plan->cluster;
+    while (plan->records.count > count) {
+        const kvs_record *record = &plan->records.items[--plan->records.count];
+        kvs_region *region = kvs_plan_region(plan, record->step.region);
+        if (record->step.op == KVSCHED_SPLIT) {
+            const kvs_region *part = &cluster->regions.items[--cluster->regions.count];
+            kvs_cluster_account(cluster, part, -1);
+            kvs_map_remove(&cluster->region_index, part->id);
+        } else {
+            plan->last_arrival[record->step.to] = record->earlier_arrival;
+        }
+        kvs_cluster_account(cluster, region, -1);
+        *region = record->before;
+        kvs_cluster_account(cluster, region, 1);
+        count_step(&plan->tally, record, -1);
+    }
+}
+
+kvsched_action kvs_step_export(const kvsched_cluster *cluster, const kvs_region *region,
+                               kvs_step step)
+{
+    kvsched_action action = {.struct_size = sizeof action, .op = step.op, .region = region->id};
+    if (step.op == KVSCHED_SPLIT) {
+        action.share = step.share;
+        return action;
+    }
+    action.from = cluster->nodes.items[step.from].given.id;
+    action.to = cluster->nodes.items[step.to].given.id;
+    if (step.op == KVSCHED_MOVE_REPLICA) {
+        action.moves_leader = region->leader == step.from;
+        action.copied_bytes = kvs_whole_bytes(region->bytes);
+    }
+    return action;
+}

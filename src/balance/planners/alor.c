@@ -1,0 +1,292 @@
+/* `alor`: data in proportion to speed, and each leader on the fastest node of its group. Data goes
+ * first, as a move changes which node of a group is the fastest. */
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "balance/plan/holdings.h"
+#include "core/error.h"
+
+/* The weight of a node that must shed data, where the fastest node's is 1. */
+#define SHEDDING_WEIGHT 1e-6
+
+/* Speed alone draws data only up to this share of a disk. A node that was filled to the limit would
+ * have to shed again with the next write. */
+#define COMFORTABLE_DISK 0.9
+
+typedef struct layout {
+    kvsched_plan *plan;
+    double fastest;
+    double mean_fill, least_fill; /* bytes over weight */
+    double leaders_per_speed;     /* that the cap allows */
+} layout;
+
+static bool must_shed(const kvs_node *node)
+{
+    return kvs_is_draining(node) || node->bytes >= node->byte_limit;
+}
+
+static double fill_with(const layout *l, const kvs_node *node, double bytes)
+{
+    return (node->bytes + bytes) /
+           (must_shed(node) ? SHEDDING_WEIGHT : node->given.speed / l->fastest);
+}
+
+static double comfortable_bytes(const kvs_node *node)
+{
+    return node->byte_limit - (KVS_DISK_FULL - COMFORTABLE_DISK) * (double)node->given.disk_bytes;
+}
+
+static bool may_lead(const kvs_node *node)
+{
+    return kvs_is_up(node) && !node->given.never_leads;
+}
+
+static layout survey(kvsched_plan *plan)
+{
+    layout l = {plan, .least_fill = INFINITY};
+    const kvs_node *nodes = plan->cluster->nodes.items, *end = nodes + plan->cluster->nodes.count;
+    double bytes = 0, speed = 0, leading_speed = 0;
+    for (const kvs_node *node = nodes; node < end; node++)
+        l.fastest = fmax(l.fastest, node->given.speed);
+    for (const kvs_node *node = nodes; node < end; node++) {
+        bytes += node->given.state != KVSCHED_NODE_DOWN ? node->bytes : 0;
+        speed += kvs_is_up(node) ? node->given.speed : 0;
+        leading_speed += may_lead(node) ? node->given.speed : 0;
+        if (kvs_is_up(node) && node->bytes < comfortable_bytes(node))
+            l.least_fill = fmin(l.least_fill, fill_with(&l, node, 0));
+    }
+    l.mean_fill = bytes * l.fastest / speed;
+    double leaders = plan->options.leader_cap * (double)plan->cluster->regions.count;
+    l.leaders_per_speed = plan->options.leader_cap > 0 ? leaders / leading_speed : INFINITY;
+    return l;
+}
+
+/* ---- Data ---- */
+
+/* The emptiest node for which the paper's Equation 1 holds, and whose fill is under `ceiling`. A
+ * tie goes ahead too, as it leaves the two nodes exactly in proportion. */
+static uint32_t best_target(const layout *l, uint32_t index, uint32_t from, double ceiling)
+{
+    const kvs_node *source = kvs_plan_node(l->plan, from);
+    double bytes = kvs_plan_region(l->plan, index)->bytes;
+    bool forced = must_shed(source);
+    double left = forced ? INFINITY : fill_with(l, source, -bytes) * (1 + KVS_ROUNDING);
+    uint32_t best = KVS_ABSENT;
+    /* So little data would meet the equation by rounding, in both directions. */
+    bool negligible = bytes <= 1e-9 * source->bytes;
+    bool spent = l->plan->tally.moves >= l->plan->options.max_moves;
+    if (spent || (negligible && !kvs_is_draining(source)) || (!forced && left <= l->least_fill))
+        return best;
+    for (uint32_t to = 0; to < kvs_plan_node_count(l->plan); to++) {
+        const kvs_node *target = kvs_plan_node(l->plan, to);
+        double room = (forced ? target->byte_limit : comfortable_bytes(target)) - target->bytes;
+        if (bytes < room && fill_with(l, target, 0) < ceiling &&
+            fill_with(l, target, bytes) <= left &&
+            kvs_plan_permits(l->plan, kvs_move(index, from, to))) {
+            ceiling = fill_with(l, target, 0);
+            best = to;
+        }
+    }
+    return best;
+}
+
+static kvsched_status take(const layout *l, kvs_step step, const char *why)
+{
+    KVS_TRY(kvs_plan_push(l->plan, step));
+    kvs_record *record = &l->plan->records.items[l->plan->records.count - 1];
+    const kvsched_node *from = &kvs_plan_node(l->plan, step.from)->given;
+    const kvsched_node *to = &kvs_plan_node(l->plan, step.to)->given;
+    snprintf(record->reason, sizeof record->reason,
+             "node %" PRIu64 " (speed %g) %s; node %" PRIu64 " has speed %g", from->id, from->speed,
+             why, to->id, to->speed);
+    return KVSCHED_OK;
+}
+
+static int lower_first(const void *left, const void *right)
+{
+    const kvs_holding *a = left, *b = right;
+    if (a->load != b->load)
+        return a->load < b->load ? -1 : 1;
+    return (a->region > b->region) - (a->region < b->region);
+}
+
+static void sort_coldest_first(const kvsched_plan *plan, kvs_holding *regions, size_t count)
+{
+    for (kvs_holding *entry = regions; entry < regions + count; entry++) {
+        const double *load = kvs_plan_region(plan, entry->region)->leader_load;
+        double heat = 0;
+        for (unsigned dim = 0; dim < plan->cluster->dims; dim++)
+            heat += load[dim] / fmax(plan->cluster->total_load[dim], load[dim] + KVS_ROUNDING);
+        entry->load = (float)heat;
+    }
+    qsort(regions, count, sizeof *regions, lower_first);
+}
+
+/* The fullest node, for its weight, that has regions left to offer and is over `floor`. */
+static uint32_t next_source(const layout *l, const size_t *next, const size_t *starts, double floor)
+{
+    uint32_t best = KVS_ABSENT;
+    for (uint32_t n = 0; n < kvs_plan_node_count(l->plan); n++) {
+        const kvs_node *node = kvs_plan_node(l->plan, n);
+        double fill = fill_with(l, node, 0);
+        if (next[n] < starts[n + 1] && node->given.state != KVSCHED_NODE_DOWN && fill > floor) {
+            floor = fill;
+            best = n;
+        }
+    }
+    return best;
+}
+
+/* Offers each replica once, always from the fullest node. A `direct` round moves data only from
+ * over the mean to under it, so that little is copied twice. */
+static kvsched_status offer_replicas(const layout *l, kvs_holdings *holdings, size_t *next,
+                                     bool direct)
+{
+    const size_t *starts = holdings->starts;
+    for (uint32_t n = 0; n < kvs_plan_node_count(l->plan); n++) {
+        next[n] = starts[n];
+        if (must_shed(kvs_plan_node(l->plan, n)))
+            sort_coldest_first(l->plan, holdings->entries[0] + starts[n], starts[n + 1] - next[n]);
+    }
+
+    for (uint32_t from;
+         (from = next_source(l, next, starts, direct ? l->mean_fill : -1)) != KVS_ABSENT;) {
+        const kvs_node *source = kvs_plan_node(l->plan, from);
+        double ceiling = direct && !must_shed(source) ? l->mean_fill : INFINITY;
+        uint32_t region = 0, to = KVS_ABSENT;
+        while (to == KVS_ABSENT && next[from] < starts[from + 1]) {
+            region = holdings->entries[0][next[from]++].region;
+            to = best_target(l, region, from, ceiling);
+        }
+        if (to != KVS_ABSENT)
+            KVS_TRY(take(l, kvs_move(region, from, to),
+                         kvs_is_draining(source) ? "is draining"
+                         : must_shed(source)     ? "has filled 95% of its disk"
+                                                 : "holds too much data for its speed"));
+    }
+    return KVSCHED_OK;
+}
+
+static kvsched_status move_data(kvsched_plan *plan, bool direct)
+{
+    layout l = survey(plan);
+    kvs_holdings holdings;
+    size_t *next = kvs_alloc(&plan->allocator, kvs_plan_node_count(plan), sizeof *next);
+    kvsched_status status = kvs_holdings_build(&holdings, plan);
+    if (status == KVSCHED_OK)
+        status = next ? offer_replicas(&l, &holdings, next, direct) : KVSCHED_NO_MEMORY;
+    kvs_holdings_free(&holdings);
+    kvs_free(&plan->allocator, next);
+    return status;
+}
+
+/* ---- Leaders ---- */
+
+static double spare_leaders(const layout *l, const kvs_node *node)
+{
+    return ceil(l->leaders_per_speed * node->given.speed) - node->leader_count;
+}
+
+/* The follower that should lead the region, or KVS_ABSENT. Of equals, the one that leads least. */
+static uint32_t best_leader(const layout *l, uint32_t index)
+{
+    const kvs_region *region = kvs_plan_region(l->plan, index);
+    const kvs_node *leader = kvs_plan_node(l->plan, region->leader);
+    double speed = may_lead(leader) && spare_leaders(l, leader) >= 0 ? leader->given.speed : 0;
+    uint32_t best = KVS_ABSENT, leaders = 0;
+    for (unsigned slot = 0; slot < region->replica_count; slot++) {
+        uint32_t to = region->replicas[slot];
+        const kvs_node *node = kvs_plan_node(l->plan, to);
+        bool better = node->given.speed > speed ||
+                      (node->given.speed == speed && node->leader_count < leaders);
+        if (better && spare_leaders(l, node) >= 1 &&
+            kvs_plan_permits(l->plan, kvs_transfer(index, region->leader, to))) {
+            speed = node->given.speed;
+            leaders = node->leader_count;
+            best = to;
+        }
+    }
+    return best;
+}
+
+static kvsched_status transfer(const layout *l, uint32_t index)
+{
+    uint32_t from = kvs_plan_region(l->plan, index)->leader, to = best_leader(l, index);
+    const kvs_node *leader = kvs_plan_node(l->plan, from);
+    return to == KVS_ABSENT ? KVSCHED_OK
+                            : take(l, kvs_transfer(index, from, to),
+                                   !may_lead(leader)              ? "is not to lead"
+                                   : spare_leaders(l, leader) < 0 ? "is over its cap on leaders"
+                                                                  : "is slower than a follower");
+}
+
+/* Largest gap in speed first. */
+static kvsched_status move_leaders(kvsched_plan *plan)
+{
+    layout l = survey(plan);
+    size_t count = 0;
+    kvs_holding *queue = kvs_alloc(&plan->allocator, plan->cluster->regions.count, sizeof *queue);
+    if (!queue)
+        return KVSCHED_NO_MEMORY;
+    for (uint32_t r = 0; r < plan->cluster->regions.count; r++) {
+        uint32_t to = best_leader(&l, r);
+        if (to == KVS_ABSENT)
+            continue;
+        double gap = kvs_plan_node(plan, to)->given.speed -
+                     kvs_plan_node(plan, kvs_plan_region(plan, r)->leader)->given.speed;
+        queue[count++] = (kvs_holding){(float)(-gap / l.fastest), r};
+    }
+    qsort(queue, count, sizeof *queue, lower_first);
+    kvsched_status status = KVSCHED_OK;
+    for (size_t i = 0; i < count && status == KVSCHED_OK; i++)
+        status = transfer(&l, queue[i].region);
+    kvs_free(&plan->allocator, queue);
+    return status;
+}
+
+/* ---- The planner ---- */
+
+static bool has_work(void *context, const kvsched_cluster *cluster,
+                     const kvsched_plan_options *options)
+{
+    (void)context;
+    kvsched_plan rules = {.options = *options, .cluster = (kvsched_cluster *)cluster};
+    layout l = survey(&rules);
+    for (uint32_t r = 0; r < cluster->regions.count; r++) {
+        const kvs_region *region = &cluster->regions.items[r];
+        if (best_leader(&l, r) != KVS_ABSENT)
+            return true;
+        for (unsigned slot = 0; slot < region->replica_count; slot++)
+            if (best_target(&l, r, region->replicas[slot], INFINITY) != KVS_ABSENT)
+                return true;
+    }
+    for (size_t n = 0; n < cluster->nodes.count; n++) {
+        const kvs_node *node = &cluster->nodes.items[n];
+        if (node->given.state != KVSCHED_NODE_DOWN && node->replica_count && must_shed(node))
+            return true;
+    }
+    return false;
+}
+
+/* Each move lowers the sum of bytes squared over weight, or is off a node that no move fills again.
+ * Each transfer goes to a faster node, or off one that no transfer puts over its cap. So it ends.
+ */
+static kvsched_status plan_alor(void *context, kvsched_plan *plan,
+                                const kvsched_plan_options *options, kvsched_error *error)
+{
+    (void)context, (void)options, (void)error;
+    KVS_TRY(move_data(plan, true));
+    for (size_t steps = SIZE_MAX; steps != plan->records.count;) {
+        steps = plan->records.count;
+        for (uint64_t moves = UINT64_MAX; moves != plan->tally.moves;) {
+            moves = plan->tally.moves;
+            KVS_TRY(move_data(plan, false));
+        }
+        KVS_TRY(move_leaders(plan));
+    }
+    return KVSCHED_OK;
+}
+
+const kvsched_planner kvs_alor_planner = {sizeof(kvsched_planner), "alor", plan_alor, has_work};

@@ -1,0 +1,69 @@
+/* What a step does to the levels of its nodes. */
+#include "balance/planners/least_move/search.h"
+
+#include "core/error.h"
+
+void kvs_step_load(const kvs_region *region, kvs_step step, double load[KVS_DIMS])
+{
+    const double *borne = kvs_borne(region, step.from);
+    for (unsigned dim = 0; dim < KVS_DIMS; dim++)
+        load[dim] = borne[dim] - (step.op == KVSCHED_TRANSFER_LEADER) * region->follower_load[dim];
+}
+
+double kvs_share_that_fits(const kvs_search *search, uint32_t node, const double *load,
+                           double level, double most)
+{
+    const kvsched_cluster *cluster = search->plan->cluster;
+    const kvs_node *target = &cluster->nodes.items[node];
+    for (unsigned dim = 0; dim < cluster->dims; dim++) {
+        double added = load[dim] * kvs_scale(cluster, target, dim);
+        double room = level - KVS_MARGIN - kvs_level(cluster, target, dim);
+        if (added > 0 && added * most > room)
+            most = room / added;
+    }
+    return most;
+}
+
+double kvs_step_peak(const kvs_search *search, const kvs_region *region, kvs_step step)
+{
+    const kvsched_cluster *cluster = search->plan->cluster;
+    double load[KVS_DIMS], peak = 0;
+    kvs_step_load(region, step, load);
+    for (unsigned dim = 0; dim < cluster->dims; dim++) {
+        /* Where following costs more than leading, a transfer lifts the old leader. */
+        bool forward = load[dim] > 0;
+        const kvs_node *node = &cluster->nodes.items[forward ? step.to : step.from];
+        double lifted = node->load[dim] + (forward ? load[dim] : -load[dim]);
+        double level = lifted * kvs_scale(cluster, node, dim);
+        if (load[dim] != 0 && kvs_is_up(node) && level > peak)
+            peak = level;
+    }
+    return peak;
+}
+
+bool kvs_step_is_safe(const kvs_search *search, kvs_step step)
+{
+    return kvs_plan_permits(search->plan, step) &&
+           (step.op == KVSCHED_SPLIT ||
+            kvs_step_peak(search, kvs_plan_region(search->plan, step.region), step) <=
+                search->ceiling);
+}
+
+kvsched_status kvs_push_share(kvs_search *search, kvs_step step, double share)
+{
+    if (share < 1) {
+        KVS_TRY(kvs_plan_push(search->plan, kvs_split(step.region, share)));
+        step.region = (uint32_t)search->plan->cluster->regions.count - 1;
+    }
+    return kvs_plan_push(search->plan, step);
+}
+
+kvsched_status kvs_complete(kvs_search *search)
+{
+    KVS_TRY(kvs_drain(search, false));
+    KVS_TRY(kvs_relieve(search));
+    if (!kvs_cluster_draining_replicas(search->plan->cluster))
+        return KVSCHED_OK;
+    KVS_TRY(kvs_drain(search, true));
+    return kvs_relieve(search);
+}

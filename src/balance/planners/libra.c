@@ -1,0 +1,327 @@
+/* Libra's cooperative scheduling (Zhang et al., sections III-B, IV-B and IV-C). docs/planning.md
+ * says how it extends to replicas, unequal nodes and more than two dimensions. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "balance/plan/holdings.h"
+#include "core/error.h"
+
+/* The benefit threshold: a region lighter than this part of a fair share isn't migrated. */
+#define LEAST_BENEFIT (1.0 / 500)
+
+enum {
+    PATIENCE_PER_NODE = 16
+};
+
+typedef struct candidate {
+    double load;
+    uint32_t region;
+} candidate;
+
+typedef struct libra {
+    kvsched_plan *plan;
+    double lambda;
+    kvs_holdings holdings;
+    KVS_ARRAY(candidate) queue; /* the source's regions, heaviest first */
+    bool *exhausted;            /* nodes with nothing to give since the last change */
+    uint32_t source;
+    unsigned critical;
+} libra;
+
+static double level_of(const libra *l, uint32_t node, unsigned dim)
+{
+    return kvs_level(l->plan->cluster, kvs_plan_node(l->plan, node), dim);
+}
+
+/* A load as a part of the source's fair share: the paper's alpha' or beta'. */
+static double normalised(const libra *l, const double *load, unsigned dim)
+{
+    return load[dim] * kvs_scale(l->plan->cluster, kvs_plan_node(l->plan, l->source), dim);
+}
+
+static double largest_other(const libra *l, const double *load)
+{
+    double largest = 0;
+    for (unsigned dim = 0; dim < l->plan->cluster->dims; dim++)
+        largest = dim == l->critical ? largest : fmax(largest, normalised(l, load, dim));
+    return largest;
+}
+
+/* The interference constraint and the benefit threshold. A tie passes the first, or a load that is
+ * the same in both dimensions could never move. */
+static bool worth_migrating(const libra *l, const double *load)
+{
+    double critical = normalised(l, load, l->critical);
+    return largest_other(l, load) <= critical * (1 + KVS_ROUNDING) && critical > LEAST_BENEFIT;
+}
+
+/* The load constraint and, for a region above lambda/2, that the gap between the destination's
+ * dimensions doesn't grow. */
+static bool destination_takes(const libra *l, uint32_t to, const double *load)
+{
+    const kvs_node *node = kvs_plan_node(l->plan, to);
+    double low[2] = {INFINITY, INFINITY}, high[2] = {0, 0}, critical_after = 0;
+    for (unsigned dim = 0; dim < l->plan->cluster->dims; dim++) {
+        double scale = kvs_scale(l->plan->cluster, node, dim);
+        double levels[2] = {node->load[dim] * scale, (node->load[dim] + load[dim]) * scale};
+        for (int after = 0; after < 2 && scale > 0; after++) {
+            low[after] = fmin(low[after], levels[after]);
+            high[after] = fmax(high[after], levels[after]);
+        }
+        critical_after = dim == l->critical ? levels[1] : critical_after;
+    }
+    bool small = normalised(l, load, l->critical) <= l->lambda / 2;
+    return critical_after < 1 + l->lambda &&
+           (small || high[1] - low[1] <= high[0] - low[0] + KVS_ROUNDING);
+}
+
+/* The step of kind `op` to the legal destination that is lowest in the critical dimension. */
+static bool lowest_destination(const libra *l, kvsched_op op, uint32_t index,
+                               const kvs_region *region, kvs_step *best)
+{
+    bool transfer = op == KVSCHED_TRANSFER_LEADER, found = false;
+    uint32_t count = transfer ? region->replica_count : kvs_plan_node_count(l->plan);
+    for (uint32_t i = 0; i < count; i++) {
+        kvs_step step = {op, index, l->source, transfer ? region->replicas[i] : i, 0};
+        if (step.to == l->source ||
+            (found && level_of(l, step.to, l->critical) >= level_of(l, best->to, l->critical)) ||
+            kvs_forbids(l->plan, region, step) != KVS_ALLOWED)
+            continue;
+        if (kvs_plan_affords(l->plan, region, step))
+            *best = step, found = true;
+        else
+            l->plan->wanted_more_budget = true;
+    }
+    return found;
+}
+
+/* A migration that meets the three conditions: a leader transfer if one does, else a move. */
+static bool find_migration(const libra *l, uint32_t index, const kvs_region *region, kvs_step *step)
+{
+    double lead_only[KVS_DIMS];
+    for (unsigned dim = 0; dim < KVS_DIMS; dim++)
+        lead_only[dim] = region->leader_load[dim] - region->follower_load[dim];
+    if (region->leader == l->source && worth_migrating(l, lead_only) &&
+        lowest_destination(l, KVSCHED_TRANSFER_LEADER, index, region, step) &&
+        destination_takes(l, step->to, lead_only))
+        return true;
+    const double *load = kvs_borne(region, l->source);
+    return worth_migrating(l, load) &&
+           lowest_destination(l, KVSCHED_MOVE_REPLICA, index, region, step) &&
+           destination_takes(l, step->to, load);
+}
+
+static int heavier_candidate_first(const void *left, const void *right)
+{
+    const candidate *a = left, *b = right;
+    if (a->load != b->load)
+        return a->load > b->load ? -1 : 1;
+    return (a->region > b->region) - (a->region < b->region);
+}
+
+static kvsched_status enqueue(libra *l, uint32_t index)
+{
+    const kvs_region *region = kvs_plan_region(l->plan, index);
+    double load = normalised(l, kvs_borne(region, l->source), l->critical);
+    bool draining = kvs_is_draining(kvs_plan_node(l->plan, l->source));
+    if (!kvs_holds(region, l->source) || (load <= LEAST_BENEFIT && !draining))
+        return KVSCHED_OK;
+    if (!KVS_RESERVE(&l->plan->allocator, l->queue, 1))
+        return KVSCHED_NO_MEMORY;
+    l->queue.items[l->queue.count++] = (candidate){load, index};
+    return KVSCHED_OK;
+}
+
+/* Stage 1: the source's queue. A region may stand in it twice, which does no harm. */
+static kvsched_status fill_queue(libra *l, size_t first_part)
+{
+    const kvsched_plan *plan = l->plan;
+    const kvs_holding *held = l->holdings.entries[0];
+    l->queue.count = 0;
+    for (size_t at = l->holdings.starts[l->source]; at < l->holdings.starts[l->source + 1]; at++)
+        KVS_TRY(enqueue(l, held[at].region));
+    for (uint32_t at = plan->last_arrival[l->source]; at != KVS_ABSENT;
+         at = plan->records.items[at].earlier_arrival)
+        KVS_TRY(enqueue(l, plan->records.items[at].step.region));
+    for (size_t part = first_part; part < plan->cluster->regions.count; part++)
+        KVS_TRY(enqueue(l, (uint32_t)part));
+    if (l->queue.count)
+        qsort(l->queue.items, l->queue.count, sizeof(candidate), heavier_candidate_first);
+    return KVSCHED_OK;
+}
+
+/* The source is served until it is below its fair share, or another dimension is the critical one.
+ */
+static bool source_needs_more(const libra *l)
+{
+    const kvs_node *source = kvs_plan_node(l->plan, l->source);
+    return level_of(l, l->source, l->critical) > 1 &&
+           kvs_worst_dimension(l->plan->cluster, source) == l->critical;
+}
+
+static kvsched_status migrate_whole_regions(libra *l)
+{
+    for (size_t i = 0; i < l->queue.count && source_needs_more(l); i++) {
+        uint32_t index = l->queue.items[i].region;
+        const kvs_region *region = kvs_plan_region(l->plan, index);
+        kvs_step step;
+        if (kvs_holds(region, l->source) && find_migration(l, index, region, &step))
+            KVS_TRY(kvs_plan_push(l->plan, step));
+    }
+    return KVSCHED_OK;
+}
+
+/* On equal nodes, this many parts of lambda/2 hold all the load. A source with next to no capacity
+ * would ask for any number of them. */
+static bool may_split_again(const libra *l)
+{
+    const kvsched_cluster *cluster = l->plan->cluster;
+    return (double)l->plan->tally.splits * l->lambda / 2 <
+           (double)(cluster->nodes.count * cluster->dims);
+}
+
+/* Cuts a part of lambda/2 from a region above that bound, if the part then has somewhere to go. */
+static bool find_split(const libra *l, uint32_t index, kvs_step *split, kvs_step *migration)
+{
+    kvs_region part = *kvs_plan_region(l->plan, index);
+    double load = normalised(l, kvs_borne(&part, l->source), l->critical);
+    *split = kvs_split(index, l->lambda / 2 / load * (1 - 1e-9));
+    if (!kvs_holds(&part, l->source) || load <= l->lambda / 2 || !kvs_plan_permits(l->plan, *split))
+        return false;
+    kvs_region_scale(&part, split->share);
+    return find_migration(l, (uint32_t)l->plan->cluster->regions.count, &part, migration);
+}
+
+static kvsched_status split_and_migrate(libra *l)
+{
+    for (size_t i = 0; i < l->queue.count && source_needs_more(l); i++) {
+        uint32_t index = l->queue.items[i].region;
+        const kvs_region *region = kvs_plan_region(l->plan, index);
+        kvs_step split, step;
+        if (!kvs_holds(region, l->source) || find_migration(l, index, region, &step))
+            continue;
+        while (source_needs_more(l) && may_split_again(l) && find_split(l, index, &split, &step)) {
+            KVS_TRY(kvs_plan_push(l->plan, split));
+            KVS_TRY(kvs_plan_push(l->plan, step));
+        }
+    }
+    return KVSCHED_OK;
+}
+
+/* Lazy scheduling, stages 2 and 3: whole regions go if they are enough. If not, they are called off
+ * in favour of splits, and go after all only if there is nothing to split. */
+static kvsched_status serve_source(libra *l)
+{
+    size_t start = l->plan->records.count;
+    KVS_TRY(migrate_whole_regions(l));
+    if (!source_needs_more(l))
+        return KVSCHED_OK;
+    kvs_plan_rewind(l->plan, start);
+    KVS_TRY(split_and_migrate(l));
+    return l->plan->records.count > start ? KVSCHED_OK : migrate_whole_regions(l);
+}
+
+/* The paper has no draining nodes. Each replica goes to the lowest legal node in its own largest
+ * dimension, handing over its leadership first if that is all that holds it. */
+static kvsched_status drain_source(libra *l)
+{
+    for (size_t i = 0; i < l->queue.count; i++) {
+        uint32_t index = l->queue.items[i].region;
+        const kvs_region *region = kvs_plan_region(l->plan, index);
+        const double *load = kvs_borne(region, l->source);
+        kvs_step step;
+        for (unsigned dim = 0; dim < l->plan->cluster->dims; dim++)
+            if (normalised(l, load, dim) > normalised(l, load, l->critical))
+                l->critical = dim;
+        if (region->leader == l->source &&
+            !lowest_destination(l, KVSCHED_MOVE_REPLICA, index, region, &step) &&
+            lowest_destination(l, KVSCHED_TRANSFER_LEADER, index, region, &step))
+            KVS_TRY(kvs_plan_push(l->plan, step));
+        if (lowest_destination(l, KVSCHED_MOVE_REPLICA, index, region, &step))
+            KVS_TRY(kvs_plan_push(l->plan, step));
+    }
+    return KVSCHED_OK;
+}
+
+/* The node of the highest deviation above lambda, and its critical dimension. */
+static bool choose_source(libra *l)
+{
+    double highest = 1 + l->lambda;
+    bool found = false;
+    for (uint32_t n = 0; n < kvs_plan_node_count(l->plan); n++) {
+        const kvs_node *node = kvs_plan_node(l->plan, n);
+        if (kvs_is_up(node) && !l->exhausted[n] &&
+            kvs_worst_level(l->plan->cluster, node) > highest) {
+            highest = kvs_worst_level(l->plan->cluster, node);
+            l->source = n;
+            l->critical = kvs_worst_dimension(l->plan->cluster, node);
+            found = true;
+        }
+    }
+    return found;
+}
+
+static double total_overload(const libra *l)
+{
+    double sum = 0;
+    for (uint32_t n = 0; n < kvs_plan_node_count(l->plan); n++)
+        for (unsigned dim = 0; dim < l->plan->cluster->dims; dim++)
+            sum +=
+                kvs_is_up(kvs_plan_node(l->plan, n)) * fmax(level_of(l, n, dim) - 1 - l->lambda, 0);
+    return sum;
+}
+
+/* The paper proves convergence for two dimensions, equal nodes and free migration. Beyond those,
+ * load can go in circles, so this gives up on a long run with no gain, and takes it back. */
+static kvsched_status serve_sources(libra *l, size_t first_part)
+{
+    kvsched_plan *plan = l->plan;
+    size_t nodes = kvs_plan_node_count(plan), best_count = plan->records.count, fruitless = 0;
+    double least = total_overload(l);
+    for (size_t before_pass = SIZE_MAX; plan->records.count != before_pass;) {
+        before_pass = plan->records.count;
+        memset(l->exhausted, 0, nodes * sizeof *l->exhausted);
+        while (fruitless++ < PATIENCE_PER_NODE * nodes && choose_source(l)) {
+            size_t before_source = plan->records.count;
+            KVS_TRY(fill_queue(l, first_part));
+            KVS_TRY(serve_source(l));
+            l->exhausted[l->source] = plan->records.count == before_source;
+            double overload = total_overload(l);
+            if (overload < least - KVS_ROUNDING || overload == 0)
+                least = overload, best_count = plan->records.count, fruitless = 0;
+        }
+    }
+    kvs_plan_rewind(plan, best_count);
+    return KVSCHED_OK;
+}
+
+static kvsched_status schedule(libra *l)
+{
+    kvsched_plan *plan = l->plan;
+    uint32_t nodes = kvs_plan_node_count(plan);
+    size_t first_part = plan->cluster->regions.count;
+    for (l->source = 0; l->source < nodes; l->source++)
+        if (kvs_is_draining(kvs_plan_node(plan, l->source))) {
+            KVS_TRY(fill_queue(l, first_part));
+            KVS_TRY(drain_source(l));
+        }
+    return serve_sources(l, first_part);
+}
+
+static kvsched_status plan_libra(void *context, kvsched_plan *plan,
+                                 const kvsched_plan_options *options, kvsched_error *error)
+{
+    (void)context, (void)error;
+    libra l = {.plan = plan, .lambda = options->tolerance};
+    l.exhausted = kvs_alloc(&plan->allocator, kvs_plan_node_count(plan), sizeof *l.exhausted);
+    kvsched_status status = l.exhausted ? kvs_holdings_build(&l.holdings, plan) : KVSCHED_NO_MEMORY;
+    if (status == KVSCHED_OK)
+        status = schedule(&l);
+    kvs_holdings_free(&l.holdings);
+    kvs_free(&plan->allocator, l.queue.items);
+    kvs_free(&plan->allocator, l.exhausted);
+    return status;
+}
+
+const kvsched_planner kvs_libra_planner = {sizeof(kvsched_planner), "libra", plan_libra};

@@ -1,0 +1,312 @@
+#include <inttypes.h>
+#include <libkvsched/cache.h>
+#include <math.h>
+
+#include "core/error.h"
+#include "core/memory.h"
+#include "core/options.h"
+#include "core/sized.h"
+#include "core/stats.h"
+#include "iops/cache/pages.h"
+#include "iops/stabilizer/stabilizer.h"
+
+enum {
+    PAGE = KVSCHED_CACHE_PAGE_BYTES,
+    BLOCK = KVSCHED_CACHE_BLOCK_BYTES,
+    BLOCK_NUMBER_BITS = 22 /* a block's key is its file's serial number above these */
+};
+
+typedef struct cached_file {
+    uint64_t id, serial, size_bytes;
+    bool top;
+} cached_file;
+
+struct kvsched_cache {
+    kvsched_cache_options options;
+    kvsched_allocator allocator;
+    KVS_ARRAY(cached_file) files;
+    kvs_map file_index;
+    uint64_t serials;
+    kvs_pages pages;
+    kvs_hotness hotness;
+    uint32_t next_hot; /* in the ranking, to prefetch */
+    uint64_t ranked_ns, measured_ns, high_tokens, high_bytes;
+    kvsched_cache_counters stats;
+};
+
+#define AT(field) offsetof(kvsched_cache_options, field)
+static const kvsched_option table[] = {
+    {"cache_size", KVSCHED_OPTION_BYTES, AT(capacity_bytes), "512MiB",
+     "The memory that the host gives the cache", 4 * BLOCK, 0x1p42},
+    {"prefetch_share", KVSCHED_OPTION_REAL, AT(prefetch_share), "0.9",
+     "The most of the cache that hot blocks take; 0 makes it a plain LRU", 0, 1},
+    {"heavy_share", KVSCHED_OPTION_REAL, AT(heavy_share), "0.95",
+     "The foreground's share of the tokens above which the cache is an LRU", 0, 1},
+    {"top_levels", KVSCHED_OPTION_COUNT, AT(top_levels), "2",
+     "How many of the first levels are prefetched before they have a history"},
+    {"cache_period", KVSCHED_OPTION_DURATION, AT(period_ns), "1s",
+     "The time between looks at the load and at the blocks' hotness", 1e7, 3.6e12},
+    {"half_life", KVSCHED_OPTION_DURATION, AT(half_life_ns), "2m",
+     "The time in which a block's hotness halves", 1e7},
+    {NULL},
+};
+
+#define METRIC(...) KVS_METRIC(kvsched_cache_counters, __VA_ARGS__)
+static const kvsched_metric metrics[] = {
+    METRIC(hits, COUNTER, "Reads whose pages were all held"),
+    METRIC(misses, COUNTER, "Reads that needed the volume"),
+    METRIC(prefetches, COUNTER, "Blocks named for prefetching"),
+    METRIC(evictions, COUNTER, "Pages dropped"),
+    METRIC(held_bytes, GAUGE, "Bytes that the host holds"),
+    METRIC(tracked_blocks, GAUGE, "Blocks whose hotness is known"),
+    METRIC(hot_blocks, GAUGE, "Blocks that are worth holding whole"),
+    METRIC(heavy, GAUGE, "1 while the load is heavy and the cache is an LRU"),
+    METRIC(foreground_share, REAL, "The foreground's share of the tokens in the last period"),
+    {NULL},
+};
+
+void kvsched_cache_options_init(kvsched_cache_options *options, size_t struct_size)
+{
+    kvsched_options_init((kvsched_options *)options, struct_size, table);
+}
+
+static bool make_room(kvsched_cache *self)
+{
+    const kvsched_cache_options *options = &self->options;
+    uint32_t pages = (uint32_t)(options->capacity_bytes / PAGE);
+    double hot = options->stabilizer ? options->prefetch_share * pages / KVS_BLOCK_PAGES : 0;
+    if (!kvs_hotness_init(&self->hotness, &self->allocator, pages + pages / 4, (uint32_t)hot))
+        return false;
+    self->pages = (kvs_pages){options, self->hotness.blocks};
+    return kvs_pages_init(&self->pages, &self->allocator, pages);
+}
+
+kvsched_status kvsched_cache_create(const kvsched_cache_options *options, kvsched_cache **cache,
+                                    kvsched_error *error)
+{
+    kvsched_cache_options loaded;
+    if (!cache)
+        return KVS_INVALID(error, "cache is NULL");
+    KVS_TRY(kvs_options_load(&loaded.base, sizeof loaded, table, (const kvsched_options *)options,
+                             error));
+    kvsched_cache *self = kvs_alloc(loaded.base.allocator, 1, sizeof *self);
+    if (!self)
+        return KVS_NO_MEMORY(error);
+    self->options = loaded;
+    self->allocator = kvs_allocator_copy(loaded.base.allocator);
+    self->stats.base = (kvsched_stats){sizeof self->stats, "cache", metrics};
+    if (!make_room(self)) {
+        kvsched_cache_destroy(self);
+        return KVS_NO_MEMORY(error);
+    }
+    *cache = self;
+    return KVSCHED_OK;
+}
+
+void kvsched_cache_destroy(kvsched_cache *cache)
+{
+    if (!cache)
+        return;
+    kvsched_allocator allocator = cache->allocator;
+    kvs_hotness_free(&cache->hotness, &allocator);
+    kvs_pages_free(&cache->pages, &allocator);
+    kvs_map_free(&cache->file_index, &allocator);
+    kvs_free(&allocator, cache->files.items);
+    kvs_free(&allocator, cache);
+}
+
+void kvsched_cache_stats(const kvsched_cache *cache, kvsched_cache_counters *stats,
+                         size_t struct_size)
+{
+    if (!cache || !stats)
+        return;
+    kvsched_cache_counters now = cache->stats;
+    now.held_bytes = (uint64_t)cache->pages.index.count * PAGE;
+    now.evictions = cache->pages.evictions;
+    now.tracked_blocks = cache->hotness.index.count;
+    now.hot_blocks = cache->hotness.hot_count;
+    kvs_sized_write(stats, struct_size, &now, sizeof now);
+}
+
+/* ---- Files ---- */
+
+static cached_file *find_file(const kvsched_cache *self, uint64_t id)
+{
+    uint32_t at = kvs_map_get(&self->file_index, id);
+    return at == KVS_ABSENT ? NULL : &self->files.items[at];
+}
+
+static kvs_block *find_block(kvsched_cache *self, const cached_file *file, uint64_t number,
+                             bool add)
+{
+    uint64_t key = file->serial << BLOCK_NUMBER_BITS | number;
+    kvs_block *block = kvs_hotness_find(&self->hotness, key);
+    if (block || !add)
+        return block;
+    return kvs_hotness_add(
+        &self->hotness,
+        (kvs_block){.file = file->id, .key = key, .number = (uint32_t)number, .top = file->top});
+}
+
+static void set_level(kvsched_cache *self, cached_file *file, uint32_t level)
+{
+    bool was_top = file->top;
+    file->top = level < self->options.top_levels;
+    for (uint64_t number = 0; file->top != was_top && number * BLOCK < file->size_bytes; number++) {
+        kvs_block *block =
+            find_block(self, file, number, file->top && number < self->hotness.max_hot);
+        if (block)
+            block->top = file->top;
+    }
+}
+
+kvsched_status kvsched_cache_add_file(kvsched_cache *cache, uint64_t file, uint32_t level,
+                                      uint64_t size_bytes, kvsched_error *error)
+{
+    if (!cache)
+        return KVS_INVALID(error, "cache is NULL");
+    if (size_bytes > (uint64_t)BLOCK << BLOCK_NUMBER_BITS)
+        return KVS_FAIL(error, KVSCHED_LIMIT, "size_bytes: %" PRIu64 " is over 1 TiB", size_bytes);
+    cached_file *known = find_file(cache, file);
+    if (known && known->size_bytes != size_bytes)
+        return KVS_FAIL(error, KVSCHED_EXISTS, "file %" PRIu64 " is known, with %" PRIu64 " bytes",
+                        file, known->size_bytes);
+    if (!known) {
+        if (!KVS_RESERVE(&cache->allocator, cache->files, 1) ||
+            !kvs_map_reserve(&cache->file_index, &cache->allocator, cache->files.count + 1))
+            return KVS_NO_MEMORY(error);
+        kvs_map_put(&cache->file_index, file, (uint32_t)cache->files.count);
+        known = &cache->files.items[cache->files.count++];
+        *known = (cached_file){file, cache->serials++, size_bytes};
+    }
+    set_level(cache, known, level);
+    return KVSCHED_OK;
+}
+
+kvsched_status kvsched_cache_remove_file(kvsched_cache *cache, uint64_t file, kvsched_error *error)
+{
+    if (!cache)
+        return KVS_INVALID(error, "cache is NULL");
+    cached_file *known = find_file(cache, file);
+    if (!known)
+        return KVS_FAIL(error, KVSCHED_NOT_FOUND, "there is no file %" PRIu64, file);
+    for (uint64_t number = 0; number * BLOCK < known->size_bytes; number++) {
+        kvs_block *block = find_block(cache, known, number, false);
+        if (block) {
+            kvs_pages_drop(&cache->pages, block);
+            kvs_hotness_forget(&cache->hotness, block);
+        }
+    }
+    *known = cache->files.items[--cache->files.count];
+    kvs_map_put(&cache->file_index, known->id, (uint32_t)(known - cache->files.items));
+    kvs_map_remove(&cache->file_index, file);
+    return KVSCHED_OK;
+}
+
+/* ---- Reads and prefetches ---- */
+
+static void measure_load(kvsched_cache *self, uint64_t now_ns)
+{
+    if (!self->options.stabilizer || now_ns < self->measured_ns + self->options.period_ns)
+        return;
+    kvsched_stabilizer_counters volume;
+    kvsched_stabilizer_stats(self->options.stabilizer, &volume, sizeof volume);
+    double used_s = (double)(volume.high_tokens - self->high_tokens) / volume.paid_iops;
+    if (volume.bandwidth_bytes)
+        used_s = kvs_greater(used_s, (double)(volume.high_bytes - self->high_bytes) /
+                                         (double)volume.bandwidth_bytes);
+    self->stats.foreground_share = used_s * 1e9 / (double)(now_ns - self->measured_ns);
+    self->stats.heavy = self->stats.foreground_share > self->options.heavy_share;
+    self->pages.spare_hot = !self->stats.heavy;
+    self->measured_ns = now_ns;
+    self->high_tokens = volume.high_tokens;
+    self->high_bytes = volume.high_bytes;
+}
+
+/* Holds a run of a file's pages, and says whether all were held before. Those that were go first,
+ * or making room for the rest could evict them. */
+static bool hold_run(kvsched_cache *self, const cached_file *file, uint64_t first, uint64_t last)
+{
+    bool all_held = true;
+    for (int missing = 0; missing <= !all_held; missing++) {
+        for (uint64_t page = first; page <= last; page++) {
+            kvs_block *block = find_block(self, file, page / KVS_BLOCK_PAGES, true);
+            bool held = block->held >> page % KVS_BLOCK_PAGES & 1;
+            all_held &= held;
+            if (held != missing)
+                kvs_pages_hold(&self->pages, block, page % KVS_BLOCK_PAGES);
+        }
+    }
+    return all_held;
+}
+
+kvsched_status kvsched_cache_read(kvsched_cache *cache, uint64_t file, uint64_t offset_bytes,
+                                  uint64_t size_bytes, uint64_t now_ns, bool *hit)
+{
+    if (!cache || !hit)
+        return KVSCHED_INVALID;
+    const cached_file *known = find_file(cache, file);
+    if (!known)
+        return KVSCHED_NOT_FOUND;
+    if (!size_bytes || offset_bytes > known->size_bytes ||
+        size_bytes > known->size_bytes - offset_bytes)
+        return KVSCHED_INVALID;
+    if (size_bytes > BLOCK)
+        return KVSCHED_LIMIT;
+    measure_load(cache, now_ns);
+    uint64_t first = offset_bytes / PAGE;
+    *hit = hold_run(cache, known, first, (offset_bytes + size_bytes - 1) / PAGE);
+    kvs_hotness_touch(&cache->hotness, find_block(cache, known, first / KVS_BLOCK_PAGES, true),
+                      first % KVS_BLOCK_PAGES);
+    cache->stats.hits += *hit;
+    cache->stats.misses += !*hit;
+    return KVSCHED_OK;
+}
+
+static uint64_t block_bytes(const cached_file *file, const kvs_block *block)
+{
+    return kvs_earlier(file->size_bytes - (uint64_t)block->number * BLOCK, BLOCK);
+}
+
+/* The hottest block that is not held whole, or NULL. */
+static kvs_block *next_wanted(kvsched_cache *self, uint64_t now_ns)
+{
+    kvs_hotness *hotness = &self->hotness;
+    if (hotness->max_hot && now_ns >= self->ranked_ns + self->options.period_ns) {
+        double half_lives = (double)(now_ns - self->ranked_ns) / (double)self->options.half_life_ns;
+        kvs_hotness_rank(hotness, self->ranked_ns ? exp2(-half_lives) : 1);
+        self->ranked_ns = now_ns;
+        self->next_hot = 0;
+    }
+    for (; !self->stats.heavy && self->next_hot < hotness->hot_count; self->next_hot++) {
+        kvs_block *block = &hotness->blocks[hotness->ranking[self->next_hot]];
+        uint64_t held_bytes = (uint64_t)__builtin_popcountll(block->held) * PAGE;
+        if (block->hot && held_bytes < block_bytes(find_file(self, block->file), block))
+            return block;
+    }
+    return NULL;
+}
+
+kvsched_status kvsched_cache_prefetch(kvsched_cache *cache, uint64_t now_ns, uint64_t *file,
+                                      uint64_t *offset_bytes, uint64_t *size_bytes,
+                                      uint64_t *next_ns)
+{
+    if (!cache || !file || !offset_bytes || !size_bytes)
+        return KVSCHED_INVALID;
+    measure_load(cache, now_ns);
+    kvs_block *block = next_wanted(cache, now_ns);
+    if (next_ns)
+        *next_ns =
+            cache->hotness.max_hot ? cache->ranked_ns + cache->options.period_ns : KVSCHED_NEVER;
+    if (!block)
+        return KVSCHED_AGAIN;
+    const cached_file *known = find_file(cache, block->file);
+    uint64_t size = block_bytes(known, block), offset = (uint64_t)block->number * BLOCK;
+    if (kvs_stabilizer_try_spare(cache->options.stabilizer, now_ns, size, next_ns))
+        return KVSCHED_AGAIN;
+    hold_run(cache, known, offset / PAGE, (offset + size - 1) / PAGE);
+    cache->next_hot++;
+    cache->stats.prefetches++;
+    *file = known->id, *offset_bytes = offset, *size_bytes = size;
+    return KVSCHED_OK;
+}

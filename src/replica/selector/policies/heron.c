@@ -1,0 +1,51 @@
+/* Héron: C3's score among the replicas that hold no large request, or else among all. */
+#include "replica/selector/policies/c3.h"
+
+typedef struct heron_state {
+    kvs_c3_state c3;
+    _Atomic uint64_t large_out;      /* sent by this selector */
+    _Atomic uint64_t large_until_ns; /* by the replica's own account */
+} heron_state;
+KVS_POLICY_STATE(heron_state);
+
+static double score(void *context, const kvsched_replica_view *view)
+{
+    const heron_state *state = view->state;
+    bool blocked = KVS_LOAD(state->large_out) || view->now_ns < KVS_LOAD(state->large_until_ns);
+    /* A factor, since a cube outgrows any sum. */
+    return kvs_c3_score(context, view) * (blocked ? 1e30 : 1);
+}
+
+static void sent(void *context, const kvsched_replica_view *view)
+{
+    (void)context;
+    heron_state *state = view->state;
+    if (view->large)
+        KVS_ADD(state->large_out, 1);
+}
+
+static void reported(void *context, const kvsched_replica_view *view,
+                     const kvsched_feedback *feedback)
+{
+    (void)context;
+    heron_state *state = view->state;
+    KVS_STORE(state->large_until_ns, kvs_after(view->now_ns, feedback->large_ns));
+}
+
+static void ended(void *context, const kvsched_replica_view *view, kvsched_outcome outcome,
+                  uint64_t latency_ns, const kvsched_feedback *feedback)
+{
+    heron_state *state = view->state;
+    /* An ejection zeroes the count while tickets are out. */
+    uint64_t count = view->large ? KVS_LOAD(state->large_out) : 0;
+    while (count && !atomic_compare_exchange_weak(&state->large_out, &count, count - 1))
+        continue;
+    if (outcome == KVSCHED_OUTCOME_REPLY)
+        reported(context, view, feedback);
+    kvs_c3_ended(context, view, outcome, latency_ns, feedback);
+}
+
+const kvsched_selector_policy kvs_heron_policy = {sizeof kvs_heron_policy, "heron",
+                                                  .score = score,          .sent = sent,
+                                                  .ended = ended,          .reported = reported,
+                                                  .learns_sizes = true};

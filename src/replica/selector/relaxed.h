@@ -1,0 +1,17 @@
+/* Unordered atomics, for measurements that threads share. Two updates at once may lose one, which
+ * an average can bear and a lock on every reply would cost more than. */
+#ifndef KVS_REPLICA_SELECTOR_RELAXED_H
+#define KVS_REPLICA_SELECTOR_RELAXED_H
+
+#include <stdatomic.h>
+#include <stdint.h>
+
+#define KVS_LOAD(field) atomic_load_explicit(&(field), memory_order_relaxed)
+#define KVS_STORE(field, value) atomic_store_explicit(&(field), value, memory_order_relaxed)
+#define KVS_ADD(field, value) atomic_fetch_add_explicit(&(field), value, memory_order_relaxed)
+
+enum {
+    KVS_CACHE_LINE = 64
+};
+
+#endif

@@ -1,0 +1,42 @@
+#include "common/cluster_files.h"
+
+#include <stdlib.h>
+
+#include "common/files.h"
+#include "common/heap.h"
+#include "common/terminal.h"
+
+kvsched_cluster *cli_read_cluster(kvsched_file *files, size_t count)
+{
+    kvsched_cluster *cluster = NULL;
+    kvsched_error error;
+    kvsched_cluster_options options;
+    kvsched_cluster_options_init(&options, sizeof options);
+    options.base.allocator = &cli_heap;
+    size_t loaded = 0;
+    for (; loaded < count; loaded++) {
+        kvsched_file *file = &files[loaded];
+        file->struct_size = sizeof *file;
+        file->bytes = cli_read_file(file->name, &file->size_bytes);
+        file->name = cli_input_name(file->name);
+        if (!file->bytes)
+            break;
+    }
+    if (loaded == count && kvsched_cluster_read_json(&options, files, count, &cluster, &error))
+        cli_fail("%s", error.message);
+    while (loaded--)
+        free((void *)files[loaded].bytes);
+    return cluster;
+}
+
+bool cli_save_cluster(const kvsched_cluster *cluster, const char *path)
+{
+    cli_output output;
+    kvsched_error error;
+    if (!cli_output_open(&output, path))
+        return false;
+    kvsched_status status = kvsched_cluster_write_json(cluster, cli_write, output.stream, &error);
+    if (status != KVSCHED_OK && !ferror(output.stream))
+        cli_fail("%s: %s", path, error.message);
+    return cli_output_close(&output, status == KVSCHED_OK);
+}

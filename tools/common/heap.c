@@ -1,0 +1,25 @@
+#define _DEFAULT_SOURCE /* NOLINT: for madvise() */
+#include "common/heap.h"
+
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+static void *resize(void *context, void *block, size_t size_bytes)
+{
+    (void)context;
+    if (!size_bytes) {
+        free(block);
+        return NULL;
+    }
+    char *resized = realloc(block, size_bytes);
+#ifdef MADV_HUGEPAGE
+    if (resized && size_bytes >= (size_t)8 << 20) {
+        size_t offset = (uintptr_t)resized % (size_t)sysconf(_SC_PAGESIZE);
+        madvise(resized - offset, offset + size_bytes, MADV_HUGEPAGE);
+    }
+#endif
+    return resized;
+}
+
+const kvsched_allocator cli_heap = {sizeof cli_heap, resize, NULL};

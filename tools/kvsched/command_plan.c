@@ -1,0 +1,157 @@
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/arguments.h"
+#include "common/cluster_files.h"
+#include "common/files.h"
+#include "common/heap.h"
+#include "kvsched/report/plan_report.h"
+#include "sim/planners/registry.h"
+
+typedef struct plan_flags {
+    kvsched_options base;
+    const char *policy, *format, *hot_read, *hot_write, *save_cluster;
+    bool compare;
+} plan_flags;
+
+CLI_CHOICES(format_name, "text", "json", "pd-ctl", "html")
+
+#define AT(field) offsetof(plan_flags, field)
+static const kvsched_option flag_table[] = {
+    {"policy", KVSCHED_OPTION_CHOICE, AT(policy), "least-move", "The planner",
+     .choice = sim_planner_name},
+    {"format", KVSCHED_OPTION_CHOICE, AT(format), "text",
+     "What to print; pd-ctl plans without splits", .choice = format_name},
+    {"compare", KVSCHED_OPTION_BOOL, AT(compare), NULL, "Set all planners side by side"},
+    {"hot_read", KVSCHED_OPTION_TEXT, AT(hot_read), NULL,
+     "A dump of hot reads, for when its shape misleads"},
+    {"hot_write", KVSCHED_OPTION_TEXT, AT(hot_write), NULL, "Likewise, a dump of hot writes"},
+    {"save_cluster", KVSCHED_OPTION_TEXT, AT(save_cluster), NULL,
+     "Also save the input as a cluster file, to edit and plan again"},
+    {NULL},
+};
+
+static void show_progress(void *policy, double fraction)
+{
+    cli_progress(policy, fraction);
+}
+
+static kvsched_plan *make_plan(const kvsched_cluster *cluster, kvsched_plan_options options,
+                               const char *policy)
+{
+    kvsched_plan *plan = NULL;
+    kvsched_error error;
+    sim_planner_choose(&options, policy);
+    options.base.allocator = &cli_heap;
+    options.progress = show_progress;
+    options.context = (void *)policy;
+    cli_progress(policy, 0);
+    if (kvsched_plan_create(cluster, &options, &plan, &error))
+        cli_fail("%s", error.message);
+    cli_progress_clear();
+    return plan;
+}
+
+static bool print_json(const kvsched_plan *plan)
+{
+    kvsched_error error;
+    /* cli_finish() names a failure of the stream. */
+    return !kvsched_plan_write_json(plan, cli_write, stdout, &error) ||
+           (!ferror(stdout) && !cli_fail("%s", error.message));
+}
+
+static bool print_plan(const kvsched_cluster *cluster, kvsched_plan_options options,
+                       const plan_flags *flags)
+{
+    bool pd_ctl = !strcmp(flags->format, "pd-ctl");
+    options.split &= !pd_ctl;
+    kvsched_plan *plan = make_plan(cluster, options, flags->policy);
+    cli_plan_report report = {cluster, plan, flags->policy, options.tolerance};
+    bool printed = plan && (pd_ctl                           ? cli_plan_print_pd_ctl(&report)
+                            : !strcmp(flags->format, "json") ? print_json(plan)
+                            : !strcmp(flags->format, "html") ? cli_plan_print_html(&report)
+                                                             : cli_plan_print_text(&report));
+    kvsched_plan_destroy(plan);
+    return printed;
+}
+
+static bool print_comparison_json(const cli_plan_comparison *all)
+{
+    fputs("{\"version\": 1, \"planners\": [", stdout);
+    for (const cli_plan_row *row = all->rows; row < all->rows + all->count; row++) {
+        const kvsched_plan_summary *s = &row->summary;
+        printf("%s\n  {\"policy\": \"%s\", \"before\": %.15g, \"after\": %.15g, \"copied_bytes\": "
+               "%" PRIu64 ", \"moves\": %" PRIu64 ", \"transfers\": %" PRIu64
+               ", \"splits\": %" PRIu64 "}",
+               row > all->rows ? "," : "", row->policy, s->before, s->after, s->copied_bytes,
+               s->moves, s->transfers, s->splits);
+    }
+    return puts("]}") >= 0;
+}
+
+static bool print_comparison(const kvsched_cluster *cluster, kvsched_plan_options options,
+                             const char *format)
+{
+    cli_plan_comparison all = {cluster, options.tolerance};
+    for (const char *policy; (policy = sim_planner_name(all.count)); all.count++) {
+        kvsched_plan *plan = make_plan(cluster, options, policy);
+        if (!plan)
+            return false;
+        all.rows[all.count].policy = policy;
+        kvsched_plan_summarize(plan, &all.rows[all.count].summary, sizeof all.rows->summary);
+        kvsched_plan_destroy(plan);
+    }
+    return !strcmp(format, "json")   ? print_comparison_json(&all)
+           : !strcmp(format, "html") ? cli_comparison_print_html(&all)
+                                     : cli_comparison_print_text(&all);
+}
+
+/* Returns how many files were named, which may be more than fit. */
+static size_t list_files(kvsched_file *files, const plan_flags *flags, int argc, char **argv)
+{
+    size_t count = 0;
+    if (flags->hot_read)
+        files[count++] = (kvsched_file){.kind = KVSCHED_FILE_PD_HOT_READ, .name = flags->hot_read};
+    if (flags->hot_write)
+        files[count++] =
+            (kvsched_file){.kind = KVSCHED_FILE_PD_HOT_WRITE, .name = flags->hot_write};
+    for (int i = 0; i < argc; i++, count++)
+        if (count < CLI_MAX_CLUSTER_FILES)
+            files[count] = (kvsched_file){.name = argv[i]};
+    return count;
+}
+
+extern const cli_command plan_command;
+
+static int run_plan(int argc, char **argv)
+{
+    plan_flags flags;
+    kvsched_plan_options options;
+    kvsched_file files[CLI_MAX_CLUSTER_FILES];
+    kvsched_options_init(&flags.base, sizeof flags, flag_table);
+    kvsched_plan_options_init(&options, sizeof options);
+    int status = cli_parse(&plan_command, (kvsched_options *[]){&flags.base, &options.base, NULL},
+                           &argc, argv);
+    if (status != CLI_CONTINUE)
+        return status;
+    size_t count = list_files(files, &flags, argc, argv);
+    if (count < 1 || count > CLI_MAX_CLUSTER_FILES)
+        return cli_fail("give one cluster file, or up to four dumps from PD; see --help"),
+               CLI_MISUSE;
+    if (flags.compare && !strcmp(flags.format, "pd-ctl"))
+        return cli_fail("--compare prints text, json or html, not pd-ctl"), CLI_MISUSE;
+    kvsched_cluster *cluster = cli_read_cluster(files, count);
+    bool done = cluster && (!flags.save_cluster || cli_save_cluster(cluster, flags.save_cluster)) &&
+                (flags.compare ? print_comparison(cluster, options, flags.format)
+                               : print_plan(cluster, options, &flags));
+    kvsched_cluster_destroy(cluster);
+    return done ? EXIT_SUCCESS : EXIT_FAILURE;
+}
+
+const cli_command plan_command = {
+    "plan",
+    "FILE...",
+    "Plan how to even out a cluster, from a cluster file or PD's dumps ('-' is standard input)",
+    run_plan,
+};

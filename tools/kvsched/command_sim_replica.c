@@ -1,0 +1,154 @@
+#include <inttypes.h>
+#include <math.h>
+#include <string.h>
+
+#include "common/arguments.h"
+#include "common/csv/csv.h"
+#include "common/files.h"
+#include "kvsched/report/replica_report.h"
+#include "sim/replica/bound.h"
+
+typedef struct command_options {
+    kvsched_options base;
+    const char *trace, *log, *format;
+    bool compare, bound;
+} command_options;
+
+typedef struct study {
+    command_options command;
+    sim_replica_options options;
+    sim_reads workload;
+    cli_replica_report report;
+    kvsched_error error;
+} study;
+
+CLI_CHOICES(format_name, "text", "json", "html")
+
+#define AT(field) offsetof(command_options, field)
+static const kvsched_option table[] = {
+    {"trace", KVSCHED_OPTION_TEXT, AT(trace), NULL,
+     "A CSV file of time_ms,coordinator,key,size_bytes to run in place of the built-in workload"},
+    {"log", KVSCHED_OPTION_TEXT, AT(log), NULL,
+     "Where to write request,server,start_ms,end_ms for each execution under --policy"},
+    {"compare", KVSCHED_OPTION_BOOL, AT(compare), "false", "Run every policy"},
+    {"bound", KVSCHED_OPTION_BOOL, AT(bound), "false",
+     "Also find the least maximum that any schedule could have, on a short trace"},
+    {"format", KVSCHED_OPTION_CHOICE, AT(format), "text", "How to print the results",
+     .choice = format_name},
+    {NULL},
+};
+
+static bool succeeded(const study *self, kvsched_status status)
+{
+    return status == KVSCHED_OK || !cli_fail("%s", self->error.message);
+}
+
+static bool add_read(void *context, const cli_csv_row *row)
+{
+    study *self = context;
+    const cli_csv_cell *cells = row->cells;
+    if (cells[0].real > 1e13)
+        return cli_csv_reject(row, "time_ms: %s is past the limit of 1e13", cells[0].text);
+    if (cells[3].count > UINT64_C(1) << 40)
+        return cli_csv_reject(row, "size_bytes: %" PRIu64 " is over 1 TiB", cells[3].count);
+    sim_read read = {(uint64_t)round(cells[0].real * 1e6), cells[1].count, cells[2].count,
+                     cells[3].count};
+    return sim_reads_add(&self->workload, read, &self->error) == KVSCHED_OK ||
+           cli_csv_reject(row, "%s", self->error.message);
+}
+
+static bool load_workload(study *self)
+{
+    const cli_csv_column *columns = (const cli_csv_column[]){{"time_ms", CLI_CSV_REAL},
+                                                             {"coordinator", CLI_CSV_COUNT},
+                                                             {"key", CLI_CSV_COUNT},
+                                                             {"size_bytes", CLI_CSV_COUNT},
+                                                             {NULL}};
+    const char *path = self->command.trace;
+    if (!path)
+        return succeeded(self, sim_reads_generate(&self->workload, &self->options, &self->error));
+    return cli_csv_read(path, columns, add_read, self) &&
+           (sim_reads_finish(&self->workload, &self->options, &self->error) == KVSCHED_OK ||
+            !cli_fail("%s: %s", cli_input_name(path), self->error.message));
+}
+
+static void describe_workload(study *self)
+{
+    const sim_reads *workload = &self->workload;
+    double capacity_ns = (double)workload->span_ns * (double)self->options.servers;
+    self->report = (cli_replica_report){&self->options,
+                                        workload->count,
+                                        (double)workload->span_ns / 1e9,
+                                        capacity_ns > 0 ? workload->work_ns / capacity_ns : 0,
+                                        workload->large_bytes,
+                                        .has_bounds = self->command.bound};
+}
+
+static bool find_bounds(study *self)
+{
+    for (sim_metric metric = 0; self->command.bound && metric < SIM_METRICS; metric++) {
+        cli_progress("finding the bound", (double)metric / SIM_METRICS);
+        if (!succeeded(self, sim_replica_bound(&self->options, &self->workload, metric,
+                                               &self->report.bounds[metric], &self->error)))
+            return false;
+    }
+    return true;
+}
+
+static bool run_policies(study *self, FILE *log)
+{
+    sim_replica_options options = self->options;
+    for (size_t i = 0; (options.policy = sim_replica_policy_name(i)); i++) {
+        bool chosen = !strcmp(options.policy, self->options.policy);
+        if (self->command.compare)
+            cli_progress("comparing", (double)i / SIM_REPLICA_POLICIES);
+        if ((chosen || self->command.compare) &&
+            !succeeded(self,
+                       sim_replica_run(&options, &self->workload, chosen ? log : NULL,
+                                       &self->report.runs[self->report.count++], &self->error)))
+            return false;
+    }
+    return true;
+}
+
+static bool carry_out(study *self)
+{
+    cli_output log = {0};
+    if (!load_workload(self) || (self->command.log && !cli_output_open(&log, self->command.log)))
+        return false;
+    describe_workload(self);
+    bool ran = find_bounds(self) && run_policies(self, log.stream);
+    cli_progress_clear();
+    if (!(self->command.log ? cli_output_close(&log, ran) : ran))
+        return false;
+    if (!strcmp(self->command.format, "text"))
+        return cli_replica_print_text(&self->report);
+    if (!strcmp(self->command.format, "html"))
+        return cli_replica_print_html(&self->report);
+    cli_replica_print_json(&self->report);
+    return true;
+}
+
+extern const cli_command sim_replica_command;
+
+static int run(int argc, char **argv)
+{
+    study self = {0};
+    kvsched_options_init(&self.command.base, sizeof self.command, table);
+    sim_replica_options_init(&self.options);
+    int status =
+        cli_parse(&sim_replica_command,
+                  (kvsched_options *[]){&self.command.base, &self.options.base, NULL}, &argc, argv);
+    if (status != CLI_CONTINUE)
+        return status;
+    if (argc || sim_replica_options_check(&self.options, &self.error) != KVSCHED_OK) {
+        cli_fail("%s", argc ? "a trace is given with --trace" : self.error.message);
+        return CLI_MISUSE;
+    }
+    status = !carry_out(&self);
+    sim_reads_free(&self.workload);
+    return status;
+}
+
+const cli_command sim_replica_command = {
+    "sim replica", "", "Simulate replica selection and local queues, and compare their tails", run};

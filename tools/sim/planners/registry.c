@@ -1,0 +1,43 @@
+#include "sim/planners/registry.h"
+
+#include <string.h>
+
+extern const kvsched_planner sim_1d_cpu_planner, sim_1d_io_planner, sim_2d_iso_planner,
+    sim_2d_wtd_planner, sim_even_planner, sim_leaders_only_planner;
+
+static const kvsched_planner *const baselines[] = {
+    &sim_1d_cpu_planner,
+    &sim_1d_io_planner,
+    &sim_2d_iso_planner,
+    &sim_2d_wtd_planner,
+    &sim_even_planner,
+    &sim_leaders_only_planner,
+    NULL,
+};
+
+const char *sim_planner_name(size_t index)
+{
+    kvsched_plan_options options;
+    kvsched_plan_options_init(&options, sizeof options);
+    const kvsched_option *policy = options.base.table;
+    while (strcmp(policy->name, "policy") != 0)
+        policy++;
+    size_t at = 0;
+    for (; policy->choice(at); at++)
+        if (at == index)
+            return policy->choice(at);
+    for (const kvsched_planner *const *baseline = baselines; *baseline; baseline++)
+        if (at++ == index)
+            return (*baseline)->name;
+    return NULL;
+}
+
+void sim_planner_choose(kvsched_plan_options *options, const char *name)
+{
+    options->custom_policy = NULL;
+    for (const kvsched_planner *const *baseline = baselines; *baseline; baseline++)
+        if (!strcmp((*baseline)->name, name))
+            options->custom_policy = *baseline;
+    if (!options->custom_policy)
+        options->policy = name;
+}

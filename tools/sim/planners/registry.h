@@ -1,0 +1,13 @@
+/* The library's planners together with the baselines, for commands that can run any of them. */
+#ifndef TOOLS_SIM_PLANNERS_REGISTRY_H
+#define TOOLS_SIM_PLANNERS_REGISTRY_H
+
+#include <libkvsched.h>
+
+/* The index-th name, the library's first, or NULL past the last: an option's `choice`. */
+const char *sim_planner_name(size_t index);
+
+/* Points the options at the planner with one of those names. */
+void sim_planner_choose(kvsched_plan_options *options, const char *name);
+
+#endif
