@@ -68,12 +68,17 @@ static bool simulate(const scenario *s, uint64_t seed, sim_balance_result *run)
     sample.seed = store.seed = seed;
     for (size_t i = 0; i < 5 && s->settings[i][0]; i++)
         if (kvsched_options_set(&store.base, s->settings[i][0], s->settings[i][1], NULL) &&
-            kvsched_options_set(&plan.base, s->settings[i][0], s->settings[i][1], &error))
-            return !cli_fail("%s", error.message);
+            kvsched_options_set(&plan.base, s->settings[i][0], s->settings[i][1], &error)) {
+            cli_error("%s", error.message);
+            return false;
+        }
     kvsched_cluster *cluster = sim_sample_cluster(sample);
     bool ran = cluster && !sim_balance_run(cluster, &store, &manager, NULL, run, &error);
     kvsched_cluster_destroy(cluster);
-    return (ran && !run->violations) || !cli_fail("%s", ran ? run->first_violation : error.message);
+    if (ran && !run->violations)
+        return true;
+    cli_error("%s", ran ? run->first_violation : error.message);
+    return false;
 }
 
 /* When the imbalance first came to 0.06, or infinity. */

@@ -39,8 +39,10 @@ static kvsched_error error;
 
 static void check(kvsched_status status)
 {
-    if (status != KVSCHED_OK)
-        exit(cli_fail("%s", error.message));
+    if (status != KVSCHED_OK) {
+        cli_error("%s", error.message);
+        exit(EXIT_FAILURE);
+    }
 }
 
 static void prepare(trials *t, const scenario *s)

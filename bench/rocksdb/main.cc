@@ -144,12 +144,15 @@ int main(int argc, char **argv)
     if (status != CLI_CONTINUE)
         return status;
     std::string folder = std::string(command.folder) + "/kvsched-bench-XXXXXX";
-    if (!mkdtemp(folder.data()))
-        return cli_fail("can't make a folder in %s", command.folder);
+    if (!mkdtemp(folder.data())) {
+        cli_error("can't make a folder in %s", command.folder);
+        return EXIT_FAILURE;
+    }
     try {
         status = !compare(command, workload, folder, {argv, argv + argc});
     } catch (const std::exception &failure) {
-        status = cli_fail("%s", failure.what());
+        cli_error("%s", failure.what());
+        status = EXIT_FAILURE;
     }
     std::error_code ignored;
     std::filesystem::remove_all(folder, ignored);

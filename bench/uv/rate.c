@@ -3,6 +3,7 @@
 #include <libkvsched-uv.h>
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 #include "timing.h"

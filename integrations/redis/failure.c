@@ -23,8 +23,10 @@ const char *failure_text(void)
 
 static void *or_exit(void *block)
 {
-    if (!block)
-        exit(cli_fail("out of memory"));
+    if (!block) {
+        cli_error("out of memory");
+        exit(EXIT_FAILURE);
+    }
     return block;
 }
 

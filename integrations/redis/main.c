@@ -143,7 +143,7 @@ static int run_with(const settings *s)
     else
         fine &= (strcmp(s->format, "html") ? json_print_results : html_print_results)(&r.results);
     if (!fine)
-        cli_fail("%s", failure_text());
+        cli_error("%s", failure_text());
     results_free(&r.results);
     cluster_free(r.cluster);
     return !fine ? EXIT_FAILURE : interrupted() ? EXIT_INTERRUPTED : EXIT_SUCCESS;

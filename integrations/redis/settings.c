@@ -191,7 +191,7 @@ int settings_read(settings *s, int argc, char **argv)
     s->leave = s->owned[OWNED_LEAVE];
     if (read_seed(s, argc, argv) && choose_dimensions(s) && choose_password(s))
         return CLI_CONTINUE;
-    cli_fail("%s", failure_text());
+    cli_error("%s", failure_text());
     return CLI_MISUSE;
 }
 

@@ -4,8 +4,9 @@
 
 #include <libkvsched/stabilizer.h>
 
-#include "core/extremes.h"
 #include "core/list.h"
+#include "core/minmax.h"
+#include "core/time.h"
 
 enum {
     KVS_IO_CLASSES = 3,   /* high, medium and low */
@@ -63,16 +64,6 @@ static inline void kvs_io_finish(kvsched_io *io, kvsched_status status, uint64_t
 {
     io->status = status;
     io->granted_bytes = granted_bytes;
-}
-
-/* The first whole nanosecond that is `seconds` after `now_ns`, forgiving rounding errors, so that
- * a caller who comes back at that time finds the wait over. */
-static inline uint64_t kvs_after_seconds(uint64_t now_ns, double seconds)
-{
-    double wait_ns = kvs_greater(seconds, 0) * 1e9 + 0.999;
-    if (wait_ns >= 0x1p63 || (uint64_t)wait_ns > KVSCHED_NEVER - now_ns)
-        return KVSCHED_NEVER;
-    return now_ns + (uint64_t)wait_ns;
 }
 
 #endif

@@ -1,7 +1,7 @@
 /* The runtime's work on the loop. All of it is done just before the loop sleeps, so the host need
  * not say when it has changed something; the timer and the async handle only end the sleep. */
 #include "core/error.h"
-#include "core/extremes.h"
+#include "core/minmax.h"
 #include "uv/runtime.h"
 
 void kvs_loop_wake_by(kvsched_uv *self, uint64_t time_ns)
@@ -98,11 +98,11 @@ static void before_sleep(uv_prepare_t *handle)
     pthread_mutex_unlock(&self->mutex);
 
     uint64_t next_ns = open ? run_monitor(self) : KVSCHED_NEVER;
-    next_ns = open ? kvs_earlier(next_ns, run_manager(self)) : next_ns;
+    next_ns = open ? kvs_min_u64(next_ns, run_manager(self)) : next_ns;
 
     pthread_mutex_lock(&self->mutex);
     if (!kvs_list_empty(&self->queued))
-        next_ns = kvs_earlier(next_ns, self->next_ns);
+        next_ns = kvs_min_u64(next_ns, self->next_ns);
     bool finished = self->closed && !self->requests && !self->blocking_calls;
     self->alarm_ns = finished ? 0 : next_ns; /* 0 keeps others from using the closed handle */
     if (!kvs_list_empty(&self->ready))

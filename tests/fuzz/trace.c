@@ -1,5 +1,6 @@
 /* A CSV trace, which goes through both of the commands that simulate one. */
 #include <stdio.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 #include "common/command.h"

@@ -73,15 +73,21 @@ static int apply_flag(kvsched_options *const *tables, const char *word, const ch
         if (negated.option && negated.option->type == KVSCHED_OPTION_BOOL)
             found = negated, value = "false";
     }
-    if (!found.option)
-        return !cli_fail("unknown option %.*s; see --help", (int)length, word);
+    if (!found.option) {
+        cli_error("unknown option %.*s; see --help", (int)length, word);
+        return false;
+    }
     if (!value && found.option->type == KVSCHED_OPTION_BOOL)
         value = "true";
-    if (!value && !next)
-        return !cli_fail("%s needs a value", word);
+    if (!value && !next) {
+        cli_error("%s needs a value", word);
+        return false;
+    }
     kvsched_error error;
-    if (kvsched_options_set(found.options, found.option->name, value ? value : next, &error))
-        return !cli_fail("--%s%s", name.text, error.message + strlen(found.option->name));
+    if (kvsched_options_set(found.options, found.option->name, value ? value : next, &error)) {
+        cli_error("--%s%s", name.text, error.message + strlen(found.option->name));
+        return false;
+    }
     return value ? 1 : 2;
 }
 

@@ -23,7 +23,7 @@ kvsched_cluster *cli_read_cluster(kvsched_file *files, size_t count)
             break;
     }
     if (loaded == count && kvsched_cluster_read_json(&options, files, count, &cluster, &error))
-        cli_fail("%s", error.message);
+        cli_error("%s", error.message);
     while (loaded--)
         free((void *)files[loaded].bytes);
     return cluster;
@@ -37,6 +37,6 @@ bool cli_save_cluster(const kvsched_cluster *cluster, const char *path)
         return false;
     kvsched_status status = kvsched_cluster_write_json(cluster, cli_write, output.stream, &error);
     if (status != KVSCHED_OK && !ferror(output.stream))
-        cli_fail("%s: %s", path, error.message);
+        cli_error("%s: %s", path, error.message);
     return cli_output_close(&output, status == KVSCHED_OK);
 }

@@ -56,8 +56,8 @@ char *cli_read_file(const char *path, size_t *size)
         input_count += !fstat(fileno(stream), &inputs[input_count]);
     char *bytes = stream ? read_stream(stream, size) : NULL;
     if (!bytes)
-        cli_fail("%s: %s", cli_input_name(path),
-                 errno == EFBIG ? "larger than the limit of 1 GiB" : strerror(errno));
+        cli_error("%s: %s", cli_input_name(path),
+                  errno == EFBIG ? "larger than the limit of 1 GiB" : strerror(errno));
     if (stream && stream != stdin)
         fclose(stream);
     return bytes;
@@ -96,17 +96,21 @@ bool cli_output_open(cli_output *output, const char *path)
 {
     struct stat info;
     bool exists = !stat(path, &info);
-    if (!strcmp(path, "-"))
-        return !cli_fail("-: standard output is for the results, so name a file");
+    if (!strcmp(path, "-")) {
+        cli_error("-: standard output is for the results, so name a file");
+        return false;
+    }
     for (size_t i = 0; exists && i < input_count; i++)
-        if (is_same_file(&info, &inputs[i]))
-            return !cli_fail("%s: this is an input, so name another file for the output", path);
+        if (is_same_file(&info, &inputs[i])) {
+            cli_error("%s: this is an input, so name another file for the output", path);
+            return false;
+        }
     *output = (cli_output){.path = path};
     output->stream =
         may_replace(path) ? open_temporary(output, exists ? &info : NULL) : fopen(path, "w");
     if (output->stream)
         return true;
-    cli_fail("%s: %s", path, strerror(errno));
+    cli_error("%s: %s", path, strerror(errno));
     free(output->target);
     free(output->temporary);
     return false;
@@ -118,7 +122,7 @@ bool cli_output_close(cli_output *output, bool keep)
     whole = !fclose(output->stream) && whole;
     bool placed = keep && whole && !(output->target && rename(output->temporary, output->target));
     if (!whole || (keep && !placed))
-        cli_fail("%s: %s", output->path, strerror(errno));
+        cli_error("%s: %s", output->path, strerror(errno));
     if (output->temporary && !placed)
         remove(output->temporary);
     free(output->target);

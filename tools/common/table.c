@@ -87,5 +87,7 @@ bool cli_table_print(cli_table *table, FILE *out)
     }
     free(table->cells);
     *table = (cli_table){.align = table->align};
-    return whole || !cli_fail("out of memory");
+    if (!whole)
+        cli_error("out of memory");
+    return whole;
 }

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <stdarg.h>
+#include <stdlib.h>
 #include <string.h>
 #include <time.h>
 #include <unistd.h>
@@ -54,13 +55,12 @@ static void print_message(const char *kind, const char *format, va_list argument
     fprintf(stderr, "%s: %s%s\n", cli_program, kind, message);
 }
 
-int cli_fail(const char *format, ...)
+void cli_error(const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
     print_message("", format, arguments);
     va_end(arguments);
-    return 1;
 }
 
 void cli_warn(const char *format, ...)
@@ -69,6 +69,13 @@ void cli_warn(const char *format, ...)
     va_start(arguments, format);
     print_message("warning: ", format, arguments);
     va_end(arguments);
+}
+
+bool cli_succeeded(kvsched_status status, const kvsched_error *error)
+{
+    if (status != KVSCHED_OK)
+        cli_error("%s", error->message);
+    return status == KVSCHED_OK;
 }
 
 void cli_progress(const char *stage, double fraction)
@@ -97,7 +104,9 @@ void cli_progress_clear(void)
 int cli_finish(int status)
 {
     cli_progress_clear();
-    if (fflush(stdout) || ferror(stdout))
-        return cli_fail("can't write the output: %s", strerror(errno));
+    if (fflush(stdout) || ferror(stdout)) {
+        cli_error("can't write the output: %s", strerror(errno));
+        return EXIT_FAILURE;
+    }
     return status;
 }

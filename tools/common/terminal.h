@@ -2,6 +2,7 @@
 #ifndef TOOLS_COMMON_TERMINAL_H
 #define TOOLS_COMMON_TERMINAL_H
 
+#include <libkvsched/core.h>
 #include <stdbool.h>
 #include <stdio.h>
 
@@ -14,9 +15,11 @@ extern const char *cli_program;
  * the terminal. */
 void cli_make_printable(char *text);
 
-/* Prints an error, and returns the exit status 1. */
-int cli_fail(const char *format, ...) CLI_PRINTF(1);
+void cli_error(const char *format, ...) CLI_PRINTF(1);
 void cli_warn(const char *format, ...) CLI_PRINTF(1);
+
+/* Whether a library call succeeded. If it failed, this prints its error. */
+bool cli_succeeded(kvsched_status status, const kvsched_error *error);
 
 /* Shows how far long work has come, on a terminal only. Cheap enough to call often. */
 void cli_progress(const char *stage, double fraction);

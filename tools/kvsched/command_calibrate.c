@@ -36,8 +36,10 @@ static int print_job(const calibrate_options *options)
 {
     static const char *const sizes[] = {"4k", "8k", "16k", "32k", "64k", "128k", "256k", "1m"};
     static const char *const mixed_sizes[] = {"4k,4k", "4k,256k", "256k,4k", "256k,256k"};
-    if (!*options->target || strpbrk(options->target, "\n\r;#"))
-        return cli_fail("--target: a fio job can't name \"%s\"", options->target);
+    if (!*options->target || strpbrk(options->target, "\n\r;#")) {
+        cli_error("--target: a fio job can't name \"%s\"", options->target);
+        return EXIT_FAILURE;
+    }
     printf("; Run as: fio --output-format=json --output=fio.json THIS_FILE\n"
            "; It overwrites the file below. Make `size` larger than the device's own cache.\n"
            "[global]\nfilename=");
@@ -71,7 +73,7 @@ static bool read_runs(kvsched_costs *costs, char *path, uint64_t burst_ns)
     char *text = cli_read_file(path, &size);
     bool read = text && !kvsched_costs_read_fio(costs, text, size, &settings, &error);
     if (text && !read)
-        cli_fail("%s: %s", cli_input_name(path), error.message);
+        cli_error("%s: %s", cli_input_name(path), error.message);
     free(text);
     return read;
 }
@@ -114,8 +116,10 @@ static int print_text(const kvsched_costs *costs, const kvsched_costs_summary *s
 static int print_io_speed(const kvsched_costs_summary *summary)
 {
     size_t sizes = summary->size_count[KVSCHED_IO_WRITE];
-    if (!sizes)
-        return cli_fail("the I/O speed needs a run that writes");
+    if (!sizes) {
+        cli_error("the I/O speed needs a run that writes");
+        return EXIT_FAILURE;
+    }
     if (summary->sizes_bytes[KVSCHED_IO_WRITE][sizes - 1] < 8 << 20)
         cli_warn("no run wrote 8 MiB at a time, so this is the speed of the largest writes");
     printf("%.0f\n", summary->io_speed_bytes);
@@ -132,8 +136,10 @@ static int print_model(const kvsched_costs *costs, const calibrate_options *opti
     warn_of_gaps(&summary);
     if (!strcmp(options->format, "text"))
         return print_text(costs, &summary);
-    if (kvsched_costs_write_json(costs, cli_write, stdout, &error))
-        return cli_fail("%s", error.message);
+    if (kvsched_costs_write_json(costs, cli_write, stdout, &error)) {
+        cli_error("%s", error.message);
+        return EXIT_FAILURE;
+    }
     return 0;
 }
 
@@ -148,7 +154,7 @@ static int run(int argc, char **argv)
     if (status != CLI_CONTINUE)
         return status;
     if (options.job == (argc > 0)) {
-        cli_fail("give either fio's JSON files, or --job to print the job that makes them");
+        cli_error("give either fio's JSON files, or --job to print the job that makes them");
         return CLI_MISUSE;
     }
     if (options.job)
@@ -156,8 +162,10 @@ static int run(int argc, char **argv)
 
     kvsched_costs *costs;
     kvsched_error error;
-    if (kvsched_costs_create(NULL, &costs, &error))
-        return cli_fail("%s", error.message);
+    if (kvsched_costs_create(NULL, &costs, &error)) {
+        cli_error("%s", error.message);
+        return EXIT_FAILURE;
+    }
     int read = 0;
     while (read < argc && read_runs(costs, argv[read], options.burst_ns))
         read++;

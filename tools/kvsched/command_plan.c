@@ -48,7 +48,7 @@ static kvsched_plan *make_plan(const kvsched_cluster *cluster, kvsched_plan_opti
     options.context = (void *)policy;
     cli_progress(policy, 0);
     if (kvsched_plan_create(cluster, &options, &plan, &error))
-        cli_fail("%s", error.message);
+        cli_error("%s", error.message);
     cli_progress_clear();
     return plan;
 }
@@ -56,9 +56,11 @@ static kvsched_plan *make_plan(const kvsched_cluster *cluster, kvsched_plan_opti
 static bool print_json(const kvsched_plan *plan)
 {
     kvsched_error error;
+    kvsched_status status = kvsched_plan_write_json(plan, cli_write, stdout, &error);
     /* cli_finish() names a failure of the stream. */
-    return !kvsched_plan_write_json(plan, cli_write, stdout, &error) ||
-           (!ferror(stdout) && !cli_fail("%s", error.message));
+    if (status != KVSCHED_OK && ferror(stdout))
+        return false;
+    return cli_succeeded(status, &error);
 }
 
 static bool print_plan(const kvsched_cluster *cluster, kvsched_plan_options options,
@@ -136,11 +138,14 @@ static int run_plan(int argc, char **argv)
     if (status != CLI_CONTINUE)
         return status;
     size_t count = list_files(files, &flags, argc, argv);
-    if (count < 1 || count > CLI_MAX_CLUSTER_FILES)
-        return cli_fail("give one cluster file, or up to four dumps from PD; see --help"),
-               CLI_MISUSE;
-    if (flags.compare && !strcmp(flags.format, "pd-ctl"))
-        return cli_fail("--compare prints text, json or html, not pd-ctl"), CLI_MISUSE;
+    if (count < 1 || count > CLI_MAX_CLUSTER_FILES) {
+        cli_error("give one cluster file, or up to four dumps from PD; see --help");
+        return CLI_MISUSE;
+    }
+    if (flags.compare && !strcmp(flags.format, "pd-ctl")) {
+        cli_error("--compare prints text, json or html, not pd-ctl");
+        return CLI_MISUSE;
+    }
     kvsched_cluster *cluster = cli_read_cluster(files, count);
     bool done = cluster && (!flags.save_cluster || cli_save_cluster(cluster, flags.save_cluster)) &&
                 (flags.compare ? print_comparison(cluster, options, flags.format)

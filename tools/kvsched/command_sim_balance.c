@@ -51,7 +51,7 @@ static bool simulate(const kvsched_cluster *cluster, settings given, const char 
     cli_progress_clear();
     if (status == KVSCHED_OK && run->violations)
         cli_warn("under %s, the manager broke a rule %s", policy, run->first_violation);
-    return status == KVSCHED_OK || !cli_fail("%s", error.message);
+    return cli_succeeded(status, &error);
 }
 
 /* `log` is opened before the simulation, so that a bad path costs no wait. */
@@ -99,9 +99,10 @@ static int run_sim_balance(int argc, char **argv)
     int status = cli_parse(&sim_balance_command, tables, &argc, argv);
     if (status != CLI_CONTINUE)
         return status;
-    if (argc < 1 || argc > CLI_MAX_CLUSTER_FILES)
-        return cli_fail("give one cluster file, or up to four dumps from PD; see --help"),
-               CLI_MISUSE;
+    if (argc < 1 || argc > CLI_MAX_CLUSTER_FILES) {
+        cli_error("give one cluster file, or up to four dumps from PD; see --help");
+        return CLI_MISUSE;
+    }
     for (int i = 0; i < argc; i++)
         files[i] = (kvsched_file){.name = argv[i]};
     kvsched_cluster *cluster = cli_read_cluster(files, (size_t)argc);

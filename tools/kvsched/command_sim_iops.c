@@ -75,8 +75,9 @@ static bool read_trace(study *self)
                                  {NULL}};
     if (!cli_csv_read(self->command.trace, columns, add_row, self))
         return false;
-    return self->count ||
-           !cli_fail("%s: the trace has no I/Os", cli_input_name(self->command.trace));
+    if (!self->count)
+        cli_error("%s: the trace has no I/Os", cli_input_name(self->command.trace));
+    return self->count > 0;
 }
 
 static bool write_log(const study *self)
@@ -103,7 +104,7 @@ static bool add_run(study *self, const char *policy, const char *cache)
     kvsched_status status =
         self->rows ? sim_io_trace_run(&self->setup, self->rows, self->count, &run->io, &error)
                    : sim_lsm_run(&self->setup, &lsm, &self->cache, &run->io, &run->lsm, &error);
-    return status == KVSCHED_OK || !cli_fail("%s", error.message);
+    return cli_succeeded(status, &error);
 }
 
 static bool add_rivals(study *self)
@@ -124,8 +125,10 @@ static bool carry_out(study *self)
     kvsched_stabilizer_options *contract = &self->setup.stabilizer;
     self->setup.device_ns = command->device_ns;
     if (contract->paid_iops == 0 && !strcmp(contract->volume, "custom")) {
-        if (command->trace)
-            return !cli_fail("--trace needs the volume that it is for: --paid-iops or --volume");
+        if (command->trace) {
+            cli_error("--trace needs the volume that it is for: --paid-iops or --volume");
+            return false;
+        }
         contract->paid_iops = 1000; /* the paper's */
     }
     if ((command->trace && !read_trace(self)) || !add_run(self, command->policy, self->lsm.cache) ||
@@ -155,7 +158,7 @@ static int run(int argc, char **argv)
     if (status != CLI_CONTINUE)
         return status;
     if (argc || (self.command.log && !self.command.trace)) {
-        cli_fail(argc ? "a trace is given with --trace" : "--log needs --trace");
+        cli_error(argc ? "a trace is given with --trace" : "--log needs --trace");
         return CLI_MISUSE;
     }
     status = !carry_out(&self);

@@ -38,11 +38,6 @@ static const kvsched_option table[] = {
     {NULL},
 };
 
-static bool succeeded(const study *self, kvsched_status status)
-{
-    return status == KVSCHED_OK || !cli_fail("%s", self->error.message);
-}
-
 static bool add_read(void *context, const cli_csv_row *row)
 {
     study *self = context;
@@ -66,10 +61,14 @@ static bool load_workload(study *self)
                                                              {NULL}};
     const char *path = self->command.trace;
     if (!path)
-        return succeeded(self, sim_reads_generate(&self->workload, &self->options, &self->error));
-    return cli_csv_read(path, columns, add_read, self) &&
-           (sim_reads_finish(&self->workload, &self->options, &self->error) == KVSCHED_OK ||
-            !cli_fail("%s: %s", cli_input_name(path), self->error.message));
+        return cli_succeeded(sim_reads_generate(&self->workload, &self->options, &self->error),
+                             &self->error);
+    if (!cli_csv_read(path, columns, add_read, self))
+        return false;
+    kvsched_status status = sim_reads_finish(&self->workload, &self->options, &self->error);
+    if (status != KVSCHED_OK)
+        cli_error("%s: %s", cli_input_name(path), self->error.message);
+    return status == KVSCHED_OK;
 }
 
 static void describe_workload(study *self)
@@ -88,8 +87,9 @@ static bool find_bounds(study *self)
 {
     for (sim_metric metric = 0; self->command.bound && metric < SIM_METRICS; metric++) {
         cli_progress("finding the bound", (double)metric / SIM_METRICS);
-        if (!succeeded(self, sim_replica_bound(&self->options, &self->workload, metric,
-                                               &self->report.bounds[metric], &self->error)))
+        if (!cli_succeeded(sim_replica_bound(&self->options, &self->workload, metric,
+                                             &self->report.bounds[metric], &self->error),
+                           &self->error))
             return false;
     }
     return true;
@@ -103,9 +103,9 @@ static bool run_policies(study *self, FILE *log)
         if (self->command.compare)
             cli_progress("comparing", (double)i / SIM_REPLICA_POLICIES);
         if ((chosen || self->command.compare) &&
-            !succeeded(self,
-                       sim_replica_run(&options, &self->workload, chosen ? log : NULL,
-                                       &self->report.runs[self->report.count++], &self->error)))
+            !cli_succeeded(sim_replica_run(&options, &self->workload, chosen ? log : NULL,
+                                           &self->report.runs[self->report.count++], &self->error),
+                           &self->error))
             return false;
     }
     return true;
@@ -142,7 +142,7 @@ static int run(int argc, char **argv)
     if (status != CLI_CONTINUE)
         return status;
     if (argc || sim_replica_options_check(&self.options, &self.error) != KVSCHED_OK) {
-        cli_fail("%s", argc ? "a trace is given with --trace" : self.error.message);
+        cli_error("%s", argc ? "a trace is given with --trace" : self.error.message);
         return CLI_MISUSE;
     }
     status = !carry_out(&self);

@@ -24,8 +24,7 @@ static bool add_run(cli_tenants_report *report, sim_tenancy_options options, con
     kvsched_error error;
     options.policy = policy;
     cli_progress("simulating", (double)report->count / CLI_TENANT_POLICIES);
-    return !sim_tenancy_run(&options, &report->runs[report->count++], &error) ||
-           !cli_fail("%s", error.message);
+    return cli_succeeded(sim_tenancy_run(&options, &report->runs[report->count++], &error), &error);
 }
 
 extern const cli_command sim_tenants_command;
@@ -42,7 +41,7 @@ static int run(int argc, char **argv)
     if (status != CLI_CONTINUE)
         return status;
     if (argc) {
-        cli_fail("unexpected \"%s\"; see --help", argv[0]);
+        cli_error("unexpected \"%s\"; see --help", argv[0]);
         return CLI_MISUSE;
     }
     if (!add_run(&report, options, options.policy))

@@ -53,7 +53,7 @@ static int dispatch(int argc, char **argv)
         return 0;
     }
     if (argc)
-        cli_fail("unknown command \"%s\"", argv[0]);
+        cli_error("unknown command \"%s\"", argv[0]);
     print_usage(stderr);
     return CLI_MISUSE;
 }

@@ -31,7 +31,8 @@ static bool has_lapsed(const kvsched_manager *manager, const kvs_live_region *re
         double cycle_ns = (double)node->report.refresh_beats * (double)manager->beat_ns;
         uint64_t since_ns = region->heard_ns > node->back_ns ? region->heard_ns : node->back_ns;
         if (node->state != KVSCHED_NODE_DOWN)
-            return manager->now_ns > kvs_later(since_ns, KVS_MISSED_REFRESHES * cycle_ns);
+            return manager->now_ns >
+                   kvs_time_add(since_ns, kvs_ns_truncate(KVS_MISSED_REFRESHES * cycle_ns));
     }
     return false;
 }

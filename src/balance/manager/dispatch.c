@@ -76,13 +76,13 @@ static void write_order(kvsched_manager *manager, kvs_task *task, const kvs_live
     order->dimension =
         task->order.kind == KVSCHED_ORDER_SPLIT ? heaviest_dimension(manager->snapshot, region) : 0;
     double byte_ns = (double)order->copied_bytes * 1e9;
-    order->deadline_ns =
-        kvs_later(manager->now_ns,
-                  (double)options->timeout_ns + byte_ns / (double)options->slowest_copy_bytes);
+    order->deadline_ns = kvs_time_add(
+        manager->now_ns, kvs_ns_truncate((double)options->timeout_ns +
+                                         byte_ns / (double)options->slowest_copy_bytes));
     order->timeout_ns = order->deadline_ns - manager->now_ns;
     if (task->order.kind == KVSCHED_ORDER_MOVE)
-        manager->next_copy_ns =
-            kvs_later(manager->now_ns, ceil(byte_ns / (double)options->copy_rate_bytes));
+        manager->next_copy_ns = kvs_time_add(
+            manager->now_ns, kvs_ns_truncate(ceil(byte_ns / (double)options->copy_rate_bytes)));
 }
 
 static void give_order(kvsched_manager *manager, kvs_task *task)

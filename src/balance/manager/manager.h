@@ -8,6 +8,7 @@
 #include "balance/manager/view.h"
 #include "balance/plan/plan.h"
 #include "core/error.h"
+#include "core/time.h"
 
 enum {
     /* A task fails this often before its plan is dropped, and a region or a target node this often
@@ -165,16 +166,9 @@ static inline bool kvs_task_shifts(const kvs_task *task)
     return task->order.kind == KVSCHED_ORDER_TRANSFER || task->order.kind == KVSCHED_ORDER_MOVE;
 }
 
-static inline uint64_t kvs_later(uint64_t time_ns, double span_ns)
-{
-    return span_ns < 0x1p63 && time_ns < KVSCHED_NEVER - (uint64_t)span_ns
-               ? time_ns + (uint64_t)span_ns
-               : KVSCHED_NEVER;
-}
-
 static inline uint64_t kvs_in_beats(const kvsched_manager *manager, uint64_t beats)
 {
-    return kvs_later(manager->now_ns, (double)beats * (double)manager->beat_ns);
+    return kvs_time_add(manager->now_ns, kvs_ns_truncate((double)beats * (double)manager->beat_ns));
 }
 
 static inline bool kvs_is_silent(const kvsched_manager *manager, const kvs_live_node *node)
@@ -182,7 +176,8 @@ static inline bool kvs_is_silent(const kvsched_manager *manager, const kvs_live_
     uint64_t interval_ns =
         node->reports ? node->report.interval_ns[KVS_NODE_LAYER] : manager->beat_ns;
     return manager->now_ns >
-           kvs_later(node->heard_ns, (double)manager->options.down_beats * (double)interval_ns);
+           kvs_time_add(node->heard_ns,
+                        kvs_ns_truncate((double)manager->options.down_beats * (double)interval_ns));
 }
 
 static inline double kvs_aim(const kvsched_manager *manager)

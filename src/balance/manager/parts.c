@@ -76,7 +76,8 @@ static bool all_measured(const kvsched_manager *manager)
 {
     double beats = (double)manager->options.min_beats;
     /* A cold part is seldom reported, and is not worth waiting for. */
-    if (manager->now_ns > kvs_later(manager->last_split_ns, 3 * beats * (double)manager->beat_ns))
+    if (manager->now_ns >
+        kvs_time_add(manager->last_split_ns, kvs_ns_truncate(3 * beats * (double)manager->beat_ns)))
         return true;
     for (size_t p = 0; p < manager->parts.count; p++) {
         const kvs_live_region *part =

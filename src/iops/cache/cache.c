@@ -213,8 +213,8 @@ static void measure_load(kvsched_cache *self, uint64_t now_ns)
     kvsched_stabilizer_stats(self->options.stabilizer, &volume, sizeof volume);
     double used_s = (double)(volume.high_tokens - self->high_tokens) / volume.paid_iops;
     if (volume.bandwidth_bytes)
-        used_s = kvs_greater(used_s, (double)(volume.high_bytes - self->high_bytes) /
-                                         (double)volume.bandwidth_bytes);
+        used_s = kvs_max(used_s, (double)(volume.high_bytes - self->high_bytes) /
+                                     (double)volume.bandwidth_bytes);
     self->stats.foreground_share = used_s * 1e9 / (double)(now_ns - self->measured_ns);
     self->stats.heavy = self->stats.foreground_share > self->options.heavy_share;
     self->pages.spare_hot = !self->stats.heavy;
@@ -265,7 +265,7 @@ kvsched_status kvsched_cache_read(kvsched_cache *cache, uint64_t file, uint64_t 
 
 static uint64_t block_bytes(const cached_file *file, const kvs_block *block)
 {
-    return kvs_earlier(file->size_bytes - (uint64_t)block->number * BLOCK, BLOCK);
+    return kvs_min_u64(file->size_bytes - (uint64_t)block->number * BLOCK, BLOCK);
 }
 
 /* The hottest block that is not held whole, or NULL. */

@@ -64,7 +64,7 @@ static void evict(kvs_pages *self, kvs_page *page)
  * of them. */
 static kvs_page *choose_victim(kvs_pages *self)
 {
-    uint64_t reprieves = kvs_earlier(MOST_REPRIEVES, self->index.count / (KVS_BLOCK_PAGES + 1) - 1);
+    uint64_t reprieves = kvs_min_u64(MOST_REPRIEVES, self->index.count / (KVS_BLOCK_PAGES + 1) - 1);
     for (;; reprieves--) {
         kvs_page *oldest = KVS_CONTAINER(self->held.next, kvs_page, link);
         if (!self->spare_hot || !reprieves || !self->blocks[oldest->key / KVS_BLOCK_PAGES].hot)

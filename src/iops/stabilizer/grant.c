@@ -46,7 +46,7 @@ static void spend(kvsched_stabilizer *self, kvsched_io_priority class, kvsched_i
         self->policy.spent(self->policy_state, &self->mirror.view, class, cost);
     kvs_mirror_spend(&self->mirror, cost);
     self->classes[class].tokens += (uint64_t)cost.tokens;
-    self->classes[class].bytes += (uint64_t)kvs_lesser(cost.bytes, 0x1p63);
+    self->classes[class].bytes += (uint64_t)kvs_min(cost.bytes, 0x1p63);
 }
 
 static uint64_t ready_ns(kvsched_stabilizer *self, kvsched_io_priority class, kvsched_io_cost cost)
@@ -61,7 +61,7 @@ static void settle(kvsched_stabilizer *self, uint64_t now_ns)
     kvs_lease_recall(&self->lease, taken);
     for (kvsched_io_priority class = KVSCHED_IO_HIGH; class <= KVSCHED_IO_LOW; class ++) {
         if (taken[class].tokens > 0) {
-            kvs_mirror_advance(&self->mirror, kvs_earlier(now_ns, self->lease.ends_ns));
+            kvs_mirror_advance(&self->mirror, kvs_min_u64(now_ns, self->lease.ends_ns));
             spend(self, class, taken[class]);
         }
     }
@@ -138,10 +138,10 @@ static kvsched_status grant_or_refuse(kvsched_stabilizer *self, kvsched_io_prior
         return status;
     /* Where the queues have to move first, a token's time is the best guess. */
     if (retry <= now_ns || retry == KVSCHED_NEVER)
-        retry = kvs_after_seconds(now_ns, 1 / self->options.paid_iops);
+        retry = kvs_time_add(now_ns, kvs_ns_from_seconds(1 / self->options.paid_iops));
     kvs_io_class *class = &self->classes[class_of(self, priority)];
     class->refused = kvs_mirror_cost(&self->mirror, kvs_mirror_piece(&self->mirror, io));
-    class->refused_until_ns = kvs_earlier(retry, KVSCHED_NEVER - PATIENCE_NS) + PATIENCE_NS;
+    class->refused_until_ns = kvs_time_add(retry, PATIENCE_NS);
     self->stats.refused++;
     if (retry_ns)
         *retry_ns = retry;
@@ -273,7 +273,7 @@ static kvsched_io *serve(kvsched_stabilizer *self, kvsched_io_priority class, ui
     if (head && !self->closed) {
         uint64_t ready = ready_ns(self, class, view->wanted[class]);
         if (ready > view->now_ns) {
-            *next_ns = kvs_earlier(*next_ns, ready);
+            *next_ns = kvs_min_u64(*next_ns, ready);
             return NULL;
         }
         spend(self, class, view->wanted[class]);

@@ -7,10 +7,10 @@ enum {
 static uint64_t lane_share(const kvs_mirror *mirror)
 {
     const kvsched_io_view *view = &mirror->view;
-    double tokens = kvs_lesser(view->tokens.depth / LEASES_A_BUCKET, KVS_LEASE_MAX_TOKENS);
-    double bytes = kvs_lesser(tokens * (double)mirror->unit_bytes, KVS_LEASE_MAX_BYTES);
+    double tokens = kvs_min(view->tokens.depth / LEASES_A_BUCKET, KVS_LEASE_MAX_TOKENS);
+    double bytes = kvs_min(tokens * (double)mirror->unit_bytes, KVS_LEASE_MAX_BYTES);
     if (view->bytes.rate > 0)
-        bytes = kvs_lesser(bytes, view->bytes.depth / LEASES_A_BUCKET);
+        bytes = kvs_min(bytes, view->bytes.depth / LEASES_A_BUCKET);
     return (uint64_t)tokens << KVS_LEASE_TOKEN_SHIFT | (uint64_t)bytes;
 }
 
@@ -39,7 +39,7 @@ void kvs_lease_lend(kvs_lease *lease, const kvs_mirror *mirror, kvsched_io_prior
 {
     lease->holders |= lease->active[class];
     lease->lent = lane_share(mirror);
-    lease->ends_ns = kvs_earlier(mirror->view.now_ns, KVSCHED_NEVER - KVS_LEASE_NS) + KVS_LEASE_NS;
+    lease->ends_ns = kvs_time_add(mirror->view.now_ns, KVS_LEASE_NS);
     for (uint32_t lanes = lease->active[class]; lanes; lanes &= lanes - 1) {
         kvs_lane *lane = &lease->lanes[__builtin_ctz(lanes)];
         atomic_store_explicit(&lane->ends_ns, lease->ends_ns, memory_order_relaxed);

@@ -14,8 +14,8 @@ enum {
 static void resize(kvsched_io_bucket *bucket, double rate, uint64_t margin_ns, double least)
 {
     double seconds = 1 - (double)(margin_ns + KVS_LEASE_NS) / 1e9;
-    double depth = rate > 0 ? kvs_greater(rate * seconds, least) : 0;
-    bucket->level = bucket->rate > 0 && rate > 0 ? kvs_lesser(bucket->level, depth) : depth;
+    double depth = rate > 0 ? kvs_max(rate * seconds, least) : 0;
+    bucket->level = bucket->rate > 0 && rate > 0 ? kvs_min(bucket->level, depth) : depth;
     bucket->rate = rate;
     bucket->depth = depth;
 }
@@ -24,10 +24,10 @@ static void resize(kvsched_io_bucket *bucket, double rate, uint64_t margin_ns, d
 static double affordable_bytes(const kvs_mirror *mirror, double share)
 {
     const kvsched_io_view *view = &mirror->view;
-    double bytes = kvs_greater(floor(view->tokens.depth * share), 1) * (double)mirror->unit_bytes;
+    double bytes = kvs_max(floor(view->tokens.depth * share), 1) * (double)mirror->unit_bytes;
     if (view->bytes.rate > 0)
-        bytes = kvs_lesser(bytes, kvs_greater(view->bytes.depth * share, PAGE_BYTES));
-    return kvs_lesser(bytes, 0x1p62);
+        bytes = kvs_min(bytes, kvs_max(view->bytes.depth * share, PAGE_BYTES));
+    return kvs_min(bytes, 0x1p62);
 }
 
 static void size_pieces(kvs_mirror *mirror, uint64_t asked_bytes)
@@ -53,8 +53,8 @@ void kvs_mirror_configure(kvs_mirror *mirror, const kvsched_stabilizer_options *
     resize(&view->burst, contract->burst_iops, contract->margin_ns, 1);
     resize(&view->bytes, (double)contract->bandwidth_bytes, contract->margin_ns, PAGE_BYTES);
     /* The first second of the credits is the token bucket itself. */
-    mirror->max_credits = kvs_greater(contract->burst_credits - contract->paid_iops, 0);
-    view->tokens.credits = kvs_lesser(saved, mirror->max_credits);
+    mirror->max_credits = kvs_max(contract->burst_credits - contract->paid_iops, 0);
+    view->tokens.credits = kvs_min(saved, mirror->max_credits);
     view->reserve = contract->reserve;
     mirror->unit_bytes = contract->io_unit_bytes;
     size_pieces(mirror, contract->piece_bytes);
@@ -64,7 +64,7 @@ void kvs_mirror_configure(kvs_mirror *mirror, const kvsched_stabilizer_options *
 static double refill(kvsched_io_bucket *bucket, double seconds)
 {
     double level = bucket->level + bucket->rate * seconds;
-    bucket->level = kvs_lesser(level, bucket->depth);
+    bucket->level = kvs_min(level, bucket->depth);
     return level - bucket->level;
 }
 
@@ -78,7 +78,7 @@ void kvs_mirror_advance(kvs_mirror *mirror, uint64_t now_ns)
                          ? (double)(now_ns - view->now_ns) / 1e9
                          : 0;
     double unused = refill(&view->tokens, seconds);
-    view->tokens.credits = kvs_lesser(view->tokens.credits + unused, mirror->max_credits);
+    view->tokens.credits = kvs_min(view->tokens.credits + unused, mirror->max_credits);
     refill(&view->bytes, seconds);
     refill(&view->burst, seconds);
     view->now_ns = now_ns;
@@ -88,7 +88,7 @@ static void draw(kvsched_io_bucket *bucket, double amount)
 {
     if (bucket->rate == 0)
         return;
-    double borrowed = kvs_lesser(kvs_greater(amount - bucket->level, 0), bucket->credits);
+    double borrowed = kvs_min(kvs_max(amount - bucket->level, 0), bucket->credits);
     bucket->credits -= borrowed;
     bucket->level -= amount - borrowed;
 }
@@ -109,16 +109,16 @@ uint64_t kvs_mirror_piece(const kvs_mirror *mirror, const kvsched_io *io)
 
 static double wait_s(const kvsched_io_bucket *bucket, double amount, double credits)
 {
-    double missing = kvs_lesser(amount, bucket->depth) - bucket->level - credits;
+    double missing = kvs_min(amount, bucket->depth) - bucket->level - credits;
     return missing > 0 && bucket->rate > 0 ? missing / bucket->rate : 0;
 }
 
 static uint64_t holds_ns(const kvsched_io_view *view, kvsched_io_cost cost, double credits)
 {
-    double tokens_s = kvs_greater(wait_s(&view->tokens, cost.tokens, credits),
-                                  wait_s(&view->burst, cost.tokens, 0));
-    return kvs_after_seconds(view->now_ns,
-                             kvs_greater(tokens_s, wait_s(&view->bytes, cost.bytes, 0)));
+    double tokens_s =
+        kvs_max(wait_s(&view->tokens, cost.tokens, credits), wait_s(&view->burst, cost.tokens, 0));
+    return kvs_time_add(
+        view->now_ns, kvs_ns_from_seconds(kvs_max(tokens_s, wait_s(&view->bytes, cost.bytes, 0))));
 }
 
 uint64_t kvs_view_paid_ns(const kvsched_io_view *view, kvsched_io_cost cost)
@@ -128,7 +128,7 @@ uint64_t kvs_view_paid_ns(const kvsched_io_view *view, kvsched_io_cost cost)
 
 uint64_t kvs_view_spare_ns(const kvsched_io_view *view, kvsched_io_cost cost)
 {
-    cost.tokens = kvs_greater(cost.tokens, view->reserve * view->tokens.depth);
-    cost.bytes = kvs_greater(cost.bytes, view->reserve * view->bytes.depth);
+    cost.tokens = kvs_max(cost.tokens, view->reserve * view->tokens.depth);
+    cost.bytes = kvs_max(cost.bytes, view->reserve * view->bytes.depth);
     return holds_ns(view, cost, 0);
 }

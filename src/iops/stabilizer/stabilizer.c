@@ -13,8 +13,8 @@ static void set_floor(kvsched_stabilizer *self)
 {
     const kvsched_stabilizer_options *options = &self->options;
     double rise = (self->debt - options->debt_tolerance) / (full_debt - options->debt_tolerance);
-    double wanted = options->floor + (options->max_floor - options->floor) * kvs_lesser(rise, 1);
-    self->mirror.view.floor = kvs_greater(kvs_lesser(wanted, 1 - self->promised), options->floor);
+    double wanted = options->floor + (options->max_floor - options->floor) * kvs_min(rise, 1);
+    self->mirror.view.floor = kvs_max(kvs_min(wanted, 1 - self->promised), options->floor);
 }
 
 static void apply_options(kvsched_stabilizer *self, const kvsched_stabilizer_options *options)

@@ -62,13 +62,13 @@ static void allocate(kvsched_tenants *self)
         kvs_request_costs costs = kvs_tenant_profile(self, tenant);
         tenant->needed_vops =
             tenant->vops + tenant->gets * costs.get_vops + tenant->puts * costs.put_vops;
-        tenant->held_vops = kvs_lesser(tenant->held_vops, tenant->needed_vops);
+        tenant->held_vops = kvs_min(tenant->held_vops, tenant->needed_vops);
         kept += tenant->held_vops;
         growth += tenant->needed_vops - tenant->held_vops;
     }
     self->needed_vops = kept + growth;
     double keep = covered(self->capacity_vops, kept);
-    double grow = covered(kvs_greater(self->capacity_vops * (1 + 1e-9) - kept, 0), growth);
+    double grow = covered(kvs_max(self->capacity_vops * (1 + 1e-9) - kept, 0), growth);
     for (size_t i = 0; i < self->roster.count; i++) {
         kvs_tenant *tenant = self->roster.items[i];
         double needed = tenant->needed_vops, held = tenant->held_vops;
@@ -77,19 +77,19 @@ static void allocate(kvsched_tenants *self)
         shared *= needed > 0 ? held / needed : 0;
         shared_vops += shared;
         tenant->held_vops = held;
-        kvs_tenant_set_rates(self, tenant, kvs_greater(held - shared, 0), tenant->ceiling.rate);
+        kvs_tenant_set_rates(self, tenant, kvs_max(held - shared, 0), tenant->ceiling.rate);
         report(self, tenant);
     }
     kvs_tenant_set_rates(self, &self->shared, shared_vops, 0);
     kvs_stabilizer_promise(self->options.stabilizer,
-                           kvs_lesser(self->needed_vops, self->capacity_vops) /
-                               kvs_greater(kvs_greater(self->device_vops, self->capacity_vops), 1));
+                           kvs_min(self->needed_vops, self->capacity_vops) /
+                               kvs_max(kvs_max(self->device_vops, self->capacity_vops), 1));
 }
 
 /* An idle tenant's sums stop fading at a few requests, so that it keeps its profile. */
 static void fade(kvs_ratio *ratio, double factor)
 {
-    factor = ratio->units > 0 ? kvs_lesser(kvs_greater(factor, 8 / ratio->units), 1) : factor;
+    factor = ratio->units > 0 ? kvs_min(kvs_max(factor, 8 / ratio->units), 1) : factor;
     ratio->vops *= factor;
     ratio->units *= factor;
 }

@@ -120,7 +120,7 @@ static void draw_curve(kvsched_costs *costs, int op)
             double vops = costs->peak_vops / total_iops(load);
             if (!kvs_curve_insert(curve, load->bytes[op], vops)) {
                 double *known = &curve->vops[curve_find(curve, load->bytes[op])];
-                *known = kvs_greater(*known, vops);
+                *known = kvs_max(*known, vops);
             }
         }
     }
@@ -131,7 +131,7 @@ static void derive(kvsched_costs *costs)
     const kvs_load *end = costs->loads + costs->load_count;
     costs->peak_vops = 0;
     for (const kvs_load *load = costs->loads; load < end; load++)
-        costs->peak_vops = kvs_greater(costs->peak_vops, total_iops(load));
+        costs->peak_vops = kvs_max(costs->peak_vops, total_iops(load));
     draw_curve(costs, KVSCHED_IO_READ);
     draw_curve(costs, KVSCHED_IO_WRITE);
     double least = costs->peak_vops;
@@ -140,7 +140,7 @@ static void derive(kvsched_costs *costs)
         double vops = 0;
         for (kvsched_io_op op = KVSCHED_IO_READ; op <= KVSCHED_IO_WRITE; op++)
             vops += load->iops[op] * kvsched_costs_vops(costs, op, load->bytes[op]);
-        least = is_mixed(load) ? kvs_lesser(least, vops) : least;
+        least = is_mixed(load) ? kvs_min(least, vops) : least;
         costs->mixed_loads += is_mixed(load);
     }
     costs->capacity_vops =

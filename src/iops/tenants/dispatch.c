@@ -23,7 +23,7 @@ double kvs_tenants_price(const kvsched_tenants *self, kvsched_io_op op, uint64_t
 static void top_up(kvs_allowance *allowance, double seconds, double burst_s)
 {
     allowance->level =
-        kvs_lesser(allowance->level + allowance->rate * seconds, allowance->rate * burst_s);
+        kvs_min(allowance->level + allowance->rate * seconds, allowance->rate * burst_s);
 }
 
 static void refill(const kvsched_tenants *self, kvs_tenant *tenant)
@@ -42,9 +42,9 @@ static bool at_ceiling(const kvs_tenant *tenant)
 static void set_alarm(kvsched_tenants *self, kvs_tenant *tenant, const kvs_allowance *allowance,
                       double level)
 {
-    kvs_wheel_set(
-        &self->wheel, &tenant->alarm,
-        kvs_after_seconds(tenant->refilled_ns, (level - allowance->level) / allowance->rate));
+    kvs_wheel_set(&self->wheel, &tenant->alarm,
+                  kvs_time_add(tenant->refilled_ns,
+                               kvs_ns_from_seconds((level - allowance->level) / allowance->rate)));
 }
 
 /* A bit for each ring that the tenant belongs in. Sets the alarm if time will change that. */
@@ -265,7 +265,7 @@ static kvsched_io *serve(kvsched_tenants *self, int ring, uint64_t *next_ns)
     kvsched_status status =
         pay_volume(self, allocated ? KVSCHED_IO_HIGH : (kvsched_io_priority)ring, io, &retry_ns);
     if (status == KVSCHED_AGAIN) {
-        *next_ns = kvs_earlier(*next_ns, retry_ns);
+        *next_ns = kvs_min_u64(*next_ns, retry_ns);
         return NULL;
     }
     dequeue(self, tenant, io);
@@ -296,7 +296,7 @@ static kvsched_io *serve_any(kvsched_tenants *self, uint64_t *next_ns)
     if (!io)
         io = serve(self, KVSCHED_IO_LOW, next_ns);
     if (!io)
-        *next_ns = kvs_earlier(*next_ns, kvs_wheel_next_ns(&self->wheel));
+        *next_ns = kvs_min_u64(*next_ns, kvs_wheel_next_ns(&self->wheel));
     return io;
 }
 

@@ -18,7 +18,7 @@ kvs_member *kvs_ring_pick(kvs_ring *ring)
         ring->turns_left--;
         /* The bound is for a heavy member that joins a round sized for light ones. */
         double round = ring->quantum * (double)head->weight;
-        head->deficit += kvs_lesser(round, 2 * scale * ring->typical_cost * (double)ring->count);
+        head->deficit += kvs_min(round, 2 * scale * ring->typical_cost * (double)ring->count);
         kvs_ring_end_turn_if_spent(ring, head);
     }
 }

@@ -59,8 +59,8 @@ static kvsched_tenant_counters gather(const kvsched_tenants *self, const kvs_ten
         stats.get_vops = costs.get_vops, stats.put_vops = costs.put_vops;
     }
     stats.ios = usage.ios, stats.bytes = usage.bytes, stats.wait_ns = usage.wait_ns;
-    stats.vops = (uint64_t)kvs_lesser(usage.vops, 0x1p63);
-    stats.overage_vops = (uint64_t)kvs_lesser(usage.overage_vops, 0x1p63);
+    stats.vops = (uint64_t)kvs_min(usage.vops, 0x1p63);
+    stats.overage_vops = (uint64_t)kvs_min(usage.overage_vops, 0x1p63);
     stats.gets = usage.gets, stats.puts = usage.puts;
     return stats;
 }

@@ -128,7 +128,7 @@ static kvsched_status admit(kvsched_tenants *self, const kvs_tenant *tenant, dou
                             kvsched_error *error)
 {
     double before = tenant ? tenant->needed_vops : 0;
-    double free_vops = kvs_greater(self->capacity_vops - (self->needed_vops - before), 0);
+    double free_vops = kvs_max(self->capacity_vops - (self->needed_vops - before), 0);
     if (terms->ceiling_vops > 0 && terms->ceiling_vops < needed)
         return KVS_INVALID(error, "ceiling_vops: %g is below the reservation, %g VOPs a second",
                            terms->ceiling_vops, needed);
@@ -160,8 +160,7 @@ static kvsched_status set_terms(kvsched_tenants *self, uint64_t id,
     tenant->gets = terms->gets, tenant->puts = terms->puts, tenant->vops = terms->vops;
     tenant->spare_weight = (uint64_t)(terms->weight * weight_scale + 0.5); /* NOLINT: positive */
     /* Its share of shared work is set apart at the end of the period. */
-    tenant->held_vops =
-        needed > tenant->needed_vops ? needed : kvs_lesser(needed, tenant->held_vops);
+    tenant->held_vops = needed > tenant->needed_vops ? needed : kvs_min(needed, tenant->held_vops);
     self->needed_vops += needed - tenant->needed_vops;
     tenant->needed_vops = needed;
     kvs_tenant_set_rates(self, tenant, tenant->held_vops, terms->ceiling_vops);

@@ -4,7 +4,7 @@
 #include <math.h>
 
 #include "core/sized.h"
-#include "replica/clock.h"
+#include "core/time.h"
 
 /* Over an hour. Sums of such times can't overflow in any queue that fits in memory. */
 static const double MAX_SERVICE_NS = 0x1p42;
@@ -74,7 +74,7 @@ kvsched_status kvs_queue_push(kvsched_queue *queue, kvsched_request *request, ui
     kvs_list_append(&queue->arrivals, &queued->link);
     kvs_tournament_winner(&queue->turns, now_ns);
     if (queued->delayed)
-        kvs_tournament_add(&queue->delayed, &queued->turn, 0, 0, kvs_after(now_ns, delay_ns));
+        kvs_tournament_add(&queue->delayed, &queued->turn, 0, 0, kvs_time_add(now_ns, delay_ns));
     else
         enter_turns(queue, queued);
     if (queued->has_deadline)
@@ -140,7 +140,7 @@ kvsched_status kvsched_queue_pop(kvsched_queue *queue, uint64_t now_ns, kvsched_
     queued->running = true;
     queued->since_ns = now_ns;
     queue->last_started = queued->sequence;
-    queue->busy_until_ns = kvs_after(now_ns, queued->service_ns);
+    queue->busy_until_ns = kvs_time_add(now_ns, queued->service_ns);
     queue->stats.started++;
     return KVSCHED_OK;
 }

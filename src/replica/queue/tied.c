@@ -5,7 +5,7 @@
 #include "core/random.h"
 #include "core/sized.h"
 #include "core/stats.h"
-#include "replica/clock.h"
+#include "core/time.h"
 #include "replica/queue/queue.h"
 
 typedef enum starter {
@@ -150,7 +150,7 @@ kvsched_status kvsched_tied_pop(kvsched_tied *tied, uint64_t now_ns, kvsched_req
     /* Two servers that ran the same request finish together, and would take the same one again. The
      * one of later rank waits to hear what the other took. */
     if (tied->must_yield)
-        tied->yield_until_ns = kvs_after(now_ns, tied->options.stagger_ns);
+        tied->yield_until_ns = kvs_time_add(now_ns, tied->options.stagger_ns);
     tied->must_yield = false;
     if (now_ns < tied->yield_until_ns) {
         *request = NULL;

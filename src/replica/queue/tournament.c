@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "core/random.h"
-#include "replica/clock.h"
+#include "core/time.h"
 
 typedef struct contender {
     const kvs_line *line;
@@ -58,7 +58,7 @@ __attribute__((always_inline)) static inline result play(kvs_entrant *entrant, r
     contender best = duel(contender_of(&entrant->own, now_ns), first.best, &lead);
     best = duel(best, last.best, &lead);
     /* Rounded down, as a replay too early costs nothing but time. */
-    uint64_t replay_ns = kvs_after(now_ns, (uint64_t)(int64_t)(lead.ns * (1 - 1e-9)));
+    uint64_t replay_ns = kvs_time_add(now_ns, (uint64_t)(int64_t)(lead.ns * (1 - 1e-9)));
     replay_ns = first.replay_ns < replay_ns ? first.replay_ns : replay_ns;
     replay_ns = last.replay_ns < replay_ns ? last.replay_ns : replay_ns;
     entrant->winner = *best.line;

@@ -21,7 +21,7 @@ static kvsched_status read_feedback(const kvsched_feedback **feedback, kvsched_f
 static void take_busy_hint(kvs_replica *replica, const kvsched_feedback *feedback, uint64_t now_ns)
 {
     if (feedback->busy_ns)
-        KVS_STORE(replica->busy_until_ns, kvs_after(now_ns, feedback->busy_ns));
+        KVS_STORE(replica->busy_until_ns, kvs_time_add(now_ns, feedback->busy_ns));
 }
 
 /* The replica's tickets, with this one; 0 if it was written off, or a copy of it has left none. */

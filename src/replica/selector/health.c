@@ -33,7 +33,7 @@ void kvs_health_succeeded(kvs_replica *replica)
 void kvs_health_start_slowly(const kvsched_selector *selector, kvs_replica *replica,
                              uint64_t from_ns)
 {
-    uint64_t warm_at_ns = kvs_after(from_ns, selector->options.slow_start_ns);
+    uint64_t warm_at_ns = kvs_time_add(from_ns, selector->options.slow_start_ns);
     if (warm_at_ns > KVS_LOAD(replica->warm_at_ns))
         KVS_STORE(replica->warm_at_ns, warm_at_ns);
 }
@@ -57,7 +57,7 @@ static void eject(kvsched_selector *selector, kvs_replica *replica, uint64_t now
         replica->relapses = 0;
     else if (replica->relapses < MAX_DOUBLINGS)
         replica->relapses++;
-    uint64_t until_ns = kvs_after(now_ns, options->eject_ns << replica->relapses);
+    uint64_t until_ns = kvs_time_add(now_ns, options->eject_ns << replica->relapses);
     KVS_STORE(replica->ejected_until_ns, until_ns);
     kvs_health_start_slowly(selector, replica, until_ns);
     kvs_replica_forget(replica);

@@ -178,7 +178,7 @@ void kvs_issue_ticket(kvsched_selector *selector, const kvs_query *query,
     ticket->health = candidate->health;
     ticket->hedge_at_ns = KVSCHED_NEVER;
     if (selector->options.hedge_budget > 0 && !inner->hedge)
-        ticket->hedge_at_ns = kvs_after(now_ns, kvs_hedging_delay_ns(&selector->hedging));
+        ticket->hedge_at_ns = kvs_time_add(now_ns, kvs_hedging_delay_ns(&selector->hedging));
     if (!KVS_LOAD(selector->has_picked))
         KVS_STORE(selector->has_picked, true);
     if (selector->policy.sent)

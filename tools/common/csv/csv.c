@@ -41,7 +41,8 @@ bool cli_csv_reject(const cli_csv_row *row, const char *format, ...)
     va_start(arguments, format);
     vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-    return !cli_fail("%s: line %zu: %s", row->file, row->line, message);
+    cli_error("%s: line %zu: %s", row->file, row->line, message);
+    return false;
 }
 
 static bool same_name(const char *a, const char *b)
@@ -97,8 +98,10 @@ static bool find_header(reader *r, const char *text)
         size_t used = strlen(names);
         snprintf(names + used, sizeof names - used, "%s%s", used ? ", " : "", r->columns[c].name);
     }
-    if (!r->header.matches)
-        return !cli_fail("%s: no header row names the columns %s", r->row.file, names);
+    if (!r->header.matches) {
+        cli_error("%s: no header row names the columns %s", r->row.file, names);
+        return false;
+    }
     if (r->header.repeated)
         return cli_csv_reject(&r->row, "two columns are named %s", r->header.repeated);
     return !*names || cli_csv_reject(&r->row, "the header lacks %s", names);

@@ -50,11 +50,11 @@ char *cli_csv_load(const char *path)
         text = to_utf8(bytes, &size, encoding);
         free(bytes);
         if (!text)
-            cli_fail("%s: starts as %s text, but is cut short or damaged", cli_input_name(path),
-                     encoding);
+            cli_error("%s: starts as %s text, but is cut short or damaged", cli_input_name(path),
+                      encoding);
     }
     if (text && strlen(text) != size) {
-        cli_fail("%s: is not text; save it as CSV", cli_input_name(path));
+        cli_error("%s: is not text; save it as CSV", cli_input_name(path));
         free(text);
         return NULL;
     }

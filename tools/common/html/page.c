@@ -98,7 +98,9 @@ bool html_table(cli_table table)
     if (rows > MOST_ROWS + 1)
         html_paragraph("And %zu more, which the other formats list.", rows - MOST_ROWS - 1);
     free(table.cells);
-    return !table.out_of_memory || !cli_fail("out of memory");
+    if (table.out_of_memory)
+        cli_error("out of memory");
+    return !table.out_of_memory;
 }
 
 void html_end(void)

@@ -83,8 +83,10 @@ static json_t *json_text(const char *text)
 
 static bool dump(json_t *value, FILE *out)
 {
-    if (!value)
-        return !cli_fail("out of memory");
+    if (!value) {
+        cli_error("out of memory");
+        return false;
+    }
     json_dumpf(value, out, JSON_REAL_PRECISION(15));
     json_decref(value);
     return true;

@@ -79,8 +79,10 @@ bool cli_plan_print_html(const cli_plan_report *report)
     kvsched_action first;
     kvsched_cluster_summarize(report->before, &summary, sizeof summary);
     node_levels *levels = calloc(summary.node_count, sizeof *levels);
-    if (!levels)
-        return !cli_fail("out of memory");
+    if (!levels) {
+        cli_error("out of memory");
+        return false;
+    }
     cli_plan_tell(report, write_remark);
     for (size_t dim = 0; dim < summary.dimension_count; dim++)
         draw_dimension(report, &summary, dim, levels);

@@ -147,5 +147,7 @@ bool cli_plan_print_pd_ctl(const cli_plan_report *report)
     }
     free(ids);
     free(operators);
-    return allocated || !cli_fail("out of memory");
+    if (!allocated)
+        cli_error("out of memory");
+    return allocated;
 }

@@ -26,7 +26,7 @@ static void update(reserve *self, const kvsched_io_view *view)
     for (int account = 0; account < KVS_IO_CLASSES; account++) {
         double share = self->floor * part_of_floor[account];
         self->ahead_s[account] =
-            kvs_greater(self->ahead_s[account] - share * seconds, -share * catch_up_s);
+            kvs_max(self->ahead_s[account] - share * seconds, -share * catch_up_s);
     }
     self->floor = view->floor;
     self->updated_ns = view->now_ns;
@@ -38,8 +38,8 @@ static uint64_t owed_ns(const reserve *self, kvsched_io_priority priority)
     if (self->floor == 0)
         return KVSCHED_NEVER;
     double ahead_s =
-        kvs_lesser(self->ahead_s[BOTH], self->ahead_s[priority] / part_of_floor[priority]);
-    return kvs_after_seconds(self->updated_ns, ahead_s / self->floor);
+        kvs_min(self->ahead_s[BOTH], self->ahead_s[priority] / part_of_floor[priority]);
+    return kvs_time_add(self->updated_ns, kvs_ns_from_seconds(ahead_s / self->floor));
 }
 
 /* The foreground leaves in the bucket what the floor owes, or large background I/Os would never
@@ -72,7 +72,7 @@ static uint64_t ready_ns(void *state, const kvsched_io_view *view, kvsched_io_pr
     if (priority == KVSCHED_IO_HIGH)
         return foreground_ns(state, view, cost);
     uint64_t owed = owed_ns(state, priority), paid = kvs_view_paid_ns(view, cost);
-    return kvs_earlier(owed > paid ? owed : paid, spare_ns(view, priority, cost));
+    return kvs_min_u64(owed > paid ? owed : paid, spare_ns(view, priority, cost));
 }
 
 static void spent(void *state, const kvsched_io_view *view, kvsched_io_priority priority,
@@ -82,13 +82,13 @@ static void spent(void *state, const kvsched_io_view *view, kvsched_io_priority 
     if (priority == KVSCHED_IO_HIGH)
         return;
     update(self, view);
-    double used_s = kvs_greater(cost.tokens / view->tokens.rate,
-                                view->bytes.rate > 0 ? cost.bytes / view->bytes.rate : 0);
+    double used_s = kvs_max(cost.tokens / view->tokens.rate,
+                            view->bytes.rate > 0 ? cost.bytes / view->bytes.rate : 0);
     bool owed = owed_ns(self, priority) <= view->now_ns;
     /* Spare tokens meet the floor for now, but must not count against it later. */
     double *both = &self->ahead_s[BOTH], *own = &self->ahead_s[priority];
-    *both = owed ? *both + used_s : kvs_greater(*both, used_s);
-    *own = *own <= 0 ? *own + used_s : kvs_greater(*own, used_s);
+    *both = owed ? *both + used_s : kvs_max(*both, used_s);
+    *own = *own <= 0 ? *own + used_s : kvs_max(*own, used_s);
 }
 
 const kvsched_io_policy kvs_reserve_policy = {sizeof(kvsched_io_policy), "reserve", ready_ns, spent,

@@ -16,8 +16,8 @@ static void turn_to(windows *self, const kvsched_io_view *view, uint64_t second)
     if (second == self->second)
         return;
     double seconds = (double)(second - self->second);
-    self->used.tokens = kvs_greater(self->used.tokens - seconds * view->tokens.rate, 0);
-    self->used.bytes = kvs_greater(self->used.bytes - seconds * view->bytes.rate, 0);
+    self->used.tokens = kvs_max(self->used.tokens - seconds * view->tokens.rate, 0);
+    self->used.bytes = kvs_max(self->used.bytes - seconds * view->bytes.rate, 0);
     for (int priority = 0; priority < KVS_IO_CLASSES; priority++) {
         self->last_tokens[priority] = second == self->second + 1 ? self->tokens[priority] : 0;
         self->tokens[priority] = 0;
@@ -28,10 +28,10 @@ static void turn_to(windows *self, const kvsched_io_view *view, uint64_t second)
 /* How many renewals it takes before `amount` fits beside what is used. */
 static uint64_t seconds_short(double used, double amount, double rate)
 {
-    double missing = used + kvs_lesser(amount, rate) - rate;
+    double missing = used + kvs_min(amount, rate) - rate;
     if (rate == 0 || missing <= 0)
         return 0;
-    uint64_t seconds = (uint64_t)kvs_lesser(missing / rate, 1e9);
+    uint64_t seconds = (uint64_t)kvs_min(missing / rate, 1e9);
     return seconds + ((double)seconds * rate < missing);
 }
 
@@ -42,8 +42,8 @@ static uint64_t opens_ns(const windows *self, const kvsched_io_view *view,
     double above = 0;
     for (kvsched_io_priority other = KVSCHED_IO_HIGH; other < priority; other++)
         above += self->last_tokens[other];
-    double start_s = kvs_lesser(above / view->tokens.rate, 1 - kvs_greater(view->floor, 1e-3));
-    return kvs_after_seconds(self->second * KVS_SECOND_NS, start_s);
+    double start_s = kvs_min(above / view->tokens.rate, 1 - kvs_max(view->floor, 1e-3));
+    return kvs_time_add(self->second * KVS_SECOND_NS, kvs_ns_from_seconds(start_s));
 }
 
 static uint64_t ready_ns(void *state, const kvsched_io_view *view, kvsched_io_priority priority,

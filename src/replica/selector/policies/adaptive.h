@@ -9,7 +9,7 @@
 #ifndef KVS_REPLICA_SELECTOR_POLICIES_ADAPTIVE_H
 #define KVS_REPLICA_SELECTOR_POLICIES_ADAPTIVE_H
 
-#include "core/extremes.h"
+#include "core/minmax.h"
 #include "core/random.h"
 #include "replica/selector/bits.h"
 #include "replica/selector/policies/policy.h"
@@ -40,7 +40,7 @@ static inline double doubt_of(const adaptive_state *state, uint64_t now_ns)
     if (__builtin_expect(age_ns < FRESH_NS, 1))
         return 0;
     double age = (double)age_ns * (1 / FORGET_NS);
-    return kvs_lesser(age * age, 1);
+    return kvs_min(age * age, 1);
 }
 
 /* Up to a twentieth of `score`, so that of idle replicas that differ only by noise, none takes
@@ -89,7 +89,7 @@ static inline void learn_typical(kvs_policy_context *shared, double sample_ns, u
     if (samples < TYPICAL_SAMPLES)
         KVS_STORE(shared->samples, ++samples);
     else if (kvs_elapsed(KVS_LOAD(shared->sampled_ns), now_ns) >= TYPICAL_EVERY_NS)
-        sample_ns = kvs_lesser(sample_ns, MAX_TYPICAL_SURPRISE * KVS_LOAD(shared->typical_ns));
+        sample_ns = kvs_min(sample_ns, MAX_TYPICAL_SURPRISE * KVS_LOAD(shared->typical_ns));
     else
         return;
     KVS_STORE(shared->sampled_ns, now_ns);
@@ -106,12 +106,12 @@ static inline void kvs_adaptive_ended(void *context, const kvsched_replica_view 
     kvs_policy_context *shared = context;
     adaptive_state *state = view->state;
     double sample_ns = (double)(int64_t)latency_ns + 1, usual_ns = KVS_LOAD(state->usual_ns);
-    double doubt = doubt_of(state, view->now_ns), share = kvs_lesser(4 * doubt * doubt, 1);
+    double doubt = doubt_of(state, view->now_ns), share = kvs_min(4 * doubt * doubt, 1);
     learn_typical(shared, sample_ns, view->now_ns);
     if (usual_ns == 0)
         usual_ns = KVS_LOAD(shared->typical_ns), share = 0;
     /* One large value says little of its replica. A lasting change still gets through. */
-    sample_ns = kvs_lesser(sample_ns, MAX_SURPRISE * usual_ns);
+    sample_ns = kvs_min(sample_ns, MAX_SURPRISE * usual_ns);
     share = share > NEW_SHARE ? share : NEW_SHARE;
     KVS_STORE(state->usual_ns, usual_ns + share * (sample_ns - usual_ns));
     KVS_STORE(state->heard_ns, view->now_ns);

@@ -36,7 +36,7 @@ void kvs_eft_sent(void *context, const kvsched_replica_view *view)
     uint64_t service_ns =
         view->service_ns ? view->service_ns : (uint64_t)KVS_LOAD(state->usual_service_ns);
     KVS_STORE(state->free_at_ns,
-              kvs_after(free_at_ns > view->now_ns ? free_at_ns : view->now_ns, service_ns));
+              kvs_time_add(free_at_ns > view->now_ns ? free_at_ns : view->now_ns, service_ns));
     /* Time in which we had nothing out was no stall. */
     double age_ns = (double)kvs_elapsed(KVS_LOAD(state->heard_ns), view->now_ns);
     double usual_ns = KVS_LOAD(state->usual_backlog_ns);
@@ -49,7 +49,7 @@ void kvs_eft_reported(void *context, const kvsched_replica_view *view,
 {
     (void)context;
     eft_state *state = view->state;
-    KVS_STORE(state->free_at_ns, kvs_after(view->now_ns, feedback->backlog_ns));
+    KVS_STORE(state->free_at_ns, kvs_time_add(view->now_ns, feedback->backlog_ns));
     KVS_STORE(state->heard_ns, view->now_ns);
     kvs_average(&state->usual_backlog_ns, (double)feedback->backlog_ns, NEW_SHARE);
 }

@@ -29,7 +29,7 @@ static void reported(void *context, const kvsched_replica_view *view,
 {
     (void)context;
     heron_state *state = view->state;
-    KVS_STORE(state->large_until_ns, kvs_after(view->now_ns, feedback->large_ns));
+    KVS_STORE(state->large_until_ns, kvs_time_add(view->now_ns, feedback->large_ns));
 }
 
 static void ended(void *context, const kvsched_replica_view *view, kvsched_outcome outcome,

@@ -4,7 +4,7 @@
 
 #include <libkvsched/replica.h>
 
-#include "replica/clock.h"
+#include "core/time.h"
 #include "replica/selector/relaxed.h"
 
 /* The context of every built-in policy. */
