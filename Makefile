@@ -21,6 +21,7 @@ PROJECT_CFLAGS := -std=c11 -fPIC -fno-semantic-interposition -ffp-contract=off -
 LIBS := $(shell $(PKG_CONFIG) --libs jansson 2>/dev/null || echo -ljansson) -lm -pthread
 HAVE_UV := $(shell $(PKG_CONFIG) --exists libuv 2>/dev/null && echo yes)
 TOOL_LIBS := -lcsv $(LIBS)
+COMPILE = $(CC) $(PROJECT_CPPFLAGS) $(CPPFLAGS) $(PROJECT_CFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
 LINK = $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.o %.a,$^)
 # Folders under the prefix are named by it, so that pkg-config can follow a tree that is moved.
 FILL_TEMPLATE = sed -e 's|@PREFIX@|$(PREFIX)|; s|@VERSION@|$(VERSION)|' \
@@ -30,7 +31,9 @@ FILL_TEMPLATE = sed -e 's|@PREFIX@|$(PREFIX)|; s|@VERSION@|$(VERSION)|' \
 sources = $(sort $(shell find $(1) -name '*.c'))
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(sort $(wildcard $(1))))
 LIB_SOURCES := $(call sources,$(addprefix src/,core balance split replica iops json))
-LIB_OBJECTS := $(call objects,$(LIB_SOURCES))
+LIB_OBJECTS := $(call objects,$(filter-out %/invariants.c,$(LIB_SOURCES)))
+# The library with its consistency checks, for the tests and the fuzzers: see src/core/check.h.
+CHECKED_OBJECTS := $(LIB_SOURCES:%.c=$(BUILD)/obj/checked/%.o)
 TOOL_OBJECTS := $(call objects,$(call sources,tools))
 SHARED := libkvsched.so.$(VERSION)
 SONAME := libkvsched.so.$(SOVERSION)
@@ -42,7 +45,11 @@ all: $(BUILD)/libkvsched.a $(BUILD)/$(SHARED) $(BUILD)/kvsched
 
 $(BUILD)/obj/%.o: %.c Makefile
 	@mkdir -p $(@D)
-	$(CC) $(PROJECT_CPPFLAGS) $(CPPFLAGS) $(PROJECT_CFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
+	$(COMPILE)
+
+$(BUILD)/obj/checked/%.o: %.c Makefile
+	@mkdir -p $(@D)
+	$(COMPILE) -DKVS_CHECKED -UNDEBUG
 
 $(BUILD)/obj/tools/kvsched/main.o: $(wildcard tools/kvsched/command_*.c)
 

@@ -5,7 +5,7 @@ TEST_LIBS = $(shell $(PKG_CONFIG) --libs check) $(TOOL_LIBS)
 
 # Each `make test-NAME` builds and runs one group of tests. `make test` runs those that need no
 # optional package.
-.PHONY: test test-unit test-scripts test-threads coverage
+.PHONY: test test-unit test-scripts test-threads test-structure coverage
 test: test-unit test-scripts
 
 # The names that release 0.1.0 used.
@@ -20,12 +20,12 @@ abi-check: test-abi
 # Check's macros convert freely and use GNU extensions.
 $(TEST_OBJECTS): PROJECT_CFLAGS += -Itests -Wno-conversion -Wno-pedantic -Wno-format-extra-args
 
-$(BUILD)/unit-tests: $(TEST_OBJECTS) $(LIB_OBJECTS) $(BUILD)/obj/tools.a
+$(BUILD)/unit-tests: $(TEST_OBJECTS) $(CHECKED_OBJECTS) $(BUILD)/obj/tools.a
 	$(LINK) $(TEST_LIBS)
 
 # Only what ThreadSanitizer has something to say about.
 $(BUILD)/thread-tests: $(filter-out %_test.o,$(TEST_OBJECTS)) $(filter %_threads_test.o,$(TEST_OBJECTS)) \
-		$(LIB_OBJECTS) $(call objects,$(if $(HAVE_UV),src/uv/*.c)) $(BUILD)/obj/tools.a
+		$(CHECKED_OBJECTS) $(call objects,$(if $(HAVE_UV),src/uv/*.c)) $(BUILD)/obj/tools.a
 	$(LINK) $(TEST_LIBS)
 
 test-unit: $(BUILD)/unit-tests $(BUILD)/kvsched
@@ -39,6 +39,10 @@ test-threads: $(BUILD)/thread-tests
 test-scripts: all examples
 	set -e; for script in $(sort $(wildcard tests/*_test.sh)); do \
 		BUILD=$(BUILD) MAKE="$(MAKE)" CC="$(CC)" bash $$script; done
+
+# The checked objects have every dependency of the released ones. Optional parts add their own.
+test-structure: $(BUILD)/libkvsched.a $(CHECKED_OBJECTS) $(TOOL_OBJECTS)
+	scripts/check-structure $^
 
 # The libraries' lines that the unit tests run. Threads need atomic counters, which are slow.
 coverage: export CK_TIMEOUT_MULTIPLIER = 10

@@ -4,6 +4,7 @@ RAFTKV_PACKAGES := raft glib-2.0 zlib
 
 .PHONY: raftkv test-raftkv bench-raftkv
 raftkv: $(BUILD)/raftkv
+test-structure: $(RAFTKV_OBJECTS)
 
 $(RAFTKV_OBJECTS): PROJECT_CPPFLAGS += -Iexamples/raftkv \
 	$(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(RAFTKV_PACKAGES)))

@@ -7,6 +7,7 @@ REDIS_PYTHON ?= /usr/bin/python3
 
 .PHONY: redis install-redis uninstall-redis test-redis bench-redis
 redis: $(BUILD)/kvsched-redis
+test-structure: $(REDIS_OBJECTS)
 
 $(REDIS_OBJECTS) $(REDIS_TEST_OBJECTS): PROJECT_CPPFLAGS += $(REDIS_CPPFLAGS)
 $(REDIS_TEST_OBJECTS): PROJECT_CFLAGS += -Itests -Wno-conversion -Wno-pedantic -Wno-format-extra-args

@@ -13,6 +13,7 @@ PLUGIN_LIBS = -L$(BUILD) -lkvsched-rocksdb '-Wl,-rpath,$$ORIGIN/..' $(ROCKSDB_LI
 
 .PHONY: rocksdb test-rocksdb install-rocksdb uninstall-rocksdb
 rocksdb: $(BUILD)/$(PLUGIN)
+test-structure: $(PLUGIN_OBJECTS)
 
 $(BUILD)/obj/%.o: %.cc Makefile
 	@mkdir -p $(@D)

@@ -9,6 +9,7 @@ UV_SONAME := libkvsched-uv.so.$(SOVERSION)
 .PHONY: uv install-uv uninstall-uv
 uv: $(BUILD)/libkvsched-uv.a $(BUILD)/$(UV_SHARED)
 uninstall: uninstall-uv
+test-structure: $(UV_OBJECTS)
 
 ifeq ($(HAVE_UV),yes)
 PROJECT_CPPFLAGS += $(shell $(PKG_CONFIG) --cflags libuv)

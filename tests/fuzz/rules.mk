@@ -8,7 +8,7 @@ FUZZ_CFLAGS := -O1 -g -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-
 .PHONY: test-fuzz $(FUZZ_NAMES:%=fuzz-%)
 
 $(FUZZERS): $(BUILD)/fuzzers/%: $(BUILD)/obj/tests/fuzz/%.o $(BUILD)/obj/tests/fuzz/fuzz.o \
-		$(LIB_OBJECTS) $(BUILD)/obj/tools.a
+		$(CHECKED_OBJECTS) $(BUILD)/obj/tools.a
 	@mkdir -p $(@D)
 	$(LINK) -fsanitize=fuzzer $(BUILD)/obj/tools.a $(FUZZ_LIBS) $(TOOL_LIBS)
 

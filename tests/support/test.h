@@ -41,6 +41,21 @@
 
 void test_register(const TTest *test, int count);
 
+/* ---- Broken invariants ---- */
+
+/* Runs `statement` in a child process, where it must fail an assertion whose text has `condition`
+ * in it. This shows that a consistency check notices an object that the test has damaged. */
+#define ASSERT_ABORTS(statement, condition)       \
+    do {                                          \
+        if (test_fork_child()) {                  \
+            statement;                            \
+        }                                         \
+        test_expect_abort(#statement, condition); \
+    } while (0)
+
+bool test_fork_child(void);
+void test_expect_abort(const char *statement, const char *condition);
+
 /* ---- Failing allocations ---- */
 
 /* Runs `scenario` again and again, refusing its first allocation, then its second, and so on, until
