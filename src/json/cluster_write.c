@@ -81,7 +81,7 @@ kvsched_status kvsched_cluster_write_json(const kvsched_cluster *cluster, kvsche
     kvs_output_text(&output, "],\n \"nodes\": [");
     for (size_t n = 0; n < cluster->nodes.count; n++) {
         kvs_output_text(&output, n ? ",\n  " : "\n  ");
-        write_node(&output, cluster, &cluster->nodes.items[n].given);
+        write_node(&output, cluster, &cluster->nodes.items[n].spec);
     }
     kvs_output_text(&output, "],\n \"regions\": [");
     for (size_t r = 0; kvsched_cluster_region(cluster, r, &region, sizeof region); r++) {

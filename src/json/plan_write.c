@@ -1,6 +1,7 @@
 /* Writes a plan, an action to a line. */
 #include <string.h>
 
+#include "balance/plan/causes.h"
 #include "balance/plan/plan.h"
 #include "core/number.h"
 #include "json/cluster.h"

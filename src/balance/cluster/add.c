@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "balance/cluster/cluster.h"
+#include "balance/cluster/load.h"
 #include "core/error.h"
 #include "core/sized.h"
 
@@ -51,20 +52,21 @@ static bool same_label(const char *a, const char *b)
 static kvs_node make_node(const kvsched_cluster *cluster, const kvsched_node *given)
 {
     uint32_t index = (uint32_t)cluster->nodes.count;
-    kvs_node node = {.zone = index, .host = index, .byte_limit = INFINITY, .given = *given};
+    kvs_node node = {.zone = index, .host = index, .byte_limit = INFINITY, .spec = *given};
     for (uint32_t n = index; (given->zone || given->host) && n-- > 0;) {
-        const kvsched_node *other = &cluster->nodes.items[n].given;
+        const kvsched_node *other = &cluster->nodes.items[n].spec;
         node.zone = same_label(other->zone, given->zone) ? n : node.zone;
         node.host = same_label(other->host, given->host) ? n : node.host;
     }
     for (unsigned dim = 0; dim < cluster->dims; dim++) {
         double capacity = given->capacity[dim];
-        node.given.capacity[dim] = capacity > 0 ? fmax(capacity, SMALLEST_NUMBER) : 1;
-        node.inverse_capacity[dim] = 1 / node.given.capacity[dim];
+        node.spec.capacity[dim] = capacity > 0 ? fmax(capacity, SMALLEST_NUMBER) : 1;
+        node.inverse_capacity[dim] = 1 / node.spec.capacity[dim];
     }
-    node.given.speed = given->speed > 0 ? given->speed : 1;
+    node.spec.speed = given->speed > 0 ? given->speed : 1;
     if (given->disk_bytes)
-        node.byte_limit = KVS_DISK_FULL * (double)given->disk_bytes - (double)given->other_bytes;
+        node.byte_limit =
+            KVS_MAX_DISK_USAGE * (double)given->disk_bytes - (double)given->other_bytes;
     return node;
 }
 
@@ -96,7 +98,7 @@ kvsched_status kvsched_cluster_add_node(kvsched_cluster *cluster, const kvsched_
     kvs_map_put(&cluster->node_index, given.id, (uint32_t)cluster->nodes.count);
     cluster->nodes.items[cluster->nodes.count++] = made;
     for (unsigned dim = 0; dim < cluster->dims && kvs_is_up(&made); dim++)
-        cluster->total_capacity[dim] += made.given.capacity[dim];
+        cluster->total_capacity[dim] += made.spec.capacity[dim];
     update_shares(cluster);
     return KVSCHED_OK;
 }
@@ -114,11 +116,11 @@ static kvsched_status resolve_replicas(const kvsched_cluster *cluster, const kvs
         if (node == KVS_ABSENT)
             return KVS_FAIL(error, KVSCHED_NOT_FOUND,
                             "\"replicas\" names node %" PRIu64 ", which is unknown", id);
-        if (kvs_holds(region, node))
+        if (kvs_has_replica(region, node))
             return KVS_INVALID(error, "\"replicas\" names node %" PRIu64 " twice", id);
         region->replicas[region->replica_count++] = (uint16_t)node;
         region->leader = id == given->leader ? (uint16_t)node : region->leader;
-        region->degraded |= cluster->nodes.items[node].given.state == KVSCHED_NODE_DOWN;
+        region->degraded |= cluster->nodes.items[node].spec.state == KVSCHED_NODE_DOWN;
     }
     if (region->leader == UINT16_MAX)
         return KVS_INVALID(error, "\"leader\" %" PRIu64 " is not one of its replicas",
@@ -151,9 +153,9 @@ static void add_to_totals(kvsched_cluster *cluster, const kvs_region *region)
 {
     for (unsigned slot = 0; slot < region->replica_count; slot++) {
         uint32_t node = region->replicas[slot];
-        if (cluster->nodes.items[node].given.state != KVSCHED_NODE_DOWN)
+        if (cluster->nodes.items[node].spec.state != KVSCHED_NODE_DOWN)
             for (unsigned dim = 0; dim < KVS_DIMS; dim++)
-                cluster->total_load[dim] += kvs_borne(region, node)[dim];
+                cluster->total_load[dim] += kvs_replica_load(region, node)[dim];
     }
     update_shares(cluster);
     if (region->id > cluster->highest_region_id)

@@ -2,6 +2,7 @@
 #include <inttypes.h>
 #include <math.h>
 
+#include "balance/cluster/load.h"
 #include "balance/manager/manager.h"
 
 static void update_nodes(kvsched_manager *manager)
@@ -77,7 +78,8 @@ static bool is_learning(kvsched_manager *manager)
 static double swing_of(const kvsched_manager *manager, size_t n, unsigned dim)
 {
     const kvs_live_node *node = kvs_live_node_at(manager, n);
-    double scale = kvs_scale(manager->snapshot, &manager->snapshot->nodes.items[n], dim);
+    double scale =
+        kvs_inverse_fair_share(manager->snapshot, &manager->snapshot->nodes.items[n], dim);
     if (node->state == KVSCHED_NODE_DOWN || node->running_orders ||
         manager->now_ns < node->stirred_until_ns)
         return 0;

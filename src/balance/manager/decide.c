@@ -4,7 +4,9 @@
 #include <math.h>
 #include <string.h>
 
+#include "balance/cluster/load.h"
 #include "balance/manager/manager.h"
+#include "balance/planners/run.h"
 
 /* An excess that noise explains is hidden from the planner by a tolerance that covers it. */
 static bool has_work(const kvsched_manager *manager, const kvsched_cluster *cluster,
@@ -21,7 +23,8 @@ static double total_overload(const kvsched_cluster *cluster, double tolerance)
     double sum = 0;
     for (size_t n = 0; n < cluster->nodes.count; n++)
         for (unsigned dim = 0; dim < cluster->dims && kvs_is_up(&cluster->nodes.items[n]); dim++)
-            sum += fmax(0, kvs_level(cluster, &cluster->nodes.items[n], dim) - 1 - tolerance);
+            sum +=
+                fmax(0, kvs_relative_load(cluster, &cluster->nodes.items[n], dim) - 1 - tolerance);
     return sum;
 }
 
@@ -29,7 +32,7 @@ static void note_what_is_stuck(kvsched_manager *manager, const kvsched_cluster *
 {
     for (size_t n = 0; n < after->nodes.count; n++) {
         for (unsigned dim = 0; dim < after->dims; dim++) {
-            double excess = kvs_level(after, &after->nodes.items[n], dim) - 1;
+            double excess = kvs_relative_load(after, &after->nodes.items[n], dim) - 1;
             bool over = excess > manager->plan_options.tolerance;
             kvs_live_node_at(manager, n)->stuck_excess[dim] = over ? excess : 0;
         }
@@ -72,7 +75,7 @@ static kvsched_status plan_again(kvsched_manager *manager, const kvsched_plan *f
     KVS_TRY(kvs_make_plan(manager, kvs_aim(manager), false, &plan, error));
     double level = fmax(kvs_aim(manager), kvs_cluster_imbalance(forecast->cluster));
     if (kvs_cluster_imbalance(plan->cluster) <= level &&
-        plan->tally.bytes <= forecast->tally.bytes &&
+        plan->totals.bytes <= forecast->totals.bytes &&
         plan->records.count <= forecast->records.count &&
         kvs_cluster_draining_replicas(plan->cluster) <=
             kvs_cluster_draining_replicas(forecast->cluster))
@@ -172,7 +175,8 @@ static void say_why_idle(kvsched_manager *manager, const kvs_finding *finding)
     if (work && plan && plan->records.count && manager->mode == KVSCHED_MODE_DRY_RUN)
         kvs_manager_say(manager, KVSCHED_ACTIVITY_DRY_RUN,
                         "would take %zu actions, to go from an imbalance of %.3f to %.3f",
-                        plan->records.count, plan->before, kvs_cluster_imbalance(plan->cluster));
+                        plan->records.count, plan->imbalance_before,
+                        kvs_cluster_imbalance(plan->cluster));
     else if (work)
         say_what_blocks(manager);
     else if (finding->excess > manager->plan_options.tolerance && !overloaded)

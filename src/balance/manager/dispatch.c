@@ -2,7 +2,9 @@
  * be copied, but never one on its own region, nor one that makes the room that it needs. */
 #include <math.h>
 
+#include "balance/cluster/load.h"
 #include "balance/manager/manager.h"
+#include "balance/plan/rules.h"
 
 static void wake_by(kvsched_manager *manager, uint64_t time_ns)
 {
@@ -47,10 +49,10 @@ static bool target_has_room(const kvsched_manager *manager, const kvs_task *task
         return true;
     for (unsigned dim = 0; dim < KVS_DIMS; dim++)
         target.load[dim] +=
-            kvs_borne(region, task->from)[dim] -
+            kvs_replica_load(region, task->from)[dim] -
             (task->order.kind == KVSCHED_ORDER_TRANSFER ? region->follower_load[dim] : 0);
-    return kvs_worst_level(manager->snapshot, &target) <=
-           1 + fmax(manager->plan->before, manager->plan_options.tolerance);
+    return kvs_max_relative_load(manager->snapshot, &target) <=
+           1 + fmax(manager->plan->imbalance_before, manager->plan_options.tolerance);
 }
 
 /* The dimension in which the region is the largest part of its leader's fair share. */
@@ -59,7 +61,7 @@ static size_t heaviest_dimension(const kvsched_cluster *cluster, const kvs_regio
     kvs_node alone = cluster->nodes.items[region->leader];
     for (unsigned dim = 0; dim < KVS_DIMS; dim++)
         alone.load[dim] = region->leader_load[dim];
-    return kvs_worst_dimension(cluster, &alone);
+    return kvs_dominant_dimension(cluster, &alone);
 }
 
 static void write_order(kvsched_manager *manager, kvs_task *task, const kvs_live_region *live,
@@ -103,7 +105,7 @@ static bool is_in_place(const kvs_live_region *live, const kvs_region *region)
 {
     bool same = live->leader == region->leader && live->replica_count == region->replica_count;
     for (unsigned slot = 0; slot < live->replica_count; slot++)
-        same &= kvs_holds(region, live->replicas[slot]);
+        same &= kvs_has_replica(region, live->replicas[slot]);
     return same && !live->pinned;
 }
 
@@ -116,9 +118,13 @@ static void try_to_start(kvsched_manager *manager, kvs_task *task, const kvs_liv
         return;
     kvs_region *region = &snapshot->regions.items[index];
     kvsched_plan rules = kvs_rules(manager);
-    kvs_step step = {(kvsched_op)task->order.kind, index, task->from, task->to, task->order.share};
+    kvs_step step = {.op = (kvsched_op)task->order.kind,
+                     .region = index,
+                     .from = task->from,
+                     .to = task->to,
+                     .share = task->order.share};
     if (!is_in_place(live, region) ||
-        (task->order.kind != KVSCHED_ORDER_MERGE && !kvs_plan_permits(&rules, step)))
+        (task->order.kind != KVSCHED_ORDER_MERGE && !kvs_plan_can_apply(&rules, step)))
         return;
     if (kvs_task_shifts(task)) {
         if (!target_has_room(manager, task, region))

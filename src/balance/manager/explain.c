@@ -1,4 +1,5 @@
 /* What the manager tells of itself. */
+#include "balance/cluster/load.h"
 #include "balance/manager/manager.h"
 #include "core/sized.h"
 
@@ -47,7 +48,7 @@ void kvsched_manager_stats(const kvsched_manager *manager, kvsched_manager_count
     out.imbalance = snapshot ? kvs_cluster_imbalance(snapshot) : 0;
     for (size_t n = 0; snapshot && n < snapshot->nodes.count; n++) {
         out.nodes_up += kvs_is_up(&snapshot->nodes.items[n]);
-        out.nodes_down += snapshot->nodes.items[n].given.state == KVSCHED_NODE_DOWN;
+        out.nodes_down += snapshot->nodes.items[n].spec.state == KVSCHED_NODE_DOWN;
     }
     kvs_sized_write(stats, struct_size, &out, sizeof out);
 }

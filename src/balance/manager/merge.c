@@ -3,7 +3,9 @@
 #include <inttypes.h>
 #include <stdio.h>
 
+#include "balance/cluster/load.h"
 #include "balance/manager/manager.h"
+#include "balance/plan/rules.h"
 
 typedef struct pair {
     uint32_t first, second;
@@ -15,7 +17,7 @@ static bool is_cold(const kvsched_manager *manager, const kvs_region *region)
 {
     const kvs_node *leader = &manager->snapshot->nodes.items[region->leader];
     for (unsigned dim = 0; dim < manager->snapshot->dims; dim++)
-        if (region->leader_load[dim] * kvs_scale(manager->snapshot, leader, dim) >
+        if (region->leader_load[dim] * kvs_inverse_fair_share(manager->snapshot, leader, dim) >
             manager->options.merge_load)
             return false;
     return true;
@@ -41,7 +43,7 @@ static bool find_move(const kvsched_manager *manager, pair *both)
     for (unsigned i = 0; i < second->replica_count; i++) {
         for (unsigned j = 0; j < first->replica_count; j++) {
             both->move = kvs_move(both->second, second->replicas[i], first->replicas[j]);
-            if (!kvs_holds(first, both->move.from) && kvs_plan_permits(&rules, both->move))
+            if (!kvs_has_replica(first, both->move.from) && kvs_plan_can_apply(&rules, both->move))
                 return true;
         }
     }
@@ -53,7 +55,7 @@ static void consider(const kvsched_manager *manager, pair candidate, pair *best)
     const kvs_region *first = &manager->snapshot->regions.items[candidate.first];
     const kvs_region *second = &manager->snapshot->regions.items[candidate.second];
     for (unsigned slot = 0; slot < second->replica_count; slot++)
-        candidate.moves_needed += !kvs_holds(first, second->replicas[slot]);
+        candidate.moves_needed += !kvs_has_replica(first, second->replicas[slot]);
     if (first != second && first->replica_count == second->replica_count &&
         candidate.moves_needed < best->moves_needed &&
         (!candidate.moves_needed || find_move(manager, &candidate)))

@@ -2,6 +2,7 @@
  * a node's load, so each node has an error of its own, summed from those of its regions. */
 #include <math.h>
 
+#include "balance/cluster/load.h"
 #include "balance/manager/manager.h"
 
 typedef struct doubt {
@@ -34,15 +35,15 @@ static kvs_finding examine(const kvsched_manager *manager, const kvsched_cluster
                            unsigned dim, const doubt *sums)
 {
     const kvs_node *node = &cluster->nodes.items[n];
-    double level = kvs_level(cluster, node, dim);
+    double level = kvs_relative_load(cluster, node, dim);
     double beats = sums->per_beat > 0 ? sums->squares / sums->per_beat : 1;
     double shared = level * sqrt(kvs_live_node_at(manager, n)->jitter[dim] / beats);
     return (kvs_finding){
         .trusted = beats >= (double)manager->options.average_beats,
-        .node = node->given.id,
+        .node = node->spec.id,
         .dim = dim,
         .excess = level - 1,
-        .error = fmax(sqrt(sums->variance) * kvs_scale(cluster, node, dim), shared),
+        .error = fmax(sqrt(sums->variance) * kvs_inverse_fair_share(cluster, node, dim), shared),
     };
 }
 

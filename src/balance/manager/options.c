@@ -1,6 +1,7 @@
 #include <string.h>
 
 #include "balance/manager/manager.h"
+#include "balance/planners/options.h"
 #include "core/options.h"
 
 #define MOST_BEATS 1e6

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "balance/cluster/export.h"
 #include "balance/manager/manager.h"
 
 static size_t family_of(kvsched_manager *manager, const kvs_live_region *whole)
@@ -18,7 +19,7 @@ static size_t family_of(kvsched_manager *manager, const kvs_live_region *whole)
 
 static void cut_down(kvs_live_region *region, double share)
 {
-    region->size_bytes = kvs_whole_bytes((double)region->size_bytes * share);
+    region->size_bytes = kvs_round_bytes((double)region->size_bytes * share);
     region->start_hash = region->end_hash = region->settled_ns = 0;
     region->measuring = true;
     for (int role = 0; role < KVS_ROLES; role++)

@@ -99,12 +99,12 @@ kvsched_status kvs_tasks_adopt(kvsched_manager *manager, const kvsched_plan *pla
 {
     size_t count = plan->records.count < MOST_TASKS ? plan->records.count : MOST_TASKS;
     size_t first_part = manager->snapshot->regions.count;
-    uint32_t *makers = kvs_alloc(&manager->allocator, plan->tally.splits, sizeof *makers);
+    uint32_t *makers = kvs_alloc(&manager->allocator, plan->totals.splits, sizeof *makers);
     if (!makers || !clear(manager, count)) {
         kvs_free(&manager->allocator, makers);
         return KVS_NO_MEMORY(error);
     }
-    for (const kvs_record *record = plan->records.items; manager->waiting < count; record++) {
+    for (const kvs_step_record *record = plan->records.items; manager->waiting < count; record++) {
         kvs_step step = record->step;
         if (step.op == KVSCHED_SPLIT)
             makers[record->part - first_part] = (uint32_t)manager->tasks.count;
@@ -115,7 +115,9 @@ kvsched_status kvs_tasks_adopt(kvsched_manager *manager, const kvsched_plan *pla
             task->order.share = step.share;
         else
             kvs_task_set_ends(manager, task, step.from, step.to);
-        memcpy(task->reason, record->reason, sizeof task->reason);
+        kvsched_action action;
+        kvsched_plan_action(plan, (size_t)(record - plan->records.items), &action, sizeof action);
+        memcpy(task->reason, action.reason, sizeof task->reason);
     }
     manager->plan_cut_short = count < plan->records.count;
     kvs_free(&manager->allocator, makers);

@@ -1,29 +1,32 @@
-/* Which steps are legal. Every planner's actions pass through these checks. */
-#include <inttypes.h>
-#include <stdio.h>
+#include "balance/plan/rules.h"
 
-#include "balance/plan/plan.h"
-#include "core/error.h"
-#include "core/sized.h"
+#include "balance/cluster/export.h"
 
-/* What is wrong with a step that doesn't fit the region's placement, or NULL. */
-static const char *malformed(const kvs_region *region, kvs_step step)
+const char *kvs_step_mismatch(const kvs_region *region, kvs_step step)
 {
     if (step.op == KVSCHED_SPLIT)
         return step.share > 0 && step.share < 1 ? NULL : "\"share\" is not between 0 and 1";
     if (step.op == KVSCHED_MOVE_REPLICA)
-        return kvs_holds(region, step.from) ? NULL : "\"from\" holds no replica";
+        return kvs_has_replica(region, step.from) ? NULL : "\"from\" holds no replica";
     if (region->leader != step.from)
         return "\"from\" is not the leader";
-    return step.to != step.from && kvs_holds(region, step.to) ? NULL : "\"to\" is not a follower";
+    return step.to != step.from && kvs_has_replica(region, step.to) ? NULL
+                                                                    : "\"to\" is not a follower";
 }
 
-static kvsched_cause forbids_move(const kvsched_plan *plan, const kvs_region *region, kvs_step step)
+static bool violation(kvsched_cause found, kvsched_cause *cause)
+{
+    *cause = found;
+    return true;
+}
+
+static bool move_violates(const kvsched_plan *plan, const kvs_region *region, kvs_step step,
+                          kvsched_cause *cause)
 {
     const kvs_node *from = kvs_plan_node(plan, step.from), *to = kvs_plan_node(plan, step.to);
     bool old_zone_stays = false, new_zone_held = false, host_held = false;
-    if (kvs_holds(region, step.to))
-        return KVSCHED_CAUSE_NO_TARGET;
+    if (kvs_has_replica(region, step.to))
+        return violation(KVSCHED_CAUSE_NO_TARGET, cause);
     for (unsigned slot = 0; slot < region->replica_count; slot++) {
         const kvs_node *other = kvs_plan_node(plan, region->replicas[slot]);
         if (other == from)
@@ -33,10 +36,10 @@ static kvsched_cause forbids_move(const kvsched_plan *plan, const kvs_region *re
         host_held |= other->host == to->host;
     }
     if (new_zone_held && !old_zone_stays)
-        return KVSCHED_CAUSE_ZONES;
+        return violation(KVSCHED_CAUSE_ZONES, cause);
     if (host_held)
-        return KVSCHED_CAUSE_HOSTS;
-    return to->bytes + region->bytes > to->byte_limit ? KVSCHED_CAUSE_DISKS : KVS_ALLOWED;
+        return violation(KVSCHED_CAUSE_HOSTS, cause);
+    return to->bytes + region->bytes > to->byte_limit && violation(KVSCHED_CAUSE_DISKS, cause);
 }
 
 static bool vetoed(const kvsched_plan *plan, const kvs_region *region, kvs_step step)
@@ -47,98 +50,44 @@ static bool vetoed(const kvsched_plan *plan, const kvs_region *region, kvs_step 
     return plan->options.veto(plan->options.context, &shown, &action);
 }
 
-static kvsched_cause broken_rule(const kvsched_plan *plan, const kvs_region *region, kvs_step step)
+static bool target_violates(const kvsched_plan *plan, const kvs_region *region, kvs_step step,
+                            kvsched_cause *cause)
 {
-    if (region->pinned)
-        return KVSCHED_CAUSE_PINNED;
-    if (region->degraded && step.op != KVSCHED_TRANSFER_LEADER)
-        return KVSCHED_CAUSE_DOWN_REPLICA;
-    if (step.op == KVSCHED_SPLIT)
-        return region->splittable && plan->options.split ? KVS_ALLOWED : KVSCHED_CAUSE_UNSPLITTABLE;
     const kvs_node *to = kvs_plan_node(plan, step.to);
     if (!kvs_is_up(to))
-        return KVSCHED_CAUSE_NO_TARGET;
-    kvsched_cause cause =
-        step.op == KVSCHED_MOVE_REPLICA ? forbids_move(plan, region, step) : KVS_ALLOWED;
-    if (cause == KVS_ALLOWED && region->leader == step.from && to->given.never_leads)
-        return KVSCHED_CAUSE_NEVER_LEADS;
-    return cause;
+        return violation(KVSCHED_CAUSE_NO_TARGET, cause);
+    if (step.op == KVSCHED_MOVE_REPLICA && move_violates(plan, region, step, cause))
+        return true;
+    return region->leader == step.from && to->spec.never_leads &&
+           violation(KVSCHED_CAUSE_NEVER_LEADS, cause);
 }
 
-kvsched_cause kvs_forbids(const kvsched_plan *plan, const kvs_region *region, kvs_step step)
+bool kvs_find_violation(const kvsched_plan *plan, const kvs_region *region, kvs_step step,
+                        kvsched_cause *cause)
 {
-    kvsched_cause cause = broken_rule(plan, region, step);
-    if (cause == KVS_ALLOWED && plan->options.veto && vetoed(plan, region, step))
-        return KVSCHED_CAUSE_VETO;
-    return cause;
+    if (region->pinned)
+        return violation(KVSCHED_CAUSE_PINNED, cause);
+    if (region->degraded && step.op != KVSCHED_TRANSFER_LEADER)
+        return violation(KVSCHED_CAUSE_DOWN_REPLICA, cause);
+    if (step.op == KVSCHED_SPLIT && !(region->splittable && plan->options.split))
+        return violation(KVSCHED_CAUSE_UNSPLITTABLE, cause);
+    if (step.op != KVSCHED_SPLIT && target_violates(plan, region, step, cause))
+        return true;
+    /* The host is asked last, so that it sees only steps that are otherwise legal. */
+    return plan->options.veto && vetoed(plan, region, step) && violation(KVSCHED_CAUSE_VETO, cause);
 }
 
-bool kvs_plan_affords(const kvsched_plan *plan, const kvs_region *region, kvs_step step)
+bool kvs_within_budget(const kvsched_plan *plan, const kvs_region *region, kvs_step step)
 {
     return step.op != KVSCHED_MOVE_REPLICA ||
-           (plan->tally.moves < plan->options.max_moves &&
+           (plan->totals.moves < plan->options.max_moves &&
             (plan->options.max_bytes == UINT64_MAX ||
-             plan->tally.bytes + region->bytes <= (double)plan->options.max_bytes));
+             plan->totals.bytes + region->bytes <= (double)plan->options.max_bytes));
 }
 
-bool kvs_plan_permits(const kvsched_plan *plan, kvs_step step)
+bool kvs_plan_can_apply(const kvsched_plan *plan, kvs_step step)
 {
     const kvs_region *region = kvs_plan_region(plan, step.region);
-    return !malformed(region, step) && kvs_forbids(plan, region, step) == KVS_ALLOWED &&
-           kvs_plan_affords(plan, region, step);
-}
-
-static kvsched_status import_step(const kvsched_cluster *cluster, const kvsched_action *action,
-                                  kvs_step *step, kvsched_error *error)
-{
-    *step = kvs_split(kvs_map_get(&cluster->region_index, action->region), action->share);
-    step->op = action->op;
-    if ((unsigned)action->op > KVSCHED_SPLIT)
-        return KVS_INVALID(error, "\"op\" %d is unknown", (int)action->op);
-    if (step->region == KVS_ABSENT)
-        return KVS_FAIL(error, KVSCHED_NOT_FOUND, "there is no such region");
-    if (action->op == KVSCHED_SPLIT)
-        return KVSCHED_OK;
-    step->from = kvs_map_get(&cluster->node_index, action->from);
-    step->to = kvs_map_get(&cluster->node_index, action->to);
-    if (step->from == KVS_ABSENT || step->to == KVS_ABSENT)
-        return KVS_FAIL(error, KVSCHED_NOT_FOUND, "there is no node %" PRIu64,
-                        step->from == KVS_ABSENT ? action->from : action->to);
-    return KVSCHED_OK;
-}
-
-static kvsched_status add_action(kvsched_plan *plan, const kvsched_action *action,
-                                 kvsched_error *error)
-{
-    kvs_step step;
-    KVS_TRY(import_step(plan->cluster, action, &step, error));
-    const kvs_region *region = kvs_plan_region(plan, step.region);
-    if (malformed(region, step))
-        return KVS_FAIL(error, KVSCHED_REFUSED, "%s", malformed(region, step));
-    kvsched_cause cause = kvs_forbids(plan, region, step);
-    if (cause != KVS_ALLOWED)
-        return KVS_FAIL(error, KVSCHED_REFUSED, "it %s", kvs_cause_text(cause));
-    if (!kvs_plan_affords(plan, region, step)) {
-        plan->wanted_more_budget = true;
-        return KVS_FAIL(error, KVSCHED_LIMIT, "it %s", kvs_cause_text(KVSCHED_CAUSE_BUDGET));
-    }
-    if (kvs_plan_push(plan, step) != KVSCHED_OK)
-        return KVS_NO_MEMORY(error);
-    snprintf(plan->records.items[plan->records.count - 1].reason, sizeof action->reason, "%.*s",
-             (int)sizeof action->reason - 1, action->reason);
-    return KVSCHED_OK;
-}
-
-kvsched_status kvsched_plan_add(kvsched_plan *plan, kvsched_action *action, kvsched_error *error)
-{
-    kvsched_action given;
-    if (!plan || plan->finished)
-        return KVS_INVALID(error, "only a running planner may add to a plan");
-    KVS_TRY(kvs_sized_read(&given, sizeof given, action, "action", error));
-    kvsched_status status = add_action(plan, &given, error);
-    if (status == KVSCHED_OK)
-        kvsched_plan_action(plan, plan->records.count - 1, action, action->struct_size);
-    else
-        kvs_error_locate(error, "region %" PRIu64, given.region);
-    return status;
+    return !kvs_step_mismatch(region, step) && kvs_rules_allow(plan, region, step) &&
+           kvs_within_budget(plan, region, step);
 }

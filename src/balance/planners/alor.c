@@ -5,7 +5,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "balance/plan/holdings.h"
+#include "balance/cluster/load.h"
+#include "balance/plan/replica_index.h"
+#include "balance/plan/rules.h"
+#include "balance/plan/undo_log.h"
 #include "core/error.h"
 
 /* The weight of a node that must shed data, where the fastest node's is 1. */
@@ -30,17 +33,18 @@ static bool must_shed(const kvs_node *node)
 static double fill_with(const layout *l, const kvs_node *node, double bytes)
 {
     return (node->bytes + bytes) /
-           (must_shed(node) ? SHEDDING_WEIGHT : node->given.speed / l->fastest);
+           (must_shed(node) ? SHEDDING_WEIGHT : node->spec.speed / l->fastest);
 }
 
 static double comfortable_bytes(const kvs_node *node)
 {
-    return node->byte_limit - (KVS_DISK_FULL - COMFORTABLE_DISK) * (double)node->given.disk_bytes;
+    return node->byte_limit -
+           (KVS_MAX_DISK_USAGE - COMFORTABLE_DISK) * (double)node->spec.disk_bytes;
 }
 
 static bool may_lead(const kvs_node *node)
 {
-    return kvs_is_up(node) && !node->given.never_leads;
+    return kvs_is_up(node) && !node->spec.never_leads;
 }
 
 static layout survey(kvsched_plan *plan)
@@ -49,11 +53,11 @@ static layout survey(kvsched_plan *plan)
     const kvs_node *nodes = plan->cluster->nodes.items, *end = nodes + plan->cluster->nodes.count;
     double bytes = 0, speed = 0, leading_speed = 0;
     for (const kvs_node *node = nodes; node < end; node++)
-        l.fastest = fmax(l.fastest, node->given.speed);
+        l.fastest = fmax(l.fastest, node->spec.speed);
     for (const kvs_node *node = nodes; node < end; node++) {
-        bytes += node->given.state != KVSCHED_NODE_DOWN ? node->bytes : 0;
-        speed += kvs_is_up(node) ? node->given.speed : 0;
-        leading_speed += may_lead(node) ? node->given.speed : 0;
+        bytes += node->spec.state != KVSCHED_NODE_DOWN ? node->bytes : 0;
+        speed += kvs_is_up(node) ? node->spec.speed : 0;
+        leading_speed += may_lead(node) ? node->spec.speed : 0;
         if (kvs_is_up(node) && node->bytes < comfortable_bytes(node))
             l.least_fill = fmin(l.least_fill, fill_with(&l, node, 0));
     }
@@ -72,11 +76,11 @@ static uint32_t best_target(const layout *l, uint32_t index, uint32_t from, doub
     const kvs_node *source = kvs_plan_node(l->plan, from);
     double bytes = kvs_plan_region(l->plan, index)->bytes;
     bool forced = must_shed(source);
-    double left = forced ? INFINITY : fill_with(l, source, -bytes) * (1 + KVS_ROUNDING);
+    double left = forced ? INFINITY : fill_with(l, source, -bytes) * (1 + KVS_LOAD_EPSILON);
     uint32_t best = KVS_ABSENT;
     /* So little data would meet the equation by rounding, in both directions. */
     bool negligible = bytes <= 1e-9 * source->bytes;
-    bool spent = l->plan->tally.moves >= l->plan->options.max_moves;
+    bool spent = l->plan->totals.moves >= l->plan->options.max_moves;
     if (spent || (negligible && !kvs_is_draining(source)) || (!forced && left <= l->least_fill))
         return best;
     for (uint32_t to = 0; to < kvs_plan_node_count(l->plan); to++) {
@@ -84,7 +88,7 @@ static uint32_t best_target(const layout *l, uint32_t index, uint32_t from, doub
         double room = (forced ? target->byte_limit : comfortable_bytes(target)) - target->bytes;
         if (bytes < room && fill_with(l, target, 0) < ceiling &&
             fill_with(l, target, bytes) <= left &&
-            kvs_plan_permits(l->plan, kvs_move(index, from, to))) {
+            kvs_plan_can_apply(l->plan, kvs_move(index, from, to))) {
             ceiling = fill_with(l, target, 0);
             best = to;
         }
@@ -95,9 +99,9 @@ static uint32_t best_target(const layout *l, uint32_t index, uint32_t from, doub
 static kvsched_status take(const layout *l, kvs_step step, const char *why)
 {
     KVS_TRY(kvs_plan_push(l->plan, step));
-    kvs_record *record = &l->plan->records.items[l->plan->records.count - 1];
-    const kvsched_node *from = &kvs_plan_node(l->plan, step.from)->given;
-    const kvsched_node *to = &kvs_plan_node(l->plan, step.to)->given;
+    kvs_step_record *record = &l->plan->records.items[l->plan->records.count - 1];
+    const kvsched_node *from = &kvs_plan_node(l->plan, step.from)->spec;
+    const kvsched_node *to = &kvs_plan_node(l->plan, step.to)->spec;
     snprintf(record->reason, sizeof record->reason,
              "node %" PRIu64 " (speed %g) %s; node %" PRIu64 " has speed %g", from->id, from->speed,
              why, to->id, to->speed);
@@ -106,19 +110,19 @@ static kvsched_status take(const layout *l, kvs_step step, const char *why)
 
 static int lower_first(const void *left, const void *right)
 {
-    const kvs_holding *a = left, *b = right;
+    const kvs_replica_entry *a = left, *b = right;
     if (a->load != b->load)
         return a->load < b->load ? -1 : 1;
     return (a->region > b->region) - (a->region < b->region);
 }
 
-static void sort_coldest_first(const kvsched_plan *plan, kvs_holding *regions, size_t count)
+static void sort_coldest_first(const kvsched_plan *plan, kvs_replica_entry *regions, size_t count)
 {
-    for (kvs_holding *entry = regions; entry < regions + count; entry++) {
+    for (kvs_replica_entry *entry = regions; entry < regions + count; entry++) {
         const double *load = kvs_plan_region(plan, entry->region)->leader_load;
         double heat = 0;
         for (unsigned dim = 0; dim < plan->cluster->dims; dim++)
-            heat += load[dim] / fmax(plan->cluster->total_load[dim], load[dim] + KVS_ROUNDING);
+            heat += load[dim] / fmax(plan->cluster->total_load[dim], load[dim] + KVS_LOAD_EPSILON);
         entry->load = (float)heat;
     }
     qsort(regions, count, sizeof *regions, lower_first);
@@ -131,7 +135,7 @@ static uint32_t next_source(const layout *l, const size_t *next, const size_t *s
     for (uint32_t n = 0; n < kvs_plan_node_count(l->plan); n++) {
         const kvs_node *node = kvs_plan_node(l->plan, n);
         double fill = fill_with(l, node, 0);
-        if (next[n] < starts[n + 1] && node->given.state != KVSCHED_NODE_DOWN && fill > floor) {
+        if (next[n] < starts[n + 1] && node->spec.state != KVSCHED_NODE_DOWN && fill > floor) {
             floor = fill;
             best = n;
         }
@@ -141,14 +145,15 @@ static uint32_t next_source(const layout *l, const size_t *next, const size_t *s
 
 /* Offers each replica once, always from the fullest node. A `direct` round moves data only from
  * over the mean to under it, so that little is copied twice. */
-static kvsched_status offer_replicas(const layout *l, kvs_holdings *holdings, size_t *next,
-                                     bool direct)
+static kvsched_status offer_replicas(const layout *l, kvs_replica_index *replica_index,
+                                     size_t *next, bool direct)
 {
-    const size_t *starts = holdings->starts;
+    const size_t *starts = replica_index->starts;
     for (uint32_t n = 0; n < kvs_plan_node_count(l->plan); n++) {
         next[n] = starts[n];
         if (must_shed(kvs_plan_node(l->plan, n)))
-            sort_coldest_first(l->plan, holdings->entries[0] + starts[n], starts[n + 1] - next[n]);
+            sort_coldest_first(l->plan, replica_index->entries[0] + starts[n],
+                               starts[n + 1] - next[n]);
     }
 
     for (uint32_t from;
@@ -157,7 +162,7 @@ static kvsched_status offer_replicas(const layout *l, kvs_holdings *holdings, si
         double ceiling = direct && !must_shed(source) ? l->mean_fill : INFINITY;
         uint32_t region = 0, to = KVS_ABSENT;
         while (to == KVS_ABSENT && next[from] < starts[from + 1]) {
-            region = holdings->entries[0][next[from]++].region;
+            region = replica_index->entries[0][next[from]++].region;
             to = best_target(l, region, from, ceiling);
         }
         if (to != KVS_ABSENT)
@@ -172,12 +177,12 @@ static kvsched_status offer_replicas(const layout *l, kvs_holdings *holdings, si
 static kvsched_status move_data(kvsched_plan *plan, bool direct)
 {
     layout l = survey(plan);
-    kvs_holdings holdings;
+    kvs_replica_index replica_index;
     size_t *next = kvs_alloc(&plan->allocator, kvs_plan_node_count(plan), sizeof *next);
-    kvsched_status status = kvs_holdings_build(&holdings, plan);
+    kvsched_status status = kvs_replica_index_build(&replica_index, plan);
     if (status == KVSCHED_OK)
-        status = next ? offer_replicas(&l, &holdings, next, direct) : KVSCHED_NO_MEMORY;
-    kvs_holdings_free(&holdings);
+        status = next ? offer_replicas(&l, &replica_index, next, direct) : KVSCHED_NO_MEMORY;
+    kvs_replica_index_free(&replica_index);
     kvs_free(&plan->allocator, next);
     return status;
 }
@@ -186,7 +191,7 @@ static kvsched_status move_data(kvsched_plan *plan, bool direct)
 
 static double spare_leaders(const layout *l, const kvs_node *node)
 {
-    return ceil(l->leaders_per_speed * node->given.speed) - node->leader_count;
+    return ceil(l->leaders_per_speed * node->spec.speed) - node->leader_count;
 }
 
 /* The follower that should lead the region, or KVS_ABSENT. Of equals, the one that leads least. */
@@ -194,16 +199,16 @@ static uint32_t best_leader(const layout *l, uint32_t index)
 {
     const kvs_region *region = kvs_plan_region(l->plan, index);
     const kvs_node *leader = kvs_plan_node(l->plan, region->leader);
-    double speed = may_lead(leader) && spare_leaders(l, leader) >= 0 ? leader->given.speed : 0;
+    double speed = may_lead(leader) && spare_leaders(l, leader) >= 0 ? leader->spec.speed : 0;
     uint32_t best = KVS_ABSENT, leaders = 0;
     for (unsigned slot = 0; slot < region->replica_count; slot++) {
         uint32_t to = region->replicas[slot];
         const kvs_node *node = kvs_plan_node(l->plan, to);
-        bool better = node->given.speed > speed ||
-                      (node->given.speed == speed && node->leader_count < leaders);
+        bool better =
+            node->spec.speed > speed || (node->spec.speed == speed && node->leader_count < leaders);
         if (better && spare_leaders(l, node) >= 1 &&
-            kvs_plan_permits(l->plan, kvs_transfer(index, region->leader, to))) {
-            speed = node->given.speed;
+            kvs_plan_can_apply(l->plan, kvs_transfer(index, region->leader, to))) {
+            speed = node->spec.speed;
             leaders = node->leader_count;
             best = to;
         }
@@ -227,16 +232,17 @@ static kvsched_status move_leaders(kvsched_plan *plan)
 {
     layout l = survey(plan);
     size_t count = 0;
-    kvs_holding *queue = kvs_alloc(&plan->allocator, plan->cluster->regions.count, sizeof *queue);
+    kvs_replica_entry *queue =
+        kvs_alloc(&plan->allocator, plan->cluster->regions.count, sizeof *queue);
     if (!queue)
         return KVSCHED_NO_MEMORY;
     for (uint32_t r = 0; r < plan->cluster->regions.count; r++) {
         uint32_t to = best_leader(&l, r);
         if (to == KVS_ABSENT)
             continue;
-        double gap = kvs_plan_node(plan, to)->given.speed -
-                     kvs_plan_node(plan, kvs_plan_region(plan, r)->leader)->given.speed;
-        queue[count++] = (kvs_holding){(float)(-gap / l.fastest), r};
+        double gap = kvs_plan_node(plan, to)->spec.speed -
+                     kvs_plan_node(plan, kvs_plan_region(plan, r)->leader)->spec.speed;
+        queue[count++] = (kvs_replica_entry){(float)(-gap / l.fastest), r};
     }
     qsort(queue, count, sizeof *queue, lower_first);
     kvsched_status status = KVSCHED_OK;
@@ -264,7 +270,7 @@ static bool has_work(void *context, const kvsched_cluster *cluster,
     }
     for (size_t n = 0; n < cluster->nodes.count; n++) {
         const kvs_node *node = &cluster->nodes.items[n];
-        if (node->given.state != KVSCHED_NODE_DOWN && node->replica_count && must_shed(node))
+        if (node->spec.state != KVSCHED_NODE_DOWN && node->replica_count && must_shed(node))
             return true;
     }
     return false;
@@ -280,8 +286,8 @@ static kvsched_status plan_alor(void *context, kvsched_plan *plan,
     KVS_TRY(move_data(plan, true));
     for (size_t steps = SIZE_MAX; steps != plan->records.count;) {
         steps = plan->records.count;
-        for (uint64_t moves = UINT64_MAX; moves != plan->tally.moves;) {
-            moves = plan->tally.moves;
+        for (uint64_t moves = UINT64_MAX; moves != plan->totals.moves;) {
+            moves = plan->totals.moves;
             KVS_TRY(move_data(plan, false));
         }
         KVS_TRY(move_leaders(plan));

@@ -4,7 +4,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "balance/plan/holdings.h"
+#include "balance/cluster/load.h"
+#include "balance/plan/replica_index.h"
+#include "balance/plan/rules.h"
+#include "balance/plan/undo_log.h"
 #include "core/error.h"
 
 /* The benefit threshold: a region lighter than this part of a fair share isn't migrated. */
@@ -22,7 +25,7 @@ typedef struct candidate {
 typedef struct libra {
     kvsched_plan *plan;
     double lambda;
-    kvs_holdings holdings;
+    kvs_replica_index replica_index;
     KVS_ARRAY(candidate) queue; /* the source's regions, heaviest first */
     bool *exhausted;            /* nodes with nothing to give since the last change */
     uint32_t source;
@@ -31,13 +34,14 @@ typedef struct libra {
 
 static double level_of(const libra *l, uint32_t node, unsigned dim)
 {
-    return kvs_level(l->plan->cluster, kvs_plan_node(l->plan, node), dim);
+    return kvs_relative_load(l->plan->cluster, kvs_plan_node(l->plan, node), dim);
 }
 
 /* A load as a part of the source's fair share: the paper's alpha' or beta'. */
 static double normalised(const libra *l, const double *load, unsigned dim)
 {
-    return load[dim] * kvs_scale(l->plan->cluster, kvs_plan_node(l->plan, l->source), dim);
+    return load[dim] *
+           kvs_inverse_fair_share(l->plan->cluster, kvs_plan_node(l->plan, l->source), dim);
 }
 
 static double largest_other(const libra *l, const double *load)
@@ -53,7 +57,7 @@ static double largest_other(const libra *l, const double *load)
 static bool worth_migrating(const libra *l, const double *load)
 {
     double critical = normalised(l, load, l->critical);
-    return largest_other(l, load) <= critical * (1 + KVS_ROUNDING) && critical > LEAST_BENEFIT;
+    return largest_other(l, load) <= critical * (1 + KVS_LOAD_EPSILON) && critical > LEAST_BENEFIT;
 }
 
 /* The load constraint and, for a region above lambda/2, that the gap between the destination's
@@ -63,7 +67,7 @@ static bool destination_takes(const libra *l, uint32_t to, const double *load)
     const kvs_node *node = kvs_plan_node(l->plan, to);
     double low[2] = {INFINITY, INFINITY}, high[2] = {0, 0}, critical_after = 0;
     for (unsigned dim = 0; dim < l->plan->cluster->dims; dim++) {
-        double scale = kvs_scale(l->plan->cluster, node, dim);
+        double scale = kvs_inverse_fair_share(l->plan->cluster, node, dim);
         double levels[2] = {node->load[dim] * scale, (node->load[dim] + load[dim]) * scale};
         for (int after = 0; after < 2 && scale > 0; after++) {
             low[after] = fmin(low[after], levels[after]);
@@ -73,7 +77,7 @@ static bool destination_takes(const libra *l, uint32_t to, const double *load)
     }
     bool small = normalised(l, load, l->critical) <= l->lambda / 2;
     return critical_after < 1 + l->lambda &&
-           (small || high[1] - low[1] <= high[0] - low[0] + KVS_ROUNDING);
+           (small || high[1] - low[1] <= high[0] - low[0] + KVS_LOAD_EPSILON);
 }
 
 /* The step of kind `op` to the legal destination that is lowest in the critical dimension. */
@@ -86,12 +90,12 @@ static bool lowest_destination(const libra *l, kvsched_op op, uint32_t index,
         kvs_step step = {op, index, l->source, transfer ? region->replicas[i] : i, 0};
         if (step.to == l->source ||
             (found && level_of(l, step.to, l->critical) >= level_of(l, best->to, l->critical)) ||
-            kvs_forbids(l->plan, region, step) != KVS_ALLOWED)
+            !kvs_rules_allow(l->plan, region, step))
             continue;
-        if (kvs_plan_affords(l->plan, region, step))
+        if (kvs_within_budget(l->plan, region, step))
             *best = step, found = true;
         else
-            l->plan->wanted_more_budget = true;
+            l->plan->budget_exhausted = true;
     }
     return found;
 }
@@ -106,7 +110,7 @@ static bool find_migration(const libra *l, uint32_t index, const kvs_region *reg
         lowest_destination(l, KVSCHED_TRANSFER_LEADER, index, region, step) &&
         destination_takes(l, step->to, lead_only))
         return true;
-    const double *load = kvs_borne(region, l->source);
+    const double *load = kvs_replica_load(region, l->source);
     return worth_migrating(l, load) &&
            lowest_destination(l, KVSCHED_MOVE_REPLICA, index, region, step) &&
            destination_takes(l, step->to, load);
@@ -123,9 +127,9 @@ static int heavier_candidate_first(const void *left, const void *right)
 static kvsched_status enqueue(libra *l, uint32_t index)
 {
     const kvs_region *region = kvs_plan_region(l->plan, index);
-    double load = normalised(l, kvs_borne(region, l->source), l->critical);
+    double load = normalised(l, kvs_replica_load(region, l->source), l->critical);
     bool draining = kvs_is_draining(kvs_plan_node(l->plan, l->source));
-    if (!kvs_holds(region, l->source) || (load <= LEAST_BENEFIT && !draining))
+    if (!kvs_has_replica(region, l->source) || (load <= LEAST_BENEFIT && !draining))
         return KVSCHED_OK;
     if (!KVS_RESERVE(&l->plan->allocator, l->queue, 1))
         return KVSCHED_NO_MEMORY;
@@ -137,12 +141,13 @@ static kvsched_status enqueue(libra *l, uint32_t index)
 static kvsched_status fill_queue(libra *l, size_t first_part)
 {
     const kvsched_plan *plan = l->plan;
-    const kvs_holding *held = l->holdings.entries[0];
+    const kvs_replica_entry *held = l->replica_index.entries[0];
     l->queue.count = 0;
-    for (size_t at = l->holdings.starts[l->source]; at < l->holdings.starts[l->source + 1]; at++)
+    for (size_t at = l->replica_index.starts[l->source];
+         at < l->replica_index.starts[l->source + 1]; at++)
         KVS_TRY(enqueue(l, held[at].region));
-    for (uint32_t at = plan->last_arrival[l->source]; at != KVS_ABSENT;
-         at = plan->records.items[at].earlier_arrival)
+    for (uint32_t at = plan->last_incoming[l->source]; at != KVS_ABSENT;
+         at = plan->records.items[at].previous_incoming)
         KVS_TRY(enqueue(l, plan->records.items[at].step.region));
     for (size_t part = first_part; part < plan->cluster->regions.count; part++)
         KVS_TRY(enqueue(l, (uint32_t)part));
@@ -157,7 +162,7 @@ static bool source_needs_more(const libra *l)
 {
     const kvs_node *source = kvs_plan_node(l->plan, l->source);
     return level_of(l, l->source, l->critical) > 1 &&
-           kvs_worst_dimension(l->plan->cluster, source) == l->critical;
+           kvs_dominant_dimension(l->plan->cluster, source) == l->critical;
 }
 
 static kvsched_status migrate_whole_regions(libra *l)
@@ -166,7 +171,7 @@ static kvsched_status migrate_whole_regions(libra *l)
         uint32_t index = l->queue.items[i].region;
         const kvs_region *region = kvs_plan_region(l->plan, index);
         kvs_step step;
-        if (kvs_holds(region, l->source) && find_migration(l, index, region, &step))
+        if (kvs_has_replica(region, l->source) && find_migration(l, index, region, &step))
             KVS_TRY(kvs_plan_push(l->plan, step));
     }
     return KVSCHED_OK;
@@ -177,7 +182,7 @@ static kvsched_status migrate_whole_regions(libra *l)
 static bool may_split_again(const libra *l)
 {
     const kvsched_cluster *cluster = l->plan->cluster;
-    return (double)l->plan->tally.splits * l->lambda / 2 <
+    return (double)l->plan->totals.splits * l->lambda / 2 <
            (double)(cluster->nodes.count * cluster->dims);
 }
 
@@ -185,9 +190,10 @@ static bool may_split_again(const libra *l)
 static bool find_split(const libra *l, uint32_t index, kvs_step *split, kvs_step *migration)
 {
     kvs_region part = *kvs_plan_region(l->plan, index);
-    double load = normalised(l, kvs_borne(&part, l->source), l->critical);
+    double load = normalised(l, kvs_replica_load(&part, l->source), l->critical);
     *split = kvs_split(index, l->lambda / 2 / load * (1 - 1e-9));
-    if (!kvs_holds(&part, l->source) || load <= l->lambda / 2 || !kvs_plan_permits(l->plan, *split))
+    if (!kvs_has_replica(&part, l->source) || load <= l->lambda / 2 ||
+        !kvs_plan_can_apply(l->plan, *split))
         return false;
     kvs_region_scale(&part, split->share);
     return find_migration(l, (uint32_t)l->plan->cluster->regions.count, &part, migration);
@@ -199,7 +205,7 @@ static kvsched_status split_and_migrate(libra *l)
         uint32_t index = l->queue.items[i].region;
         const kvs_region *region = kvs_plan_region(l->plan, index);
         kvs_step split, step;
-        if (!kvs_holds(region, l->source) || find_migration(l, index, region, &step))
+        if (!kvs_has_replica(region, l->source) || find_migration(l, index, region, &step))
             continue;
         while (source_needs_more(l) && may_split_again(l) && find_split(l, index, &split, &step)) {
             KVS_TRY(kvs_plan_push(l->plan, split));
@@ -217,7 +223,7 @@ static kvsched_status serve_source(libra *l)
     KVS_TRY(migrate_whole_regions(l));
     if (!source_needs_more(l))
         return KVSCHED_OK;
-    kvs_plan_rewind(l->plan, start);
+    kvs_plan_rollback(l->plan, start);
     KVS_TRY(split_and_migrate(l));
     return l->plan->records.count > start ? KVSCHED_OK : migrate_whole_regions(l);
 }
@@ -229,7 +235,7 @@ static kvsched_status drain_source(libra *l)
     for (size_t i = 0; i < l->queue.count; i++) {
         uint32_t index = l->queue.items[i].region;
         const kvs_region *region = kvs_plan_region(l->plan, index);
-        const double *load = kvs_borne(region, l->source);
+        const double *load = kvs_replica_load(region, l->source);
         kvs_step step;
         for (unsigned dim = 0; dim < l->plan->cluster->dims; dim++)
             if (normalised(l, load, dim) > normalised(l, load, l->critical))
@@ -252,10 +258,10 @@ static bool choose_source(libra *l)
     for (uint32_t n = 0; n < kvs_plan_node_count(l->plan); n++) {
         const kvs_node *node = kvs_plan_node(l->plan, n);
         if (kvs_is_up(node) && !l->exhausted[n] &&
-            kvs_worst_level(l->plan->cluster, node) > highest) {
-            highest = kvs_worst_level(l->plan->cluster, node);
+            kvs_max_relative_load(l->plan->cluster, node) > highest) {
+            highest = kvs_max_relative_load(l->plan->cluster, node);
             l->source = n;
-            l->critical = kvs_worst_dimension(l->plan->cluster, node);
+            l->critical = kvs_dominant_dimension(l->plan->cluster, node);
             found = true;
         }
     }
@@ -288,11 +294,11 @@ static kvsched_status serve_sources(libra *l, size_t first_part)
             KVS_TRY(serve_source(l));
             l->exhausted[l->source] = plan->records.count == before_source;
             double overload = total_overload(l);
-            if (overload < least - KVS_ROUNDING || overload == 0)
+            if (overload < least - KVS_LOAD_EPSILON || overload == 0)
                 least = overload, best_count = plan->records.count, fruitless = 0;
         }
     }
-    kvs_plan_rewind(plan, best_count);
+    kvs_plan_rollback(plan, best_count);
     return KVSCHED_OK;
 }
 
@@ -315,10 +321,11 @@ static kvsched_status plan_libra(void *context, kvsched_plan *plan,
     (void)context, (void)error;
     libra l = {.plan = plan, .lambda = options->tolerance};
     l.exhausted = kvs_alloc(&plan->allocator, kvs_plan_node_count(plan), sizeof *l.exhausted);
-    kvsched_status status = l.exhausted ? kvs_holdings_build(&l.holdings, plan) : KVSCHED_NO_MEMORY;
+    kvsched_status status =
+        l.exhausted ? kvs_replica_index_build(&l.replica_index, plan) : KVSCHED_NO_MEMORY;
     if (status == KVSCHED_OK)
         status = schedule(&l);
-    kvs_holdings_free(&l.holdings);
+    kvs_replica_index_free(&l.replica_index);
     kvs_free(&plan->allocator, l.queue.items);
     kvs_free(&plan->allocator, l.exhausted);
     return status;

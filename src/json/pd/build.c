@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "balance/cluster/export.h"
 #include "core/number.h"
 #include "json/pd/dumps.h"
 
@@ -41,9 +42,9 @@ static void set_disk(kvsched_node *node, const kvs_pd_store *store)
     double unexplained =
         (double)store->capacity_bytes - (double)store->available_bytes - store->region_bytes;
     if (store->capacity_bytes) {
-        node->other_bytes = kvs_whole_bytes(unexplained);
-        node->disk_bytes =
-            kvs_whole_bytes((double)store->capacity_bytes + fmax(-unexplained, 0) / KVS_DISK_FULL);
+        node->other_bytes = kvs_round_bytes(unexplained);
+        node->disk_bytes = kvs_round_bytes((double)store->capacity_bytes +
+                                           fmax(-unexplained, 0) / KVS_MAX_DISK_USAGE);
     }
     if (store->takes_no_regions)
         node->disk_bytes = 1;

@@ -2,6 +2,7 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "balance/cluster/export.h"
 #include "json/pd/dumps.h"
 
 /* The counts cover one region heartbeat, whose length isn't in the file. This is TiKV's default. */
@@ -75,7 +76,7 @@ static kvsched_status read_pd_region_fields(kvs_pd *pd, const json_t *item, kvs_
     region->unsettled |= any_that_matter(pd, json_object_get(item, "down_peers")) ||
                          any_that_matter(pd, json_object_get(item, "pending_peers"));
     KVS_TRY(kvs_json_real(item, "approximate_size", &mib, error));
-    region->size_bytes = kvs_whole_bytes(mib * 0x1p20);
+    region->size_bytes = kvs_round_bytes(mib * 0x1p20);
     KVS_TRY(read_flow(item, "written_keys", "written_bytes", &region->written, error));
     return read_flow(item, "read_keys", "read_bytes", &region->read, error);
 }

@@ -2,7 +2,10 @@
  * then the one that leaves it lowest. */
 #include <math.h>
 
+#include "balance/plan/rules.h"
+#include "balance/plan/undo_log.h"
 #include "balance/planners/least_move/market.h"
+#include "balance/planners/least_move/search.h"
 #include "core/error.h"
 
 /* When errands wait on each other, one goes in two parts, if this much of it can go at once. */
@@ -30,7 +33,7 @@ static void consider_step(const kvs_search *search, next_step *next, kvs_step st
 {
     double peak = kvs_step_peak(search, kvs_plan_region(search->plan, step.region), step);
     next->done = false;
-    if (peak < next->peak && kvs_plan_permits(search->plan, step))
+    if (peak < next->peak && kvs_plan_can_apply(search->plan, step))
         *next = (next_step){step, peak, false};
 }
 
@@ -41,7 +44,7 @@ static next_step find_next(kvs_search *search, const kvs_errand *errand)
     next_step next = {.peak = INFINITY, .done = true};
     bool leader_leaves = !placed_on(region, goal, region->leader);
     search->work += WORK_PER_ERRAND;
-    if (region->leader != goal->leader && kvs_holds(region, goal->leader))
+    if (region->leader != goal->leader && kvs_has_replica(region, goal->leader))
         consider_step(search, &next, kvs_transfer(errand->region, region->leader, goal->leader));
     for (unsigned i = 0; i < region->replica_count; i++) {
         uint32_t from = region->replicas[i];
@@ -49,7 +52,7 @@ static next_step find_next(kvs_search *search, const kvs_errand *errand)
             uint32_t to = goal->replicas[j];
             /* A leader that leaves goes straight to the new one, which saves a transfer. */
             bool paired = !leader_leaves || (from == region->leader) == (to == goal->leader);
-            if (!kvs_holds(region, to) && paired)
+            if (!kvs_has_replica(region, to) && paired)
                 consider_step(search, &next, kvs_move(errand->region, from, to));
         }
     }
@@ -57,7 +60,7 @@ static next_step find_next(kvs_search *search, const kvs_errand *errand)
     for (unsigned i = 0; i < region->replica_count && isinf(next.peak); i++)
         for (unsigned j = 0; j < region->replica_count; j++)
             if (!placed_on(region, goal, region->replicas[i]) &&
-                !kvs_holds(region, goal->replicas[j]))
+                !kvs_has_replica(region, goal->replicas[j]))
                 consider_step(search, &next,
                               kvs_move(errand->region, region->replicas[i], goal->replicas[j]));
     return next;
@@ -91,7 +94,7 @@ static kvsched_status divide_errand(kvs_search *search, kvs_errands *errands, kv
     kvs_step_load(kvs_plan_region(search->plan, step.region), step, load);
     kvs_step split =
         kvs_split(step.region, kvs_share_that_fits(search, step.to, load, search->ceiling, 1));
-    *divided = split.share > LEAST_SHARE && kvs_plan_permits(search->plan, split);
+    *divided = split.share > LEAST_SHARE && kvs_plan_can_apply(search->plan, split);
     if (!*divided)
         return KVSCHED_OK;
     if (!KVS_RESERVE(&search->plan->allocator, *errands, 1))

@@ -3,6 +3,9 @@
 #include <math.h>
 #include <string.h>
 
+#include "balance/plan/rules.h"
+#include "balance/planners/least_move/search.h"
+
 enum {
     WORK_PER_OFFER = 6
 };
@@ -25,7 +28,7 @@ static double load_charge(const kvs_stall *stall, const double *load)
 /* Leadership travels free with the leader's replica, to any one of the new nodes. */
 static bool needs_transfer(const kvs_region *region, uint32_t leader, bool old_leader_stays)
 {
-    return leader != region->leader && (old_leader_stays || kvs_holds(region, leader));
+    return leader != region->leader && (old_leader_stays || kvs_has_replica(region, leader));
 }
 
 double kvs_market_cost(const kvs_market *market, const kvs_region *region,
@@ -37,7 +40,7 @@ double kvs_market_cost(const kvs_market *market, const kvs_region *region,
         uint32_t node = placement->replicas[slot];
         old_leader_stays |= node == region->leader;
         cost += market->stalls[node].rent;
-        cost += kvs_holds(region, node) ? 0 : kvs_move_price(market->search, region->bytes);
+        cost += kvs_has_replica(region, node) ? 0 : kvs_move_price(market->search, region->bytes);
     }
     bool transfer = needs_transfer(region, placement->leader, old_leader_stays);
     return cost + market->stalls[placement->leader].rent +
@@ -79,7 +82,7 @@ static double lead_premium(const shopper *s, uint32_t node, bool old_leader_stay
 {
     const kvs_stall *stall = &s->market->stalls[node];
     const kvs_node *leader = kvs_plan_node(s->market->search->plan, node);
-    if (node != s->region->leader && (leader->given.never_leads || !kvs_is_up(leader)))
+    if (node != s->region->leader && (leader->spec.never_leads || !kvs_is_up(leader)))
         return INFINITY;
     return load_charge(stall, s->region->leader_load) -
            load_charge(stall, s->region->follower_load) + stall->rent +
@@ -96,7 +99,7 @@ typedef struct company {
 
 static company company_without(const shopper *s, int without)
 {
-    int leader_slot = kvs_slot(&s->trial, s->region->leader);
+    int leader_slot = kvs_replica_slot(&s->trial, s->region->leader);
     company rest = {0, INFINITY, 0, leader_slot >= 0 && leader_slot != without};
     for (int slot = 0; slot < s->trial.replica_count; slot++) {
         uint32_t node = s->trial.replicas[slot];
@@ -122,14 +125,14 @@ static void try_exchanges(shopper *s, int slot)
     /* Starting at a different node for each region spreads the ties between unpriced nodes. */
     for (uint32_t left = nodes, to = s->index % nodes; left--; to = to + 1 < nodes ? to + 1 : 0) {
         double total = rest.total + follower_total(s, to, true);
-        if (total + fmin(rest.premium, 0) >= s->best_total || kvs_holds(s->region, to))
+        if (total + fmin(rest.premium, 0) >= s->best_total || kvs_has_replica(s->region, to))
             continue;
         double premium = lead_premium(s, to, rest.old_leader_stays);
         bool leads = premium < rest.premium;
         total += leads ? premium : rest.premium;
         s->trial.leader = (uint16_t)(leads ? from : rest.leader);
         if (total >= s->best_total ||
-            kvs_forbids(search->plan, &s->trial, kvs_move(s->index, from, to)) != KVS_ALLOWED)
+            !kvs_rules_allow(search->plan, &s->trial, kvs_move(s->index, from, to)))
             continue;
         s->best = kvs_placement_of(&s->trial);
         s->best.replicas[slot] = (uint16_t)to;
@@ -145,7 +148,7 @@ kvs_placement kvs_market_cheapest(const kvs_market *market, uint32_t index)
     shopper s = {market, region, index, *region, kvs_placement_of(region), 0};
     company all = company_without(&s, -1);
     if (all.leader != region->leader &&
-        kvs_forbids(plan, region, kvs_transfer(index, region->leader, all.leader)) == KVS_ALLOWED)
+        kvs_rules_allow(plan, region, kvs_transfer(index, region->leader, all.leader)))
         s.best.leader = (uint16_t)all.leader;
     s.best_total = all.total + lead_premium(&s, s.best.leader, true);
     /* A part may fit on a disk that the whole doesn't. The disks' rows keep the sum in bounds. */

@@ -6,6 +6,9 @@
  * on the better of the two. */
 #include <math.h>
 
+#include "balance/cluster/load.h"
+#include "balance/plan/replica_index.h"
+#include "balance/plan/undo_log.h"
 #include "balance/planners/least_move/search.h"
 #include "core/error.h"
 
@@ -52,7 +55,7 @@ static kvsched_status attempt(planner *p, kvs_script *script, double share)
 {
     kvs_search *search = &p->search;
     double effort = share * search->plan->options.effort;
-    kvs_plan_rewind(search->plan, 0);
+    kvs_plan_rollback(search->plan, 0);
     KVS_TRY(kvs_complete(search));
     KVS_TRY(kvs_script_save(search, script));
     report_stage(p);
@@ -68,7 +71,7 @@ static kvsched_status attempt(planner *p, kvs_script *script, double share)
 static kvsched_status extend(planner *p, kvs_script *script)
 {
     KVS_TRY(kvs_script_replay(&p->search, script));
-    p->search.plan->wanted_more_budget = false;
+    p->search.plan->budget_exhausted = false;
     KVS_TRY(kvs_complete(&p->search));
     return kvs_script_save(&p->search, script);
 }
@@ -114,10 +117,10 @@ static kvsched_status find_plan(planner *p)
     KVS_TRY(attempt(p, &p->best, 1));
     if (reached(&p->best))
         return extend(p, &p->best);
-    bool short_of_budget = search->plan->wanted_more_budget;
+    bool short_of_budget = search->plan->budget_exhausted;
     search->worth = WORTH_OF_IMPROVING * search->node_price;
     search->least_load = LEAST_PART_OF_AVERAGE * kvs_plan_node_count(search->plan) /
-                         (double)search->holdings.starts[kvs_plan_node_count(search->plan)];
+                         (double)search->replica_index.starts[kvs_plan_node_count(search->plan)];
     KVS_TRY(attempt(p, &p->best, 1));
     if (short_of_budget)
         KVS_TRY(fit_budget(p));
@@ -142,7 +145,7 @@ static kvsched_status plan_least_move(void *context, kvsched_plan *plan,
                      .plan = plan,
                      .first_part = (uint32_t)plan->cluster->regions.count,
                      .limit = 1 + options->tolerance,
-                     .ceiling = 1 + fmax(plan->before, options->tolerance),
+                     .ceiling = 1 + fmax(plan->imbalance_before, options->tolerance),
                      .random = options->seed,
                      .held = KVS_ABSENT,
                  }};
@@ -151,12 +154,12 @@ static kvsched_status plan_least_move(void *context, kvsched_plan *plan,
     search->sources =
         kvs_alloc(&plan->allocator, kvs_plan_node_count(plan), sizeof *search->sources);
     kvsched_status status =
-        search->sources ? kvs_holdings_build(&search->holdings, plan) : KVSCHED_NO_MEMORY;
+        search->sources ? kvs_replica_index_build(&search->replica_index, plan) : KVSCHED_NO_MEMORY;
     if (status == KVSCHED_OK)
         status = find_plan(&p);
     kvs_script_free(search, &p.best);
     kvs_script_free(search, &p.rival);
-    kvs_holdings_free(&search->holdings);
+    kvs_replica_index_free(&search->replica_index);
     kvs_free(&plan->allocator, search->sources);
     return status;
 }

@@ -1,6 +1,9 @@
 /* Ruin and recreate: drop a few steps, let the greedy stage mend the plan with a little chance in
  * its choices, and keep the result unless it is worse. This removes what the other stages can't
  * see: steps that later ones made needless, and the waste of rounding to whole regions. */
+#include "balance/cluster/load.h"
+#include "balance/plan/replica_index.h"
+#include "balance/plan/undo_log.h"
 #include "balance/planners/least_move/search.h"
 #include "core/error.h"
 #include "core/random.h"
@@ -70,14 +73,14 @@ static kvsched_status kick(kvs_search *search)
     for (uint32_t i = 0; i < nodes; i++) {
         uint32_t from = (start + i) % nodes;
         const kvs_node *node = &cluster->nodes.items[from];
-        if (!kvs_is_up(node) || kvs_worst_level(cluster, node) <= search->limit)
+        if (!kvs_is_up(node) || kvs_max_relative_load(cluster, node) <= search->limit)
             continue;
-        kvs_ranking ranking = kvs_holdings_heaviest(&search->holdings, from,
-                                                    kvs_worst_dimension(cluster, node), HEAVIEST);
+        kvs_replica_list ranking = kvs_heaviest_replicas(
+            &search->replica_index, from, kvs_dominant_dimension(cluster, node), HEAVIEST);
         for (int attempt = 0; attempt < TRIES && ranking.count; attempt++) {
             uint32_t index = ranking.items[draw(search, 1 + draw(search, ranking.count))].region;
             uint32_t to = draw(search, nodes);
-            bool holds = kvs_holds(&cluster->regions.items[index], to);
+            bool holds = kvs_has_replica(&cluster->regions.items[index], to);
             kvs_step step = holds ? kvs_transfer(index, from, to) : kvs_move(index, from, to);
             if (kvs_step_is_safe(search, step)) {
                 search->held = index;

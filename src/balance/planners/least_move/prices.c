@@ -3,7 +3,13 @@
  * new prices. A region that ends up mixed is split in those shares. */
 #include <math.h>
 
+#include "balance/cluster/load.h"
+#include "balance/plan/replica_index.h"
+#include "balance/plan/rules.h"
+#include "balance/plan/undo_log.h"
 #include "balance/planners/least_move/market.h"
+#include "balance/planners/least_move/search.h"
+#include "balance/planners/least_move/simplex.h"
 #include "core/error.h"
 #include "core/random.h"
 
@@ -45,7 +51,7 @@ static void add_usage(void *context, const kvs_column *column, double sign, doub
             n == column->placement.leader ? region->leader_load : region->follower_load;
         for (unsigned dim = 0; dim < cluster->dims && stall->load_row != KVS_ABSENT; dim++)
             usage[stall->load_row + dim] +=
-                sign * load[dim] * kvs_scale(cluster, &cluster->nodes.items[n], dim);
+                sign * load[dim] * kvs_inverse_fair_share(cluster, &cluster->nodes.items[n], dim);
         if (stall->disk_row != KVS_ABSENT)
             usage[stall->disk_row] += sign * region->bytes / search->node_price;
     }
@@ -94,7 +100,7 @@ static kvsched_status list_bidders(program *p, bool *listed)
     size_t most = 1 + MOST_BIDDERS / p->simplex.rows;
     for (uint32_t n = 0; n < kvs_plan_node_count(plan); n++)
         for (unsigned dim = 0; dim < plan->cluster->dims; dim++) {
-            kvs_ranking ranking = kvs_holdings_heaviest(&search->holdings, n, dim, most);
+            kvs_replica_list ranking = kvs_heaviest_replicas(&search->replica_index, n, dim, most);
             for (size_t i = 0; i < ranking.count && ranking.items[i].load >= lightest; i++)
                 KVS_TRY(add_bidder(p, listed, ranking.items[i].region));
         }
@@ -123,7 +129,7 @@ static void start_simplex(program *p)
         const kvs_node *node = &cluster->nodes.items[n];
         const kvs_stall *stall = &p->market.stalls[n];
         for (unsigned dim = 0; dim < cluster->dims && stall->load_row != KVS_ABSENT; dim++)
-            room[stall->load_row + dim] = search->limit - kvs_level(cluster, node, dim) -
+            room[stall->load_row + dim] = search->limit - kvs_relative_load(cluster, node, dim) -
                                           ROW_MARGIN * (1 + kvs_random_real(&search->random)) / 2;
         if (stall->disk_row != KVS_ABSENT)
             room[stall->disk_row] =
@@ -147,7 +153,7 @@ static void post_prices(program *p)
         kvs_stall *stall = &p->market.stalls[n];
         for (unsigned dim = 0; dim < cluster->dims && stall->load_row != KVS_ABSENT; dim++)
             stall->load_price[dim] = p->simplex.prices[stall->load_row + dim] *
-                                     kvs_scale(cluster, &cluster->nodes.items[n], dim);
+                                     kvs_inverse_fair_share(cluster, &cluster->nodes.items[n], dim);
         if (stall->disk_row != KVS_ABSENT)
             stall->byte_price = p->simplex.prices[stall->disk_row] / search->node_price;
     }
@@ -216,7 +222,7 @@ static kvsched_status split_mixture(program *p, uint32_t group, size_t first_pos
             share = key_share, key_share = simplex->shares[at];
         }
         kvs_step split = kvs_split(p->bidders.items[group].region, share / left);
-        if (share < KVS_MARGIN || !kvs_plan_permits(plan, split))
+        if (share < KVS_MARGIN || !kvs_plan_can_apply(plan, split))
             continue;
         if (!KVS_RESERVE(&plan->allocator, p->bidders, 1))
             return KVSCHED_NO_MEMORY;
@@ -237,7 +243,7 @@ static kvsched_status run_program(program *p, bool *listed, double work)
     KVS_TRY(list_bidders(p, listed));
     p->simplex.groups = p->bidders.count;
     KVS_TRY(kvs_simplex_allocate(&p->simplex, &search->plan->allocator));
-    kvs_plan_rewind(search->plan, 0);
+    kvs_plan_rollback(search->plan, 0);
     solve(p, work);
     for (size_t at = 0; at < p->simplex.rows; at++)
         if (p->simplex.basis[at].group != KVS_ABSENT)

@@ -3,6 +3,9 @@
 #include <math.h>
 #include <string.h>
 
+#include "balance/cluster/load.h"
+#include "balance/plan/replica_index.h"
+#include "balance/plan/rules.h"
 #include "balance/planners/least_move/search.h"
 #include "core/error.h"
 #include "core/random.h"
@@ -57,7 +60,7 @@ static double penalty_change(const kvs_search *search, uint32_t n, const double 
     const kvs_node *node = &cluster->nodes.items[n];
     double change = 0;
     for (unsigned dim = 0; dim < cluster->dims; dim++) {
-        double scale = kvs_scale(cluster, node, dim);
+        double scale = kvs_inverse_fair_share(cluster, node, dim);
         double over = node->load[dim] * scale - search->limit;
         change += kvs_penalty(over + share * load[dim] * scale) - kvs_penalty(over);
     }
@@ -83,11 +86,11 @@ static bool allowed(const choice *c, const option *o, double share)
     kvs_region part = *o->region;
     kvs_region_scale(&part, share);
     if (kvs_step_peak(c->search, &part, o->step) > c->search->ceiling ||
-        kvs_forbids(plan, &part, o->step) != KVS_ALLOWED ||
-        (share < 1 && !kvs_plan_permits(plan, kvs_split(o->step.region, share))))
+        !kvs_rules_allow(plan, &part, o->step) ||
+        (share < 1 && !kvs_plan_can_apply(plan, kvs_split(o->step.region, share))))
         return false;
-    bool affordable = kvs_plan_affords(plan, &part, o->step);
-    plan->wanted_more_budget |= !affordable;
+    bool affordable = kvs_within_budget(plan, &part, o->step);
+    plan->budget_exhausted |= !affordable;
     return affordable;
 }
 
@@ -109,7 +112,7 @@ static double share_with_space(const kvsched_plan *plan, const option *o, double
 {
     const kvs_node *to = kvs_plan_node(plan, o->step.to);
     double space =
-        fmin(to->byte_limit - to->bytes, (double)plan->options.max_bytes - plan->tally.bytes);
+        fmin(to->byte_limit - to->bytes, (double)plan->options.max_bytes - plan->totals.bytes);
     bool fits = o->step.op != KVSCHED_MOVE_REPLICA || share * o->region->bytes <= space;
     return fits ? share : (space - 1) / (o->region->bytes + 1);
 }
@@ -132,8 +135,9 @@ static void try_target(choice *c, option *o, uint32_t to)
     const kvs_node *from = &cluster->nodes.items[c->source], *target = &cluster->nodes.items[to];
     unsigned dim = c->critical;
     double level =
-        (kvs_level(cluster, from, dim) - kvs_level(cluster, target, dim)) /
-        (o->load[dim] * (kvs_scale(cluster, from, dim) + kvs_scale(cluster, target, dim)));
+        (kvs_relative_load(cluster, from, dim) - kvs_relative_load(cluster, target, dim)) /
+        (o->load[dim] * (kvs_inverse_fair_share(cluster, from, dim) +
+                         kvs_inverse_fair_share(cluster, target, dim)));
     if (level < o->needed && level > fitting && level > LEAST_SHARE_OF_NEED * o->needed)
         try_share(c, o, level);
 }
@@ -154,8 +158,8 @@ static void try_option(choice *c, uint32_t index, kvsched_op op)
     const kvs_node *source = &cluster->nodes.items[c->source];
     option o = {&cluster->regions.items[index], {op, index, c->source, 0, 0}, .needed = 1};
     kvs_step_load(o.region, o.step, o.load);
-    double shed = o.load[c->critical] * kvs_scale(cluster, source, c->critical);
-    double over = kvs_level(cluster, source, c->critical) - search->limit + KVS_MARGIN;
+    double shed = o.load[c->critical] * kvs_inverse_fair_share(cluster, source, c->critical);
+    double over = kvs_relative_load(cluster, source, c->critical) - search->limit + KVS_MARGIN;
     if (shed <= search->least_load)
         return;
     if (over < shed && o.region->splittable && search->plan->options.split)
@@ -171,7 +175,7 @@ static void try_option(choice *c, uint32_t index, kvsched_op op)
             try_target(c, &o, o.region->replicas[slot]);
     for (size_t i = 0; op == KVSCHED_MOVE_REPLICA && i < MOST_TARGETS && hope > c->ratio; i++)
         for (const shortlist *list = c->targets; list < c->targets + 2; list++)
-            if (i < list->count && !kvs_holds(o.region, list->items[i].node))
+            if (i < list->count && !kvs_has_replica(o.region, list->items[i].node))
                 try_target(c, &o, list->items[i].node);
 }
 
@@ -179,7 +183,7 @@ static void try_option(choice *c, uint32_t index, kvsched_op op)
 static bool try_region(choice *c, uint32_t index)
 {
     const kvs_region *region = kvs_plan_region(c->search->plan, index);
-    if (region->pinned || index == c->search->held || !kvs_holds(region, c->source))
+    if (region->pinned || index == c->search->held || !kvs_has_replica(region, c->source))
         return false;
     if (region->leader == c->source && region->replica_count > 1)
         try_option(c, index, KVSCHED_TRANSFER_LEADER);
@@ -207,7 +211,8 @@ static void list_targets(choice *c, size_t most)
         if (!kvs_is_up(node) || n == c->source || node->bytes >= node->byte_limit)
             continue;
         shortlist *list = &c->targets[node->zone == own_zone];
-        double rank = kvs_level(cluster, node, c->critical) + kvs_worst_level(cluster, node);
+        double rank =
+            kvs_relative_load(cluster, node, c->critical) + kvs_max_relative_load(cluster, node);
         if (list->count == most && rank >= list->items[most - 1].rank)
             continue;
         size_t at = list->count < most ? list->count++ : most - 1;
@@ -226,16 +231,17 @@ static void look_within(choice *c, reach within)
     uint32_t *departed = &search->sources[c->source].departed[c->critical];
     list_targets(c, within.targets);
     for (size_t at = *departed, tried = 0; tried < within.regions; at++) {
-        kvs_ranking ranking =
-            kvs_holdings_heaviest(&search->holdings, c->source, c->critical, at + within.regions);
+        kvs_replica_list ranking = kvs_heaviest_replicas(&search->replica_index, c->source,
+                                                         c->critical, at + within.regions);
         if (at >= ranking.count)
             break;
         tried += try_region_and_parts(c, ranking.items[at].region);
         *departed += !tried;
     }
     size_t arrivals = 0;
-    for (uint32_t at = plan->last_arrival[c->source]; at != KVS_ABSENT && arrivals < within.regions;
-         at = plan->records.items[at].earlier_arrival)
+    for (uint32_t at = plan->last_incoming[c->source];
+         at != KVS_ABSENT && arrivals < within.regions;
+         at = plan->records.items[at].previous_incoming)
         arrivals += try_region_and_parts(c, plan->records.items[at].step.region);
 }
 
@@ -246,7 +252,7 @@ static uint32_t worst_open_source(kvs_search *search)
     uint32_t worst = KVS_ABSENT;
     for (uint32_t n = 0; n < cluster->nodes.count; n++) {
         const kvs_node *node = &cluster->nodes.items[n];
-        double level = kvs_worst_level(cluster, node);
+        double level = kvs_max_relative_load(cluster, node);
         if (level > highest && kvs_is_up(node) && !search->sources[n].exhausted)
             highest = level, worst = n;
     }
@@ -260,10 +266,10 @@ static kvsched_status relieve_source(kvs_search *search, uint32_t source)
     const kvsched_cluster *cluster = search->plan->cluster;
     const kvs_node *node = &cluster->nodes.items[source];
     choice c = {.search = search, .source = source};
-    unsigned worst = kvs_worst_dimension(cluster, node);
+    unsigned worst = kvs_dominant_dimension(cluster, node);
     for (unsigned turn = 0; turn < cluster->dims; turn++) {
         c.critical = (worst + turn) % cluster->dims;
-        if (kvs_level(cluster, node, c.critical) <= search->limit)
+        if (kvs_relative_load(cluster, node, c.critical) <= search->limit)
             continue;
         for (size_t i = 0; i < KVS_COUNT(reaches); i++) {
             look_within(&c, reaches[i]);
@@ -283,13 +289,13 @@ kvsched_status kvs_relieve(kvs_search *search)
     };
     const kvsched_plan *plan = search->plan;
     uint32_t nodes = kvs_plan_node_count(plan), source;
-    uint64_t most_splits = plan->tally.splits + (uint64_t)MOST_SPLITS_PER_NODE * nodes;
+    uint64_t most_splits = plan->totals.splits + (uint64_t)MOST_SPLITS_PER_NODE * nodes;
     size_t steps_before = SIZE_MAX;
     /* A node that had no step may have one after others have made theirs. */
     for (int pass = 0; pass < MOST_PASSES && plan->records.count != steps_before; pass++) {
         steps_before = plan->records.count;
         memset(search->sources, 0, nodes * sizeof *search->sources);
-        while (plan->tally.splits < most_splits &&
+        while (plan->totals.splits < most_splits &&
                (source = worst_open_source(search)) != KVS_ABSENT)
             KVS_TRY(relieve_source(search, source));
     }

@@ -1,6 +1,9 @@
 /* Scores a plan, sets it aside, and plays it back. */
 #include <math.h>
 
+#include "balance/cluster/load.h"
+#include "balance/plan/rules.h"
+#include "balance/plan/undo_log.h"
 #include "balance/planners/least_move/search.h"
 #include "core/error.h"
 
@@ -18,7 +21,7 @@ static uint64_t undrained_replicas(const kvs_search *search)
         const kvs_region *part = kvs_plan_region(plan, index);
         for (unsigned slot = 0; slot < part->replica_count; slot++)
             count -= kvs_is_draining(kvs_plan_node(plan, part->replicas[slot])) &&
-                     kvs_holds(kvs_plan_region(plan, part->origin), part->replicas[slot]);
+                     kvs_has_replica(kvs_plan_region(plan, part->origin), part->replicas[slot]);
     }
     return count;
 }
@@ -26,7 +29,7 @@ static uint64_t undrained_replicas(const kvs_search *search)
 kvs_outcome kvs_outcome_now(kvs_search *search)
 {
     const kvsched_plan *plan = search->plan;
-    const kvs_tally *tally = &plan->tally;
+    const kvs_plan_totals *tally = &plan->totals;
     double worst = 0;
     kvs_outcome outcome = {
         .undrained = undrained_replicas(search),
@@ -37,7 +40,7 @@ kvs_outcome kvs_outcome_now(kvs_search *search)
     for (uint32_t n = 0; n < kvs_plan_node_count(plan); n++) {
         const kvs_node *node = kvs_plan_node(plan, n);
         for (unsigned dim = 0; dim < plan->cluster->dims && kvs_is_up(node); dim++) {
-            double over = kvs_level(plan->cluster, node, dim) - search->limit;
+            double over = kvs_relative_load(plan->cluster, node, dim) - search->limit;
             outcome.penalty += kvs_penalty(over);
             worst = over > worst ? over : worst;
         }
@@ -62,7 +65,7 @@ kvsched_status kvs_script_save(kvs_search *search, kvs_script *script)
     const kvsched_plan *plan = search->plan;
     script->lines.count = script->split_lines.count = 0;
     if (!KVS_RESERVE(&plan->allocator, script->lines, plan->records.count) ||
-        !KVS_RESERVE(&plan->allocator, script->split_lines, plan->tally.splits))
+        !KVS_RESERVE(&plan->allocator, script->split_lines, plan->totals.splits))
         return KVSCHED_NO_MEMORY;
     for (uint32_t i = 0; i < plan->records.count; i++) {
         kvs_step step = plan->records.items[i].step;
@@ -85,7 +88,7 @@ static bool may_replay(const kvs_search *search, const kvs_line *line, kvs_step 
 {
     if (line->skipped || step.region == KVS_ABSENT)
         return false;
-    return exact ? kvs_plan_permits(search->plan, step) : kvs_step_is_safe(search, step);
+    return exact ? kvs_plan_can_apply(search->plan, step) : kvs_step_is_safe(search, step);
 }
 
 kvsched_status kvs_script_replay(kvs_search *search, kvs_script *script)
@@ -93,7 +96,7 @@ kvsched_status kvs_script_replay(kvs_search *search, kvs_script *script)
     kvsched_plan *plan = search->plan;
     kvs_line *lines = script->lines.items;
     bool exact = true;
-    kvs_plan_rewind(plan, 0);
+    kvs_plan_rollback(plan, 0);
     search->work += WORK_PER_REPLAYED_STEP * (double)script->lines.count;
     for (size_t i = 0; i < script->lines.count; i++) {
         kvs_step step = lines[i].step;

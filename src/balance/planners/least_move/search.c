@@ -1,11 +1,14 @@
 /* What a step does to the levels of its nodes. */
 #include "balance/planners/least_move/search.h"
 
+#include "balance/cluster/load.h"
+#include "balance/plan/rules.h"
+#include "balance/plan/undo_log.h"
 #include "core/error.h"
 
 void kvs_step_load(const kvs_region *region, kvs_step step, double load[KVS_DIMS])
 {
-    const double *borne = kvs_borne(region, step.from);
+    const double *borne = kvs_replica_load(region, step.from);
     for (unsigned dim = 0; dim < KVS_DIMS; dim++)
         load[dim] = borne[dim] - (step.op == KVSCHED_TRANSFER_LEADER) * region->follower_load[dim];
 }
@@ -16,8 +19,8 @@ double kvs_share_that_fits(const kvs_search *search, uint32_t node, const double
     const kvsched_cluster *cluster = search->plan->cluster;
     const kvs_node *target = &cluster->nodes.items[node];
     for (unsigned dim = 0; dim < cluster->dims; dim++) {
-        double added = load[dim] * kvs_scale(cluster, target, dim);
-        double room = level - KVS_MARGIN - kvs_level(cluster, target, dim);
+        double added = load[dim] * kvs_inverse_fair_share(cluster, target, dim);
+        double room = level - KVS_MARGIN - kvs_relative_load(cluster, target, dim);
         if (added > 0 && added * most > room)
             most = room / added;
     }
@@ -34,7 +37,7 @@ double kvs_step_peak(const kvs_search *search, const kvs_region *region, kvs_ste
         bool forward = load[dim] > 0;
         const kvs_node *node = &cluster->nodes.items[forward ? step.to : step.from];
         double lifted = node->load[dim] + (forward ? load[dim] : -load[dim]);
-        double level = lifted * kvs_scale(cluster, node, dim);
+        double level = lifted * kvs_inverse_fair_share(cluster, node, dim);
         if (load[dim] != 0 && kvs_is_up(node) && level > peak)
             peak = level;
     }
@@ -43,7 +46,7 @@ double kvs_step_peak(const kvs_search *search, const kvs_region *region, kvs_ste
 
 bool kvs_step_is_safe(const kvs_search *search, kvs_step step)
 {
-    return kvs_plan_permits(search->plan, step) &&
+    return kvs_plan_can_apply(search->plan, step) &&
            (step.op == KVSCHED_SPLIT ||
             kvs_step_peak(search, kvs_plan_region(search->plan, step.region), step) <=
                 search->ceiling);

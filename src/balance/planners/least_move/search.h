@@ -2,7 +2,7 @@
 #ifndef KVS_BALANCE_PLANNERS_LEAST_MOVE_SEARCH_H
 #define KVS_BALANCE_PLANNERS_LEAST_MOVE_SEARCH_H
 
-#include "balance/plan/holdings.h"
+#include "balance/plan/replica_index.h"
 
 /* Shares are cut to leave a node this far under a limit, so that rounding can't cross it. */
 #define KVS_MARGIN 1e-9
@@ -14,7 +14,7 @@ typedef struct kvs_source_state {
 
 typedef struct kvs_search {
     kvsched_plan *plan;
-    kvs_holdings holdings;
+    kvs_replica_index replica_index;
     kvs_source_state *sources;
     uint32_t first_part; /* regions from this index on were split off by the plan */
 

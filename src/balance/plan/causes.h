@@ -1,0 +1,17 @@
+/* The words for each kvsched_cause. */
+#ifndef KVS_BALANCE_PLAN_CAUSES_H
+#define KVS_BALANCE_PLAN_CAUSES_H
+
+#include <libkvsched/plan.h>
+
+enum {
+    KVS_CAUSE_COUNT = KVSCHED_CAUSE_VETO + 1
+};
+
+/* The cause's name in JSON. */
+const char *kvs_cause_name(kvsched_cause cause);
+
+/* The rest of a sentence whose subject is a region, such as "is pinned". */
+const char *kvs_cause_text(kvsched_cause cause);
+
+#endif

@@ -1,0 +1,79 @@
+#include "balance/plan/undo_log.h"
+
+#include "balance/cluster/load.h"
+
+static void count_step(kvs_plan_totals *totals, const kvs_step_record *record, int sign)
+{
+    if (record->step.op == KVSCHED_MOVE_REPLICA) {
+        totals->moves += (uint64_t)sign;
+        totals->bytes = totals->moves ? totals->bytes + sign * record->before.bytes : 0;
+    } else {
+        *(record->step.op == KVSCHED_SPLIT ? &totals->splits : &totals->transfers) +=
+            (uint64_t)sign;
+    }
+}
+
+static uint32_t split_off(kvsched_plan *plan, kvs_region *region, double share)
+{
+    kvsched_cluster *cluster = plan->cluster;
+    uint32_t index = (uint32_t)cluster->regions.count++;
+    kvs_region *part = &cluster->regions.items[index];
+    *part = *region;
+    region->next_part = index;
+    kvs_region_scale(part, share);
+    kvs_region_scale(region, 1 - share);
+    part->id = plan->totals.splits ? part[-1].id + 1 : plan->first_new_id;
+    while (kvs_map_get(&cluster->region_index, part->id) != KVS_ABSENT)
+        part->id++;
+    kvs_map_put(&cluster->region_index, part->id, index);
+    kvs_cluster_account(cluster, part, 1);
+    return index;
+}
+
+kvsched_status kvs_plan_push(kvsched_plan *plan, kvs_step step)
+{
+    kvsched_cluster *cluster = plan->cluster;
+    if (!KVS_RESERVE(&plan->allocator, plan->records, 1))
+        return KVSCHED_NO_MEMORY;
+    if (step.op == KVSCHED_SPLIT &&
+        (!KVS_RESERVE(&cluster->allocator, cluster->regions, 1) ||
+         !kvs_map_reserve(&cluster->region_index, &cluster->allocator, cluster->regions.count + 1)))
+        return KVSCHED_NO_MEMORY;
+    kvs_region *region = kvs_plan_region(plan, step.region);
+    kvs_step_record *record = &plan->records.items[plan->records.count];
+    record->step = step;
+    record->before = *region;
+    record->reason[0] = '\0';
+    kvs_cluster_account(cluster, region, -1);
+    if (step.op == KVSCHED_SPLIT) {
+        record->part = split_off(plan, region, step.share);
+    } else {
+        kvs_region_apply(region, step);
+        record->previous_incoming = plan->last_incoming[step.to];
+        plan->last_incoming[step.to] = (uint32_t)plan->records.count;
+    }
+    kvs_cluster_account(cluster, region, 1);
+    count_step(&plan->totals, record, 1);
+    plan->records.count++;
+    return KVSCHED_OK;
+}
+
+void kvs_plan_rollback(kvsched_plan *plan, size_t count)
+{
+    kvsched_cluster *cluster = plan->cluster;
+    while (plan->records.count > count) {
+        const kvs_step_record *record = &plan->records.items[--plan->records.count];
+        kvs_region *region = kvs_plan_region(plan, record->step.region);
+        if (record->step.op == KVSCHED_SPLIT) {
+            const kvs_region *part = &cluster->regions.items[--cluster->regions.count];
+            kvs_cluster_account(cluster, part, -1);
+            kvs_map_remove(&cluster->region_index, part->id);
+        } else {
+            plan->last_incoming[record->step.to] = record->previous_incoming;
+        }
+        kvs_cluster_account(cluster, region, -1);
+        *region = record->before;
+        kvs_cluster_account(cluster, region, 1);
+        count_step(&plan->totals, record, -1);
+    }
+}

@@ -1,0 +1,14 @@
+/* Applies steps to a plan's cluster, and logs them so that they can be rolled back. */
+#ifndef KVS_BALANCE_PLAN_UNDO_LOG_H
+#define KVS_BALANCE_PLAN_UNDO_LOG_H
+
+#include "balance/plan/plan.h"
+
+/* Applies a step that the rules allow. It fails only for lack of memory, and then changes nothing.
+ * A split's new region goes at the end of the cluster's, which may move them all in memory. */
+kvsched_status kvs_plan_push(kvsched_plan *plan, kvs_step step);
+
+/* Undoes all but the first `count` steps. */
+void kvs_plan_rollback(kvsched_plan *plan, size_t count);
+
+#endif

@@ -1,0 +1,60 @@
+#include "balance/planners/run.h"
+
+#include "balance/cluster/load.h"
+#include "balance/plan/blockers.h"
+#include "balance/plan/plan.h"
+#include "balance/plan/reasons.h"
+#include "balance/planners/options.h"
+#include "core/error.h"
+
+bool kvs_planner_has_work(const kvsched_planner *planner, const kvsched_cluster *cluster,
+                          const kvsched_plan_options *options)
+{
+    if (planner->has_work)
+        return planner->has_work(planner->context, cluster, options);
+    return kvs_cluster_imbalance(cluster) > options->tolerance + KVS_LOAD_EPSILON ||
+           kvs_cluster_draining_replicas(cluster);
+}
+
+static kvsched_status run_planner(kvsched_plan *plan, const kvsched_planner *planner,
+                                  kvsched_error *error)
+{
+    kvsched_error cause = {KVSCHED_OK, ""};
+    kvsched_status status = KVSCHED_OK;
+    if (kvs_planner_has_work(planner, plan->cluster, &plan->options))
+        status = planner->plan(planner->context, plan, &plan->options, &cause);
+    if (status == KVSCHED_OK) {
+        plan->finished = true;
+        plan->planner_satisfied =
+            planner->has_work && !kvs_planner_has_work(planner, plan->cluster, &plan->options);
+        kvs_plan_write_reasons(plan);
+        status = kvs_plan_find_blockers(plan);
+    }
+    if (status == KVSCHED_OK && plan->options.progress)
+        plan->options.progress(plan->options.context, 1);
+    if (status != KVSCHED_OK)
+        kvs_error_set(error, status, "%s",
+                      cause.status == status ? cause.message : kvsched_status_text(status));
+    return status;
+}
+
+kvsched_status kvsched_plan_create(const kvsched_cluster *cluster,
+                                   const kvsched_plan_options *options, kvsched_plan **plan,
+                                   kvsched_error *error)
+{
+    kvsched_plan_options ours;
+    kvsched_planner planner;
+    if (!cluster || !plan)
+        return KVS_INVALID(error, "cluster and plan must not be NULL");
+    KVS_TRY(kvs_plan_options_load(&ours, options, &planner, error));
+    if (cluster->total_capacity[0] == 0)
+        return KVS_INVALID(error, "no node is up, so there is nowhere to put the load");
+    kvsched_plan *made;
+    KVS_TRY(kvs_plan_create_empty(cluster, &ours, &made, error));
+    kvsched_status status = run_planner(made, &planner, error);
+    if (status == KVSCHED_OK)
+        *plan = made;
+    else
+        kvsched_plan_destroy(made);
+    return status;
+}
