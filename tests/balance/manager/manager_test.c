@@ -1,218 +1,220 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "balance/manager/rig.h"
+#include "balance/manager/testbed.h"
+#include "balance/manager/trace.h"
 
 /* Node 1 has all of twelve equal regions, and the others nothing. */
-static rig *lopsided(unsigned nodes)
+static testbed *unbalanced(unsigned nodes)
 {
-    rig *r = rig_create(nodes);
-    rig_add(r, 12, "1", 10);
-    return r;
+    testbed *bed = testbed_create(nodes);
+    testbed_add(bed, 12, "1", 10);
+    return bed;
 }
 
 TEST(it_learns_acts_and_rests_and_says_why)
 {
-    rig *r = lopsided(3);
-    r->options.dimensions[0] = "requests";
-    rig_beats(r, 0);
-    ASSERT_ACTIVITY(r, LEARNING, "no node");
-    rig_beats(r, 5);
-    ASSERT_ACTIVITY(r, LEARNING, "5 of 6 beats");
-    ck_assert_uint_eq(r->order_count, 0);
-    rig_beats(r, 1);
-    ASSERT_ACTIVITY(r, ACTING, "8 wait");
-    ASSERT_CONTAINS(r->orders[0].reason, "node 1 is 200.0% over its share of requests");
-    rig_beats(r, 200);
-    ASSERT_ACTIVITY(r, BALANCED, "least-move has no work");
-    ck_assert_uint_eq(r->order_count, 8);
-    ck_assert_double_eq(rig_load(r, 1), 40);
-    rig_destroy(r);
+    testbed *bed = unbalanced(3);
+    bed->options.dimensions[0] = "requests";
+    testbed_beats(bed, 0);
+    ASSERT_ACTIVITY(bed, LEARNING, "no node");
+    testbed_beats(bed, 5);
+    ASSERT_ACTIVITY(bed, LEARNING, "5 of 6 beats");
+    ck_assert_uint_eq(bed->order_count, 0);
+    testbed_beats(bed, 1);
+    ASSERT_ACTIVITY(bed, ACTING, "8 wait");
+    ASSERT_CONTAINS(bed->orders[0].reason, "node 1 is 200.0% over its share of requests");
+    testbed_beats(bed, 200);
+    ASSERT_ACTIVITY(bed, BALANCED, "least-move has no work");
+    ck_assert_uint_eq(bed->order_count, 8);
+    ck_assert_double_eq(testbed_load(bed, 1), 40);
+    testbed_destroy(bed);
 }
 
 TEST(counters_come_as_json_and_as_prometheus_text)
 {
     test_output json = {0}, text = {0};
-    rig *r = lopsided(3);
-    rig_beats(r, 10);
-    kvsched_manager_counters stats = rig_stats(r);
+    testbed *bed = unbalanced(3);
+    testbed_beats(bed, 10);
+    kvsched_manager_counters stats = testbed_stats(bed);
     ASSERT_OK(kvsched_stats_write_json(&stats.base, test_capture, &json, NULL));
     ASSERT_OK(kvsched_stats_write_prometheus(&stats.base, test_capture, &text, NULL));
     ASSERT_CONTAINS(json.text, "\"moves\": 8");
     ASSERT_CONTAINS(text.text, "kvsched_manager_copied_bytes_total 536870912");
     free(json.text);
     free(text.text);
-    rig_destroy(r);
+    testbed_destroy(bed);
 }
 
 TEST(running_orders_count_as_done)
 {
-    rig *r = lopsided(3);
-    r->holds_orders = true;
-    r->options.max_node_moves = 99;
-    rig_beats(r, 14);
-    ck_assert_uint_eq(r->order_count, 8);
-    ck_assert_double_lt(rig_stats(r).imbalance, 1e-6);
-    rig_destroy(r);
+    testbed *bed = unbalanced(3);
+    bed->holds_orders = true;
+    bed->options.max_node_moves = 99;
+    testbed_beats(bed, 14);
+    ck_assert_uint_eq(bed->order_count, 8);
+    ck_assert_double_lt(testbed_stats(bed).imbalance, 1e-6);
+    testbed_destroy(bed);
 }
 
 TEST(it_pauses_while_a_node_swings_but_not_for_ever)
 {
-    rig *r = lopsided(2);
+    testbed *bed = unbalanced(2);
     for (int beat = 0; beat < 40; beat++) {
-        r->regions[1].cpu = beat % 2 ? 10 : 50;
-        rig_beats(r, 1);
+        bed->regions[1].cpu = beat % 2 ? 10 : 50;
+        testbed_beats(bed, 1);
         if (beat == 30) {
-            ASSERT_ACTIVITY(r, SWINGING, "the cpu of node 1 swung by 33%");
-            ck_assert_uint_eq(r->order_count, 0);
+            ASSERT_ACTIVITY(bed, SWINGING, "the cpu of node 1 swung by 33%");
+            ck_assert_uint_eq(bed->order_count, 0);
         }
     }
-    ck_assert_uint_gt(r->order_count, 0);
-    rig_destroy(r);
+    ck_assert_uint_gt(bed->order_count, 0);
+    testbed_destroy(bed);
 }
 
 TEST(an_excess_that_noise_explains_is_left_alone)
 {
-    rig *r = rig_create(2);
-    rig_add(r, 1, "1", 100);
-    r->plan.split = true;
-    rig_add(r, 1, "2", 100);
-    r->plan.split = true;
+    testbed *bed = testbed_create(2);
+    testbed_add(bed, 1, "1", 100);
+    bed->plan.split = true;
+    testbed_add(bed, 1, "2", 100);
+    bed->plan.split = true;
     for (int beat = 0; beat < 7; beat++) {
-        r->regions[1].cpu = beat % 2 ? 105 : 124;
-        rig_beats(r, 1);
+        bed->regions[1].cpu = beat % 2 ? 105 : 124;
+        testbed_beats(bed, 1);
     }
-    ASSERT_ACTIVITY(r, WITHIN_NOISE, "node 1 seems 7.3% over");
-    ck_assert_uint_eq(r->order_count, 0);
-    for (int beat = 0; beat < 200 && !r->order_count; beat++) {
-        r->regions[1].cpu = beat % 2 ? 124 : 105;
-        rig_beats(r, 1);
+    ASSERT_ACTIVITY(bed, WITHIN_NOISE, "node 1 seems 7.3% over");
+    ck_assert_uint_eq(bed->order_count, 0);
+    for (int beat = 0; beat < 200 && !bed->order_count; beat++) {
+        bed->regions[1].cpu = beat % 2 ? 124 : 105;
+        testbed_beats(bed, 1);
     }
-    ck_assert_uint_gt(r->order_count, 0);
-    rig_destroy(r);
+    ck_assert_uint_gt(bed->order_count, 0);
+    testbed_destroy(bed);
 }
 
 TEST(it_plans_again_on_what_a_split_really_took)
 {
-    rig *r = rig_create(2);
-    rig_add(r, 1, "1", 100);
-    r->plan.split = true;
-    r->split_share = 0.2;
-    rig_beats(r, 8);
-    ASSERT_ACTIVITY(r, MEASURING, "2 parts");
-    ck_assert_uint_eq(r->order_count, 1);
-    r->split_share = 0;
-    rig_beats(r, 40);
-    ck_assert_uint_eq(rig_count(r, KVSCHED_ORDER_SPLIT), 2);
-    ck_assert_double_eq_tol(rig_load(r, 1), 50, 2.5);
-    rig_destroy(r);
+    testbed *bed = testbed_create(2);
+    testbed_add(bed, 1, "1", 100);
+    bed->plan.split = true;
+    bed->split_share = 0.2;
+    testbed_beats(bed, 8);
+    ASSERT_ACTIVITY(bed, MEASURING, "2 parts");
+    ck_assert_uint_eq(bed->order_count, 1);
+    bed->split_share = 0;
+    testbed_beats(bed, 40);
+    ck_assert_uint_eq(testbed_count(bed, KVSCHED_ORDER_SPLIT), 2);
+    ck_assert_double_eq_tol(testbed_load(bed, 1), 50, 2.5);
+    testbed_destroy(bed);
 }
 
 TEST(a_part_is_split_again_only_once_its_epoch_is_known)
 {
-    rig *r = rig_create(6);
-    rig_add(r, 1, "1", 600);
-    r->plan.split = true;
-    r->plan.effort = 1;
-    rig_beats(r, 150);
-    ck_assert_double_le(rig_load(r, 1), 105);
-    rig_destroy(r);
+    testbed *bed = testbed_create(6);
+    testbed_add(bed, 1, "1", 600);
+    bed->plan.split = true;
+    bed->plan.effort = 1;
+    testbed_beats(bed, 150);
+    ck_assert_double_le(testbed_load(bed, 1), 105);
+    testbed_destroy(bed);
 }
 
 TEST(failures_back_off_ever_longer)
 {
-    rig *r = rig_create(2);
-    rig_add(r, 2, "1", 10);
-    r->outcome = KVSCHED_HOST_FAILED;
-    rig_beats(r, 150);
-    ck_assert_uint_ge(r->order_count, 4);
-    ck_assert_uint_le(r->order_count, 7);
-    for (unsigned i = 1; i < r->order_count; i++)
-        ck_assert_uint_ge(r->orders[i].given_ns - r->orders[i - 1].given_ns, RIG_BEAT_NS << i);
-    ASSERT_CONTAINS(rig_explain(r).last_failure, "the rig said no");
-    ASSERT_ACTIVITY(r, BLOCKED, "failing");
-    r->outcome = KVSCHED_OK;
-    rig_beats(r, 300);
-    ck_assert_double_eq(rig_load(r, 2), 10);
-    rig_destroy(r);
+    testbed *bed = testbed_create(2);
+    testbed_add(bed, 2, "1", 10);
+    bed->outcome = KVSCHED_HOST_FAILED;
+    testbed_beats(bed, 150);
+    ck_assert_uint_ge(bed->order_count, 4);
+    ck_assert_uint_le(bed->order_count, 7);
+    for (unsigned i = 1; i < bed->order_count; i++)
+        ck_assert_uint_ge(bed->orders[i].given_ns - bed->orders[i - 1].given_ns,
+                          TESTBED_BEAT_NS << i);
+    ASSERT_CONTAINS(testbed_explain(bed).last_failure, "the store said no");
+    ASSERT_ACTIVITY(bed, BLOCKED, "failing");
+    bed->outcome = KVSCHED_OK;
+    testbed_beats(bed, 300);
+    ck_assert_double_eq(testbed_load(bed, 2), 10);
+    testbed_destroy(bed);
 }
 
 TEST(an_order_times_out_and_its_late_end_is_learnt_from_heartbeats)
 {
-    rig *r = rig_create(2);
-    rig_add(r, 2, "1", 10);
-    r->holds_orders = true;
-    rig_beats(r, 6);
-    ck_assert_uint_eq(r->orders[0].order.timeout_ns, (120 + 64) * 1e9);
-    rig_beats(r, 18);
-    ck_assert_uint_eq(rig_stats(r).timeouts, 1);
-    ck_assert_int_eq(rig_finish(r, &r->orders[0], KVSCHED_OK), KVSCHED_STALE);
-    rig_beats(r, 20);
-    ck_assert_uint_eq(r->order_count, 1);
-    ASSERT_ACTIVITY(r, BALANCED, "");
-    rig_destroy(r);
+    testbed *bed = testbed_create(2);
+    testbed_add(bed, 2, "1", 10);
+    bed->holds_orders = true;
+    testbed_beats(bed, 6);
+    ck_assert_uint_eq(bed->orders[0].order.timeout_ns, (120 + 64) * 1e9);
+    testbed_beats(bed, 18);
+    ck_assert_uint_eq(testbed_stats(bed).timeouts, 1);
+    ck_assert_int_eq(testbed_finish(bed, &bed->orders[0], KVSCHED_OK), KVSCHED_STALE);
+    testbed_beats(bed, 20);
+    ck_assert_uint_eq(bed->order_count, 1);
+    ASSERT_ACTIVITY(bed, BALANCED, "");
+    testbed_destroy(bed);
 }
 
 TEST(pause_and_dry_run_give_no_order)
 {
     kvsched_action action;
-    rig *r = lopsided(3);
-    rig_beats(r, 0);
-    ASSERT_OK(kvsched_manager_set_mode(r->manager, KVSCHED_MODE_PAUSE, NULL));
-    rig_beats(r, 20);
-    ASSERT_ACTIVITY(r, PAUSED, "paused");
-    ASSERT_OK(kvsched_manager_set_mode(r->manager, KVSCHED_MODE_DRY_RUN, NULL));
-    rig_beats(r, 20);
-    ASSERT_ACTIVITY(r, DRY_RUN, "would take 8 actions");
-    ck_assert(kvsched_plan_action(rig_explain(r).plan, 7, &action, sizeof action));
-    ck_assert_uint_eq(r->order_count, 0);
-    ck_assert_int_eq(kvsched_manager_set_mode(r->manager, 9, NULL), KVSCHED_INVALID);
-    ASSERT_OK(kvsched_manager_set_mode(r->manager, KVSCHED_MODE_ACT, NULL));
-    rig_beats(r, 1);
-    ck_assert_uint_eq(r->order_count, 8);
-    rig_destroy(r);
+    testbed *bed = unbalanced(3);
+    testbed_beats(bed, 0);
+    ASSERT_OK(kvsched_manager_set_mode(bed->manager, KVSCHED_MODE_PAUSE, NULL));
+    testbed_beats(bed, 20);
+    ASSERT_ACTIVITY(bed, PAUSED, "paused");
+    ASSERT_OK(kvsched_manager_set_mode(bed->manager, KVSCHED_MODE_DRY_RUN, NULL));
+    testbed_beats(bed, 20);
+    ASSERT_ACTIVITY(bed, DRY_RUN, "would take 8 actions");
+    ck_assert(kvsched_plan_action(testbed_explain(bed).plan, 7, &action, sizeof action));
+    ck_assert_uint_eq(bed->order_count, 0);
+    ck_assert_int_eq(kvsched_manager_set_mode(bed->manager, 9, NULL), KVSCHED_INVALID);
+    ASSERT_OK(kvsched_manager_set_mode(bed->manager, KVSCHED_MODE_ACT, NULL));
+    testbed_beats(bed, 1);
+    ck_assert_uint_eq(bed->order_count, 8);
+    testbed_destroy(bed);
 }
 
 TEST(nodes_join_drain_and_go_down)
 {
-    rig *r = lopsided(2);
-    rig_beats(r, 50);
-    r->node_count = 4;
-    rig_beats(r, 50);
-    ck_assert_double_eq(rig_load(r, 4), 30);
+    testbed *bed = unbalanced(2);
+    testbed_beats(bed, 50);
+    bed->node_count = 4;
+    testbed_beats(bed, 50);
+    ck_assert_double_eq(testbed_load(bed, 4), 30);
 
-    ASSERT_OK(kvsched_manager_set_node_state(r->manager, 4, KVSCHED_NODE_DRAINING, NULL));
-    rig_beats(r, 50);
-    ck_assert_double_eq(rig_load(r, 4), 0);
+    ASSERT_OK(kvsched_manager_set_node_state(bed->manager, 4, KVSCHED_NODE_DRAINING, NULL));
+    testbed_beats(bed, 50);
+    ck_assert_double_eq(testbed_load(bed, 4), 0);
 
-    r->nodes[4].silent = true;
-    rig_beats(r, 7);
-    ASSERT_OK(kvsched_manager_set_node_state(r->manager, 4, KVSCHED_NODE_UP, NULL));
-    rig_beats(r, 50);
-    ck_assert_uint_eq(rig_stats(r).nodes_down, 1);
-    ck_assert_double_eq(rig_load(r, 4), 0);
+    bed->nodes[4].silent = true;
+    testbed_beats(bed, 7);
+    ASSERT_OK(kvsched_manager_set_node_state(bed->manager, 4, KVSCHED_NODE_UP, NULL));
+    testbed_beats(bed, 50);
+    ck_assert_uint_eq(testbed_stats(bed).nodes_down, 1);
+    ck_assert_double_eq(testbed_load(bed, 4), 0);
 
-    r->nodes[4].silent = false;
-    rig_beats(r, 50);
-    ck_assert_double_eq(rig_load(r, 4), 30);
-    rig_destroy(r);
+    bed->nodes[4].silent = false;
+    testbed_beats(bed, 50);
+    ck_assert_double_eq(testbed_load(bed, 4), 30);
+    testbed_destroy(bed);
 }
 
 TEST(a_restarted_manager_rebuilds_itself_and_finishes_the_job)
 {
-    rig *r = lopsided(3);
-    r->options.copy_rate_bytes = 8 << 20;
-    rig_beats(r, 8);
-    ck_assert_uint_eq(r->order_count, 4);
-    kvsched_manager_destroy(r->manager);
-    r->manager = NULL;
-    r->nodes[2].silent = true;
-    rig_beats(r, 2);
-    r->nodes[2].silent = false;
-    rig_beats(r, 50);
-    ck_assert_uint_eq(r->order_count, 8);
-    ck_assert_double_eq(rig_load(r, 1), 40);
-    rig_destroy(r);
+    testbed *bed = unbalanced(3);
+    bed->options.copy_rate_bytes = 8 << 20;
+    testbed_beats(bed, 8);
+    ck_assert_uint_eq(bed->order_count, 4);
+    kvsched_manager_destroy(bed->manager);
+    bed->manager = NULL;
+    bed->nodes[2].silent = true;
+    testbed_beats(bed, 2);
+    bed->nodes[2].silent = false;
+    testbed_beats(bed, 50);
+    ck_assert_uint_eq(bed->order_count, 8);
+    ck_assert_double_eq(testbed_load(bed, 1), 40);
+    testbed_destroy(bed);
 }
 
 static bool wants_region_1_on_node_2(void *context, const kvsched_cluster *cluster,
@@ -237,83 +239,83 @@ static kvsched_status move_region_1(void *context, kvsched_plan *plan,
 TEST(a_hosts_planner_says_when_it_has_work)
 {
     kvsched_planner planner = {sizeof planner, "own", move_region_1, wants_region_1_on_node_2};
-    rig *r = rig_create(2);
-    rig_add(r, 1, "1", 10);
-    rig_add(r, 1, "2", 10);
-    r->plan.custom_policy = &planner;
-    rig_beats(r, 100);
-    ck_assert_uint_eq(r->order_count, 1);
-    ck_assert_str_eq(r->orders[0].reason, "mine");
-    ASSERT_ACTIVITY(r, BALANCED, "own has no work");
-    rig_destroy(r);
+    testbed *bed = testbed_create(2);
+    testbed_add(bed, 1, "1", 10);
+    testbed_add(bed, 1, "2", 10);
+    bed->plan.custom_policy = &planner;
+    testbed_beats(bed, 100);
+    ck_assert_uint_eq(bed->order_count, 1);
+    ck_assert_str_eq(bed->orders[0].reason, "mine");
+    ASSERT_ACTIVITY(bed, BALANCED, "own has no work");
+    testbed_destroy(bed);
 }
 
 TEST_EACH(it_does_without_what_the_store_cannot_do, 2)
 {
-    rig *r = rig_create(3);
-    rig_add(r, 6, "12", 10);
-    *(_i ? &r->options.transfer_leader : &r->options.move_replica) = NULL;
-    rig_beats(r, 50);
-    ck_assert_uint_gt(r->order_count, 0);
-    ck_assert_uint_eq(rig_count(r, _i ? KVSCHED_ORDER_TRANSFER : KVSCHED_ORDER_MOVE), 0);
-    rig_destroy(r);
+    testbed *bed = testbed_create(3);
+    testbed_add(bed, 6, "12", 10);
+    *(_i ? &bed->options.transfer_leader : &bed->options.move_replica) = NULL;
+    testbed_beats(bed, 50);
+    ck_assert_uint_gt(bed->order_count, 0);
+    ck_assert_uint_eq(testbed_count(bed, _i ? KVSCHED_ORDER_TRANSFER : KVSCHED_ORDER_MOVE), 0);
+    testbed_destroy(bed);
 }
 
-static void call_back_in(rig *r, rig_order *order)
+static void call_back_in(testbed *bed, testbed_order *order)
 {
     uint64_t next_ns;
-    ASSERT(kvsched_manager_run(r->manager, r->now_ns, &next_ns, NULL) == KVSCHED_REFUSED);
-    ASSERT(kvsched_manager_pin(r->manager, order->order.region, true, NULL) == KVSCHED_REFUSED);
-    ASSERT(kvsched_manager_heartbeat(r->manager, "", 0, r->now_ns, NULL) == KVSCHED_REFUSED);
-    ASSERT(rig_stats(r).orders_running == 1);
+    ASSERT(kvsched_manager_run(bed->manager, bed->now_ns, &next_ns, NULL) == KVSCHED_REFUSED);
+    ASSERT(kvsched_manager_pin(bed->manager, order->order.region, true, NULL) == KVSCHED_REFUSED);
+    ASSERT(kvsched_manager_heartbeat(bed->manager, "", 0, bed->now_ns, NULL) == KVSCHED_REFUSED);
+    ASSERT(testbed_stats(bed).orders_running == 1);
 }
 
 TEST(a_callback_may_only_finish_and_look)
 {
-    rig *r = lopsided(3);
-    r->on_order = call_back_in;
-    rig_beats(r, 10);
-    ck_assert_uint_eq(rig_stats(r).moves, 8);
-    rig_destroy(r);
+    testbed *bed = unbalanced(3);
+    bed->on_order = call_back_in;
+    testbed_beats(bed, 10);
+    ck_assert_uint_eq(testbed_stats(bed).moves, 8);
+    testbed_destroy(bed);
 }
 
 TEST(a_bad_outcome_leaves_its_order_running)
 {
     kvsched_error error;
-    rig *r = rig_create(2);
-    rig_add(r, 1, "1", 100);
-    r->plan.split = true;
-    r->holds_orders = true;
-    rig_beats(r, 6);
-    kvsched_order_outcome outcome = {sizeof outcome, r->orders[0].order.id, .new_region = 1};
-    ck_assert_int_eq(kvsched_manager_finish(r->manager, &outcome, 0, &error), KVSCHED_INVALID);
+    testbed *bed = testbed_create(2);
+    testbed_add(bed, 1, "1", 100);
+    bed->plan.split = true;
+    bed->holds_orders = true;
+    testbed_beats(bed, 6);
+    kvsched_order_outcome outcome = {sizeof outcome, bed->orders[0].order.id, .new_region = 1};
+    ck_assert_int_eq(kvsched_manager_finish(bed->manager, &outcome, 0, &error), KVSCHED_INVALID);
     ASSERT_CONTAINS(error.message, "new_region");
     outcome = (kvsched_order_outcome){sizeof outcome, outcome.order, .new_region = 2, .share = NAN};
-    ck_assert_int_eq(kvsched_manager_finish(r->manager, &outcome, 0, &error), KVSCHED_INVALID);
+    ck_assert_int_eq(kvsched_manager_finish(bed->manager, &outcome, 0, &error), KVSCHED_INVALID);
     ASSERT_CONTAINS(error.message, "share");
-    ASSERT_OK(rig_finish(r, &r->orders[0], KVSCHED_OK));
-    ck_assert_int_eq(rig_finish(r, &r->orders[0], KVSCHED_OK), KVSCHED_STALE);
-    rig_destroy(r);
+    ASSERT_OK(testbed_finish(bed, &bed->orders[0], KVSCHED_OK));
+    ck_assert_int_eq(testbed_finish(bed, &bed->orders[0], KVSCHED_OK), KVSCHED_STALE);
+    testbed_destroy(bed);
 }
 
 static kvsched_status split_and_move(const kvsched_allocator *allocator)
 {
-    rig *r = rig_create(2);
-    rig_add(r, 1, "1", 100);
-    r->plan.split = true;
-    r->options.base.allocator = allocator;
-    rig_beats(r, 0);
-    r->failure = r->failure ? r->failure : kvsched_manager_pin(r->manager, 77, true, NULL);
-    rig_beats(r, 14);
-    kvsched_status status = r->failure;
+    testbed *bed = testbed_create(2);
+    testbed_add(bed, 1, "1", 100);
+    bed->plan.split = true;
+    bed->options.base.allocator = allocator;
+    testbed_beats(bed, 0);
+    bed->failure = bed->failure ? bed->failure : kvsched_manager_pin(bed->manager, 77, true, NULL);
+    testbed_beats(bed, 14);
+    kvsched_status status = bed->failure;
     /* The failed call changed nothing that the next beats can't get over. */
-    r->failure = KVSCHED_OK;
-    if (status && r->manager) {
-        rig_beats(r, 60);
-        ck_assert_double_eq_tol(rig_load(r, 2), 50, 2.5);
+    bed->failure = KVSCHED_OK;
+    if (status && bed->manager) {
+        testbed_beats(bed, 60);
+        ck_assert_double_eq_tol(testbed_load(bed, 2), 50, 2.5);
     }
-    ck_assert(status || rig_count(r, KVSCHED_ORDER_MOVE) == 1);
-    rig_destroy(r);
+    ck_assert(status || testbed_count(bed, KVSCHED_ORDER_MOVE) == 1);
+    testbed_destroy(bed);
     return status;
 }
 
@@ -324,13 +326,102 @@ TEST(it_survives_each_failed_allocation)
 
 TEST(dimensions_named_twice_are_refused_at_once_and_defaults_keep_clear)
 {
-    rig *r = rig_create(1);
+    testbed *bed = testbed_create(1);
     kvsched_error error;
-    r->options.dimensions[0] = r->options.dimensions[1] = "io";
-    ck_assert_int_eq(kvsched_manager_create(&r->options, &r->manager, &error), KVSCHED_INVALID);
+    bed->options.dimensions[0] = bed->options.dimensions[1] = "io";
+    ck_assert_int_eq(kvsched_manager_create(&bed->options, &bed->manager, &error), KVSCHED_INVALID);
     ASSERT_CONTAINS(error.message, "\"io\" is named twice");
-    r->options.dimensions[1] = NULL;
-    rig_beats(r, 1);
-    ck_assert_str_eq(r->manager->options.dimensions[1], "second");
-    rig_destroy(r);
+    bed->options.dimensions[1] = NULL;
+    bed->dims = 2;
+    testbed_beats(bed, 1);
+    kvsched_cluster_summary summary;
+    kvsched_cluster_summarize(testbed_explain(bed).cluster, &summary, sizeof summary);
+    ck_assert_str_eq(summary.dimensions[1], "second");
+    testbed_destroy(bed);
+}
+
+TEST(after_a_pin_nothing_starts_and_the_next_beat_drops_the_plan)
+{
+    ASSERT_TRACE("       option max_running_moves 1\n"
+                 "       nodes 2\n"
+                 "       region 1 on 1\n"
+                 "       region 2 on 1\n"
+                 "       plan move 1 from 1 to 2\n"
+                 "       plan move 2 from 1 to 2\n"
+                 "  50 > acting\n"
+                 "  50 > order 1: move 1 from 1 to 2\n"
+                 "  52   operator pins 2\n"
+                 "  55   order 1 succeeds\n"
+                 "  60 > balanced\n");
+}
+
+TEST(after_a_drain_nothing_starts_and_the_next_beat_drops_the_plan)
+{
+    ASSERT_TRACE("       option max_running_moves 1\n"
+                 "       nodes 3\n"
+                 "       region 1 on 1\n"
+                 "       region 2 on 1\n"
+                 "       plan move 1 from 1 to 2\n"
+                 "       plan move 2 from 1 to 3\n"
+                 "  50 > acting\n"
+                 "  50 > order 1: move 1 from 1 to 2\n"
+                 "  52   operator drains 3\n"
+                 "  55   order 1 succeeds\n"
+                 "  60 > balanced\n");
+}
+
+TEST(a_command_that_changes_nothing_leaves_the_plan_alone)
+{
+    ASSERT_TRACE("       option max_running_moves 1\n"
+                 "       nodes 3\n"
+                 "       region 1 on 1\n"
+                 "       region 2 on 1\n"
+                 "       operator drains 3\n"
+                 "       operator pins 9\n"
+                 "       plan move 1 from 1 to 2\n"
+                 "       plan move 2 from 1 to 2\n"
+                 "  50 > acting\n"
+                 "  50 > order 1: move 1 from 1 to 2\n"
+                 "  52   operator drains 3\n"
+                 "       operator pins 9\n"
+                 "       operator unpins 8\n"
+                 "       operator resumes\n"
+                 "  55   order 1 succeeds\n"
+                 "  55 > order 2: move 2 from 1 to 2\n");
+}
+
+TEST(a_pause_drops_the_waiting_tasks_at_once_and_lets_running_orders_end)
+{
+    ASSERT_TRACE("       option max_running_moves 1\n"
+                 "       nodes 2\n"
+                 "       region 1 on 1\n"
+                 "       region 2 on 1\n"
+                 "       plan move 1 from 1 to 2\n"
+                 "       plan move 2 from 1 to 2\n"
+                 "  50 > acting\n"
+                 "  50 > order 1: move 1 from 1 to 2\n"
+                 "  52   operator pauses\n"
+                 "     > paused\n"
+                 "       show orders_waiting\n"
+                 "     > 0\n"
+                 "  55   order 1 succeeds\n"
+                 "       plan move 2 from 1 to 2\n"
+                 "  95   operator resumes\n"
+                 " 100 > acting\n"
+                 " 100 > order 2: move 2 from 1 to 2\n");
+}
+
+TEST(orders_time_out_during_a_pause)
+{
+    ASSERT_TRACE("       option timeout 25s\n"
+                 "       nodes 2\n"
+                 "       region 1 on 1\n"
+                 "       plan move 1 from 1 to 2\n"
+                 "  50 > acting\n"
+                 "  50 > order 1: move 1 from 1 to 2\n"
+                 "  52   operator pauses\n"
+                 "     > paused\n"
+                 "  75 > an order times out\n"
+                 " 200   show orders_waiting\n"
+                 "     > 0\n");
 }
