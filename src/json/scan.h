@@ -6,11 +6,6 @@
 
 #include "json/text.h"
 
-enum {
-    KVS_MAX_NESTING = 64,
-    KVS_MAX_VALUE_BYTES = 64 << 20
-};
-
 /* A member of the outermost object that the caller wants; `at` stays NULL if there is none. */
 typedef struct kvs_json_member {
     const char *name;
@@ -23,10 +18,6 @@ typedef kvsched_status (*kvs_json_item_fn)(void *context, const json_t *item, kv
 typedef kvsched_status (*kvs_json_shortcut_fn)(void *context, const char **at, const char *end,
                                                kvsched_error *error);
 
-/* Parses the one value at `*at` and moves past it. The caller owns `*value`. */
-kvsched_status kvs_json_parse(const kvs_text *text, const char **at, json_t **value,
-                              kvsched_error *error);
-
 /* Parses a located member; `*value` is NULL if the file has none. */
 kvsched_status kvs_json_parse_member(const kvs_text *text, const kvs_json_member *member,
                                      json_t **value, kvsched_error *error);
@@ -34,13 +25,12 @@ kvsched_status kvs_json_parse_member(const kvs_text *text, const kvs_json_member
 /* Parses a whole text that is one object. The caller owns `*object`. */
 kvsched_status kvs_json_parse_object(const kvs_text *text, json_t **object, kvsched_error *error);
 
-/* Locates the wanted members of the object that is the whole text. Of the values it checks only
- * that brackets and quotes close. */
+/* Checks that the whole text is one valid JSON object, and locates the wanted members. */
 kvsched_status kvs_json_locate(const kvs_text *text, kvs_json_member *members, size_t count,
                                kvsched_error *error);
 
-/* Calls `visit` on each item of a member that is an array (or null), and adds the item's line to
- * any error. `shortcut` may be NULL. */
+/* Calls `visit` on each item of a located member that is an array (or null), and adds the item's
+ * line to any error. `shortcut` may be NULL. */
 kvsched_status kvs_json_each(const kvs_text *text, const kvs_json_member *array,
                              kvs_json_shortcut_fn shortcut, kvs_json_item_fn visit, void *context,
                              kvsched_error *error);

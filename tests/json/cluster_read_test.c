@@ -39,6 +39,9 @@ static const char *const spellings[] = {
     "{\"regions\":[{\"leader_load\":[4.0],\"leader\":1,\"x\":{\"id\":[]},\"replicas\":[1],\r\n"
     "\"bytes\":9e0,\"id\":7}],\"note\":\"} ]\\\"\",\r\n" NODES
     "\"dimensions\":[\"cpu\"],\"version\":1}",
+    /* Valid JSON that jansson would reject, in members that we don't read. */
+    HEAD "\"ts\": 18446744073709551615, \"x\": [1e999, \"\\u0000\", {\"a\": 1, \"a\": 2}],\n" NODES
+        REGION("\"leader\": 1, \"leader_load\": [4]"),
 };
 
 TEST_EACH(marks_line_ends_key_order_and_unknown_fields_change_nothing, COUNT(spellings))
@@ -106,7 +109,7 @@ static const char *const faults[][2] = {
     {"", "c.json: the input is empty"},
     {"{}", "neither a cluster file"},
     {CLEAN " x", "line 4: expected nothing after"},
-    {HEAD NODES "\"regions\": [{\"id\": 7", "line 3: expected '}', but the text ends"},
+    {HEAD NODES "\"regions\": [{\"id\": 7", "line 3: expected ',' or '}', but the text ends"},
     {"{\"version\": 2, \"nodes\": []}", "\"version\" is 2"},
     {HEAD "\"nodes\": [{\"id\": 1},], \"regions\": []}", "line 2: expected a value"},
     {HEAD "\"nodes\": [{\"id\": 1}, {\"id\": 1}], \"regions\": []}", "nodes[1]: node 1:"},
@@ -117,9 +120,16 @@ static const char *const faults[][2] = {
     {HEAD NODES REGION("\"leader\": 1, \"leader_load\": [-1]"), "region 7: \"leader_load\""},
     {HEAD NODES REGION("\"leader\": 1, \"leader_load\": [1, 2]"), "one number for each dimension"},
     {HEAD NODES REGION("\"leader\": 1, \"leader_load\": [NaN]"),
-     "line 4: invalid token near 'NaN'"},
+     "line 4: expected a value near 'NaN]"},
     {HEAD NODES REGION("\"leader\": 2, \"leader_load\": [1]"), "\"leader\" 2 is not one of its"},
     {HEAD NODES REGION("\"leader\": 1, \"leader\": 1"), "line 4: duplicate"},
+    {HEAD NODES "\"notes\": [tru,,, @@ {:}],\n\"regions\": []}",
+     "c.json: line 3: expected a value near 'tru"},
+    {HEAD NODES "\"regions\": [],\n\"notes\": {\"a\": 1 \"b\": 2}}", "line 4: expected ',' or '}'"},
+    /* Members that only another kind of file uses. */
+    {HEAD NODES "\"stores\": [,], \"regions\": []}", "line 3: expected a value"},
+    {"{\"stores\": [],\n\"regions\": [{:}]}", "line 2: expected a member's name"},
+    {"{\"as_peer\": {},\n\"version\": [1 2]}", "line 2: expected ',' or ']'"},
 };
 
 TEST_EACH(a_fault_is_named_with_its_place, COUNT(faults))
