@@ -28,6 +28,16 @@ static inline kvs_step kvs_split(uint32_t region, double share)
     return (kvs_step){KVSCHED_SPLIT, region, 0, 0, share};
 }
 
+/* The load that a transfer or a move takes from `from` to `to`. For a transfer it is negative in a
+ * dimension in which following costs more than leading. */
+static inline void kvs_step_load(const kvs_region *region, kvs_step step, double load[KVS_DIMS])
+{
+    const double *replica = kvs_replica_load(region, step.from);
+    for (unsigned dim = 0; dim < KVS_DIMS; dim++)
+        load[dim] =
+            replica[dim] - (step.op == KVSCHED_TRANSFER_LEADER) * region->follower_load[dim];
+}
+
 /* Changes a region's placement as a transfer or a move does. It leaves the nodes' sums alone. */
 void kvs_region_apply(kvs_region *region, kvs_step step);
 

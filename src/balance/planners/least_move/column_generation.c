@@ -1,115 +1,130 @@
-/* The linear program, by column generation. Each node has a price in each dimension, each region
- * offers its cheapest placement at those prices, and the simplex method mixes the offers and sets
- * new prices. A region that ends up mixed is split in those shares. */
+#include "balance/planners/least_move/column_generation.h"
+
 #include <math.h>
 
 #include "balance/cluster/load.h"
 #include "balance/plan/replica_index.h"
 #include "balance/plan/rules.h"
 #include "balance/plan/undo_log.h"
-#include "balance/planners/least_move/market.h"
+#include "balance/planners/least_move/greedy.h"
+#include "balance/planners/least_move/objective.h"
+#include "balance/planners/least_move/ordering.h"
+#include "balance/planners/least_move/placement.h"
+#include "balance/planners/least_move/pricing.h"
 #include "balance/planners/least_move/search.h"
 #include "balance/planners/least_move/simplex.h"
 #include "core/error.h"
 #include "core/random.h"
 
-/* Rows are tightened by up to this much, at random: it absorbs rounding, and breaks the ties on
- * which the simplex method could cycle. */
+/* The values in this file were chosen by experiment. */
+
+/* Rows are tightened by up to this much, at random. That absorbs rounding errors, and breaks the
+ * ties on which the simplex method could cycle. */
 #define ROW_MARGIN 1e-7
-/* Overflow costs at most this many times a whole node's data, which keeps the arithmetic sound. */
-#define DEAREST_OVERFLOW 1e3
+/* A unit of overflow costs at most this many times an average node's data. A higher cost would
+ * drown the other costs in rounding errors. */
+#define MAX_OVERFLOW_COST 1e3
+/* A column enters only if it saves this fraction of a transfer's cost, plus this fraction of what
+ * its region costs now. Smaller savings are not worth a pivot, or are rounding errors. */
+#define MIN_SAVING_OF_TRANSFER 0.01
+#define MIN_RELATIVE_SAVING 1e-9
 
 enum {
-    MOST_ROWS = 640,      /* a pivot takes the square of this */
-    MOST_BIDDERS = 40000, /* regions that the greedy plan left alone */
-    OFFERS_PER_PIVOT = 12,
-    WORK_PER_BID = 80,
+    MAX_PROGRAM_ROWS = 640,      /* a pivot takes time in the square of this */
+    MAX_PROGRAM_REGIONS = 40000, /* roughly; the regions that the greedy plan touches are extra */
+    COLUMNS_PER_PIVOT = 12, /* partial pricing: the best of this many improving columns enters */
+    WORK_PER_KEY = 20,
+    WORK_PER_COLUMN = 80,
 };
 
 typedef struct program {
-    kvs_market market;
+    kvs_pricing pricing;
     kvs_simplex simplex;
-    kvs_errands bidders; /* one for each group, with the placement that it starts from */
-    size_t next_bidder;
+    /* The region of each of the simplex's groups, with the placement that it starts from. After the
+     * solution, these are the final placements, followed by those of the split-off parts. */
+    kvs_goals goals;
+    size_t next_group; /* where pricing resumes, modulo the number of groups */
 } program;
 
-static const kvs_region *region_of(const program *p, uint32_t group)
+static const kvs_region *group_region(const program *p, uint32_t group)
 {
-    return kvs_plan_region(p->market.search->plan, p->bidders.items[group].region);
+    return kvs_plan_region(p->pricing.search->plan, p->goals.items[group].region);
 }
 
 static void add_usage(void *context, const kvs_column *column, double sign, double *usage)
 {
     const program *p = context;
-    const kvs_search *search = p->market.search;
+    const kvs_search *search = p->pricing.search;
     const kvsched_cluster *cluster = search->plan->cluster;
-    const kvs_region *region = region_of(p, column->group);
+    const kvs_region *region = group_region(p, column->group);
     for (unsigned slot = 0; slot < region->replica_count; slot++) {
         uint32_t n = column->placement.replicas[slot];
-        const kvs_stall *stall = &p->market.stalls[n];
+        const kvs_node_prices *prices = &p->pricing.nodes[n];
         const double *load =
             n == column->placement.leader ? region->leader_load : region->follower_load;
-        for (unsigned dim = 0; dim < cluster->dims && stall->load_row != KVS_ABSENT; dim++)
-            usage[stall->load_row + dim] +=
+        for (unsigned dim = 0; dim < cluster->dims && prices->load_row != KVS_ABSENT; dim++)
+            usage[prices->load_row + dim] +=
                 sign * load[dim] * kvs_inverse_fair_share(cluster, &cluster->nodes.items[n], dim);
-        if (stall->disk_row != KVS_ABSENT)
-            usage[stall->disk_row] += sign * region->bytes / search->node_price;
+        if (prices->disk_row != KVS_ABSENT)
+            usage[prices->disk_row] += sign * region->bytes / search->node_cost;
     }
 }
 
 /* Each up node has a row for each dimension, and one for its disk if the plan might fill it. */
 static void assign_rows(program *p)
 {
-    const kvs_search *search = p->market.search;
+    const kvs_search *search = p->pricing.search;
     const kvsched_plan *plan = search->plan;
     for (uint32_t n = 0; n < kvs_plan_node_count(plan); n++) {
         const kvs_node *node = kvs_plan_node(plan, n);
-        kvs_stall *stall = &p->market.stalls[n];
-        stall->rent = kvs_is_draining(node) ? p->simplex.overflow_cost : 0;
-        stall->load_row = stall->disk_row = KVS_ABSENT;
+        kvs_node_prices *prices = &p->pricing.nodes[n];
+        prices->drain_penalty = kvs_is_draining(node) ? p->simplex.overflow_cost : 0;
+        prices->load_row = prices->disk_row = KVS_ABSENT;
         if (!kvs_is_up(node))
             continue;
-        stall->load_row = (uint32_t)p->simplex.rows;
+        prices->load_row = (uint32_t)p->simplex.rows;
         p->simplex.rows += plan->cluster->dims;
-        if (node->byte_limit - node->bytes < search->node_price)
-            stall->disk_row = (uint32_t)p->simplex.rows++;
+        if (node->byte_limit - node->bytes < search->node_cost)
+            prices->disk_row = (uint32_t)p->simplex.rows++;
     }
 }
 
-static kvsched_status add_bidder(program *p, bool *listed, uint32_t index)
+static kvsched_status add_group(program *p, bool *listed, uint32_t index)
 {
-    const kvsched_plan *plan = p->market.search->plan;
+    const kvsched_plan *plan = p->pricing.search->plan;
     const kvs_region *region = kvs_plan_region(plan, index);
     if (listed[index] || region->pinned)
         return KVSCHED_OK;
-    if (!KVS_RESERVE(&plan->allocator, p->bidders, 1))
+    if (!KVS_RESERVE(&plan->allocator, p->goals, 1))
         return KVSCHED_NO_MEMORY;
     listed[index] = true;
-    p->bidders.items[p->bidders.count++] = (kvs_errand){index, kvs_placement_of(region)};
+    p->goals.items[p->goals.count++] = (kvs_goal){index, kvs_placement_of(region)};
     return KVSCHED_OK;
 }
 
-/* The regions that the plan touches, where it leaves them, and each node's heaviest. */
-static kvsched_status list_bidders(program *p, bool *listed)
+/* Chooses the program's regions: those that the plan touches, which start from where it leaves
+ * them, and each node's heaviest. */
+static kvsched_status choose_groups(program *p, bool *listed)
 {
-    kvs_search *search = p->market.search;
+    kvs_search *search = p->pricing.search;
     const kvsched_plan *plan = search->plan;
     for (size_t i = 0; i < plan->records.count; i++)
-        KVS_TRY(add_bidder(p, listed, plan->records.items[i].before.origin));
-    double lightest = search->least_load / kvs_plan_node_count(plan);
-    size_t most = 1 + MOST_BIDDERS / p->simplex.rows;
+        KVS_TRY(add_group(p, listed, plan->records.items[i].before.origin));
+    double lightest = search->min_step_load / kvs_plan_node_count(plan);
+    size_t per_row = 1 + MAX_PROGRAM_REGIONS / p->simplex.rows;
     for (uint32_t n = 0; n < kvs_plan_node_count(plan); n++)
         for (unsigned dim = 0; dim < plan->cluster->dims; dim++) {
-            kvs_replica_list ranking = kvs_heaviest_replicas(&search->replica_index, n, dim, most);
-            for (size_t i = 0; i < ranking.count && ranking.items[i].load >= lightest; i++)
-                KVS_TRY(add_bidder(p, listed, ranking.items[i].region));
+            kvs_replica_list replicas =
+                kvs_heaviest_replicas(&search->replica_index, n, dim, per_row);
+            for (size_t i = 0; i < replicas.count && replicas.items[i].load >= lightest; i++)
+                KVS_TRY(add_group(p, listed, replicas.items[i].region));
         }
-    /* Bidders are asked a few at a time, and each few should speak for the whole cluster. */
-    for (size_t i = p->bidders.count; i > 1; i--) {
-        kvs_errand *other = &p->bidders.items[kvs_random_below(&search->random, i)];
-        kvs_errand swapped = *other;
-        *other = p->bidders.items[i - 1];
-        p->bidders.items[i - 1] = swapped;
+    /* Regions are priced a few at a time. Shuffled, each batch is a sample of the whole cluster. */
+    for (size_t i = p->goals.count; i > 1; i--) {
+        kvs_goal *other = &p->goals.items[kvs_random_below(&search->random, i)];
+        kvs_goal swapped = *other;
+        *other = p->goals.items[i - 1];
+        p->goals.items[i - 1] = swapped;
     }
     return KVSCHED_OK;
 }
@@ -117,96 +132,103 @@ static kvsched_status list_bidders(program *p, bool *listed)
 static kvs_column make_column(const program *p, uint32_t group, kvs_placement placement)
 {
     return (kvs_column){group, placement,
-                        kvs_market_cost(&p->market, region_of(p, group), &placement)};
+                        kvs_placement_cost(&p->pricing, group_region(p, group), &placement)};
 }
 
+/* Gives the simplex each group's first key, and the room that the keys leave in each row. */
 static void start_simplex(program *p)
 {
-    kvs_search *search = p->market.search;
+    kvs_search *search = p->pricing.search;
     const kvsched_cluster *cluster = search->plan->cluster;
     double *room = p->simplex.shares;
     for (uint32_t n = 0; n < cluster->nodes.count; n++) {
         const kvs_node *node = &cluster->nodes.items[n];
-        const kvs_stall *stall = &p->market.stalls[n];
-        for (unsigned dim = 0; dim < cluster->dims && stall->load_row != KVS_ABSENT; dim++)
-            room[stall->load_row + dim] = search->limit - kvs_relative_load(cluster, node, dim) -
-                                          ROW_MARGIN * (1 + kvs_random_real(&search->random)) / 2;
-        if (stall->disk_row != KVS_ABSENT)
-            room[stall->disk_row] =
-                fmax((node->byte_limit - node->bytes) / search->node_price - ROW_MARGIN,
-                     KVS_MARGIN * kvs_random_real(&search->random));
+        const kvs_node_prices *prices = &p->pricing.nodes[n];
+        for (unsigned dim = 0; dim < cluster->dims && prices->load_row != KVS_ABSENT; dim++)
+            room[prices->load_row + dim] = search->limit - kvs_relative_load(cluster, node, dim) -
+                                           ROW_MARGIN * (1 + kvs_random_real(&search->random)) / 2;
+        if (prices->disk_row != KVS_ABSENT)
+            room[prices->disk_row] =
+                fmax((node->byte_limit - node->bytes) / search->node_cost - ROW_MARGIN,
+                     KVS_SEARCH_MARGIN * kvs_random_real(&search->random));
     }
     for (uint32_t group = 0; group < p->simplex.groups; group++) {
-        kvs_column original = {group, kvs_placement_of(region_of(p, group)), 0};
-        p->simplex.keys[group] = make_column(p, group, p->bidders.items[group].placement);
+        kvs_column original = {group, kvs_placement_of(group_region(p, group)), 0};
+        p->simplex.keys[group] = make_column(p, group, p->goals.items[group].placement);
         add_usage(p, &original, 1, room);
         add_usage(p, &p->simplex.keys[group], -1, room);
     }
     kvs_simplex_start(&p->simplex);
 }
 
-static void post_prices(program *p)
+/* Converts the rows' dual prices to prices for a unit of load and for a byte. */
+static void update_node_prices(program *p)
 {
-    const kvs_search *search = p->market.search;
+    const kvs_search *search = p->pricing.search;
     const kvsched_cluster *cluster = search->plan->cluster;
     for (uint32_t n = 0; n < cluster->nodes.count; n++) {
-        kvs_stall *stall = &p->market.stalls[n];
-        for (unsigned dim = 0; dim < cluster->dims && stall->load_row != KVS_ABSENT; dim++)
-            stall->load_price[dim] = p->simplex.prices[stall->load_row + dim] *
-                                     kvs_inverse_fair_share(cluster, &cluster->nodes.items[n], dim);
-        if (stall->disk_row != KVS_ABSENT)
-            stall->byte_price = p->simplex.prices[stall->disk_row] / search->node_price;
+        kvs_node_prices *prices = &p->pricing.nodes[n];
+        for (unsigned dim = 0; dim < cluster->dims && prices->load_row != KVS_ABSENT; dim++)
+            prices->load_price[dim] =
+                p->simplex.prices[prices->load_row + dim] *
+                kvs_inverse_fair_share(cluster, &cluster->nodes.items[n], dim);
+        if (prices->disk_row != KVS_ABSENT)
+            prices->byte_price = p->simplex.prices[prices->disk_row] / search->node_cost;
     }
 }
 
-/* What the group's cheapest placement saves over its key; 0 if that is too little to matter. */
-static double make_offer(program *p, uint32_t group, kvs_column *offer)
+/* Finds the group's cheapest column, and returns what it saves over the group's key: its reduced
+ * cost, negated. Returns 0 if the saving is too small to matter. */
+static double price_group(program *p, uint32_t group, kvs_column *column)
 {
-    const kvs_region *region = region_of(p, group);
+    const kvs_region *region = group_region(p, group);
     const kvs_column *key = &p->simplex.keys[group];
-    double least_price = kvs_transfer_price(p->market.search);
-    double now = key->cost + kvs_market_charge(&p->market, region, &key->placement);
-    p->market.search->work += WORK_PER_BID / 4.0;
-    if (now < least_price)
+    double min_cost = kvs_transfer_cost(p->pricing.search);
+    double key_cost = key->cost + kvs_placement_dual_cost(&p->pricing, region, &key->placement);
+    p->pricing.search->work += WORK_PER_KEY;
+    if (key_cost < min_cost)
         return 0;
-    p->market.search->work += WORK_PER_BID;
-    *offer = make_column(p, group, kvs_market_cheapest(&p->market, p->bidders.items[group].region));
-    double saving = now - offer->cost - kvs_market_charge(&p->market, region, &offer->placement);
-    return saving > 0.01 * least_price + 1e-9 * now ? saving : 0;
+    p->pricing.search->work += WORK_PER_COLUMN;
+    *column =
+        make_column(p, group, kvs_cheapest_placement(&p->pricing, p->goals.items[group].region));
+    double saving =
+        key_cost - column->cost - kvs_placement_dual_cost(&p->pricing, region, &column->placement);
+    return saving > MIN_SAVING_OF_TRANSFER * min_cost + MIN_RELATIVE_SAVING * key_cost ? saving : 0;
 }
 
-/* The best of the next few offers. False when a whole round of the bidders brings none. */
-static bool best_offer(program *p, kvs_column *best)
+/* The best of the next few improving columns. False if no group has one, so the program is solved.
+ */
+static bool find_entering_column(program *p, kvs_column *best)
 {
-    double most = 0;
-    size_t groups = p->simplex.groups, offers = 0;
-    for (size_t asked = 0; asked < groups && offers < OFFERS_PER_PIVOT; asked++) {
-        kvs_column offer;
-        double saving = make_offer(p, (uint32_t)(p->next_bidder++ % groups), &offer);
-        offers += saving > 0;
-        if (saving > most)
-            most = saving, *best = offer;
+    double best_saving = 0;
+    size_t groups = p->simplex.groups, improving = 0;
+    for (size_t priced = 0; priced < groups && improving < COLUMNS_PER_PIVOT; priced++) {
+        kvs_column column;
+        double saving = price_group(p, (uint32_t)(p->next_group++ % groups), &column);
+        improving += saving > 0;
+        if (saving > best_saving)
+            best_saving = saving, *best = column;
     }
-    return offers;
+    return improving;
 }
 
-static void solve(program *p, double work)
+static void solve_program(program *p, double work)
 {
-    const kvs_search *search = p->market.search;
+    const kvs_search *search = p->pricing.search;
     double deadline = search->work + work;
-    kvs_column offer;
+    kvs_column column;
     start_simplex(p);
     do
-        post_prices(p);
-    while (search->work + p->simplex.work < deadline && best_offer(p, &offer) &&
-           kvs_simplex_enter(&p->simplex, &offer));
+        update_node_prices(p);
+    while (search->work + p->simplex.work < deadline && find_entering_column(p, &column) &&
+           kvs_simplex_enter(&p->simplex, &column));
 }
 
 /* Makes the group's largest share its key, which keeps the region's id, and splits off the rest. */
-static kvsched_status split_mixture(program *p, uint32_t group, size_t first_position)
+static kvsched_status split_fractional_group(program *p, uint32_t group, size_t first_position)
 {
     kvs_simplex *simplex = &p->simplex;
-    kvsched_plan *plan = p->market.search->plan;
+    kvsched_plan *plan = p->pricing.search->plan;
     double key_share = 1, left = 1;
     for (size_t at = first_position; at < simplex->rows; at++)
         key_share -= simplex->basis[at].group == group ? simplex->shares[at] : 0;
@@ -221,13 +243,13 @@ static kvsched_status split_mixture(program *p, uint32_t group, size_t first_pos
             column = simplex->keys[group], simplex->keys[group] = larger;
             share = key_share, key_share = simplex->shares[at];
         }
-        kvs_step split = kvs_split(p->bidders.items[group].region, share / left);
-        if (share < KVS_MARGIN || !kvs_plan_can_apply(plan, split))
+        kvs_step split = kvs_split(p->goals.items[group].region, share / left);
+        if (share < KVS_SEARCH_MARGIN || !kvs_plan_can_apply(plan, split))
             continue;
-        if (!KVS_RESERVE(&plan->allocator, p->bidders, 1))
+        if (!KVS_RESERVE(&plan->allocator, p->goals, 1))
             return KVSCHED_NO_MEMORY;
-        p->bidders.items[p->bidders.count++] =
-            (kvs_errand){(uint32_t)plan->cluster->regions.count, column.placement};
+        p->goals.items[p->goals.count++] =
+            (kvs_goal){(uint32_t)plan->cluster->regions.count, column.placement};
         KVS_TRY(kvs_plan_push(plan, split));
         left -= share;
     }
@@ -236,40 +258,41 @@ static kvsched_status split_mixture(program *p, uint32_t group, size_t first_pos
 
 static kvsched_status run_program(program *p, bool *listed, double work)
 {
-    kvs_search *search = p->market.search;
+    kvs_search *search = p->pricing.search;
     assign_rows(p);
-    if (!p->simplex.rows || p->simplex.rows > MOST_ROWS)
+    if (!p->simplex.rows || p->simplex.rows > MAX_PROGRAM_ROWS)
         return KVSCHED_OK;
-    KVS_TRY(list_bidders(p, listed));
-    p->simplex.groups = p->bidders.count;
+    KVS_TRY(choose_groups(p, listed));
+    p->simplex.groups = p->goals.count;
     KVS_TRY(kvs_simplex_allocate(&p->simplex, &search->plan->allocator));
     kvs_plan_rollback(search->plan, 0);
-    solve(p, work);
+    solve_program(p, work);
     for (size_t at = 0; at < p->simplex.rows; at++)
         if (p->simplex.basis[at].group != KVS_ABSENT)
-            KVS_TRY(split_mixture(p, p->simplex.basis[at].group, at));
+            KVS_TRY(split_fractional_group(p, p->simplex.basis[at].group, at));
     for (size_t group = 0; group < p->simplex.groups; group++)
-        p->bidders.items[group].placement = p->simplex.keys[group].placement;
-    KVS_TRY(kvs_arrange(search, &p->bidders));
-    return kvs_complete(search);
+        p->goals.items[group].placement = p->simplex.keys[group].placement;
+    KVS_TRY(kvs_order_steps(search, &p->goals));
+    return kvs_greedy_complete(search);
 }
 
-kvsched_status kvs_replan_by_prices(kvs_search *search, double work)
+kvsched_status kvs_column_generation(kvs_search *search, double work)
 {
     const kvsched_allocator *allocator = &search->plan->allocator;
     program p = {
-        .market = {search,
-                   kvs_alloc(allocator, kvs_plan_node_count(search->plan), sizeof(kvs_stall))},
-        .simplex = {.overflow_cost = fmin(search->worth, DEAREST_OVERFLOW * search->node_price),
+        .pricing = {search, kvs_alloc(allocator, kvs_plan_node_count(search->plan),
+                                      sizeof(kvs_node_prices))},
+        .simplex = {.overflow_cost =
+                        fmin(search->penalty_weight, MAX_OVERFLOW_COST * search->node_cost),
                     .add_usage = add_usage,
                     .context = &p},
     };
     bool *listed = kvs_alloc(allocator, search->first_part, sizeof *listed);
     kvsched_status status =
-        p.market.stalls && listed ? run_program(&p, listed, work) : KVSCHED_NO_MEMORY;
+        p.pricing.nodes && listed ? run_program(&p, listed, work) : KVSCHED_NO_MEMORY;
     kvs_simplex_free(&p.simplex, allocator);
-    kvs_free(allocator, p.bidders.items);
-    kvs_free(allocator, p.market.stalls);
+    kvs_free(allocator, p.goals.items);
+    kvs_free(allocator, p.pricing.nodes);
     kvs_free(allocator, listed);
     return status;
 }

@@ -1,38 +1,47 @@
-/* Empties draining nodes, heaviest replica first, each onto the node that it leaves lowest. */
+#include "balance/planners/least_move/drain.h"
+
 #include <math.h>
 
 #include "balance/cluster/load.h"
 #include "balance/plan/replica_index.h"
 #include "balance/plan/rules.h"
 #include "balance/plan/undo_log.h"
-#include "balance/planners/least_move/search.h"
+#include "balance/planners/least_move/headroom.h"
+#include "balance/planners/least_move/objective.h"
 #include "core/error.h"
 
-/* A region is cut for a target only if this much of it fits there. */
-#define LEAST_SHARE 0.1
+/* These four were chosen by experiment. */
+
+/* A region is split for a target only if more than this share of it fits there. */
+#define MIN_DRAIN_SHARE 0.1
+/* In ranking targets, the weights of stored bytes and of new overload, where that of load is 1. */
+#define STORED_BYTES_WEIGHT 0.1
+#define OVERLOAD_WEIGHT 100
+/* The most steps that one call spends on one replica, a split and its move counting as one. */
+#define MAX_STEPS_PER_REPLICA 16
 
 enum {
     WORK_PER_TARGET = 20
 };
 
-/* What the step adds to the sum of squared levels. Bytes count as one more dimension, so that cold
- * regions spread too. */
-static double crowding(const kvs_search *search, const kvs_region *region, kvs_step step)
+/* Ranks a target by what the step adds to the sum of squared relative loads, and to the penalty.
+ * Bytes count as one more dimension, so that cold regions spread too. */
+static double target_harm(const kvs_search *search, const kvs_region *region, kvs_step step)
 {
     const kvsched_cluster *cluster = search->plan->cluster;
     const kvs_node *to = &cluster->nodes.items[step.to];
     double load[KVS_DIMS];
     kvs_step_load(region, step, load);
-    double stored = to->bytes + kvs_action_price(search) * to->replica_count;
-    double sum = 0.1 * stored * kvs_move_price(search, region->bytes) / search->node_price /
-                 search->node_price;
+    double stored = to->bytes + kvs_action_cost(search) * to->replica_count;
+    double sum = STORED_BYTES_WEIGHT * stored * kvs_move_cost(search, region->bytes) /
+                 search->node_cost / search->node_cost;
     for (unsigned dim = 0; dim < cluster->dims; dim++) {
-        double added = load[dim] * kvs_inverse_fair_share(cluster, to, dim),
-               level = kvs_relative_load(cluster, to, dim);
-        sum += load[dim] * cluster->capacity_per_load[dim] * (2 * level + added) /
+        double added = load[dim] * kvs_inverse_fair_share(cluster, to, dim);
+        double relative = kvs_relative_load(cluster, to, dim);
+        sum += load[dim] * cluster->capacity_per_load[dim] * (2 * relative + added) /
                cluster->total_capacity[dim] * (double)cluster->nodes.count;
-        sum +=
-            100 * (kvs_penalty(level + added - search->limit) - kvs_penalty(level - search->limit));
+        sum += OVERLOAD_WEIGHT * (kvs_penalty(relative + added - search->limit) -
+                                  kvs_penalty(relative - search->limit));
     }
     return sum;
 }
@@ -51,20 +60,21 @@ static bool choose_target(kvs_search *search, const kvs_region *region, kvs_step
     for (trial.to = 0; trial.to < kvs_plan_node_count(plan); trial.to++) {
         if (kvs_has_replica(region, trial.to) != (trial.op == KVSCHED_TRANSFER_LEADER))
             continue;
-        double cost = crowding(search, region, trial);
-        if (cost < least && kvs_step_peak(search, region, trial) <= ceiling &&
+        double harm = target_harm(search, region, trial);
+        if (harm < least && kvs_step_peak(search, region, trial) <= ceiling &&
             kvs_rules_allow(plan, region, trial))
-            least = cost, *step = trial;
+            least = harm, *step = trial;
     }
     search->work += WORK_PER_TARGET * (double)kvs_plan_node_count(plan);
     return least < INFINITY;
 }
 
-/* The largest of a few shares that some target takes within the limit; 0 if there is none. */
+/* The largest of a half, a quarter and so on that some target takes within the limit; 0 if there is
+ * none. */
 static double choose_share(kvs_search *search, kvs_step *step)
 {
     const kvs_region *region = kvs_plan_region(search->plan, step->region);
-    for (int halvings = 1; ldexp(1, -halvings) > LEAST_SHARE; halvings++) {
+    for (int halvings = 1; ldexp(1, -halvings) > MIN_DRAIN_SHARE; halvings++) {
         double share = ldexp(1, -halvings);
         kvs_region part = *region;
         kvs_region_scale(&part, share);
@@ -77,11 +87,9 @@ static double choose_share(kvs_search *search, kvs_step *step)
 
 static kvsched_status drain_replica(kvs_search *search, uint32_t index, uint32_t from, bool force)
 {
-    enum {
-        MOST_STEPS = 16
-    };
+
     double ceiling = force ? INFINITY : search->ceiling;
-    for (int steps = 0; steps < MOST_STEPS; steps++) {
+    for (int steps = 0; steps < MAX_STEPS_PER_REPLICA; steps++) {
         const kvs_region *region = kvs_plan_region(search->plan, index);
         kvs_step move = kvs_move(index, from, 0), transfer = kvs_transfer(index, from, 0);
         if (!kvs_has_replica(region, from) || region->pinned)
@@ -92,7 +100,7 @@ static kvsched_status drain_replica(kvs_search *search, uint32_t index, uint32_t
             KVS_TRY(kvs_plan_push(search->plan, transfer));
             continue;
         }
-        /* When the budget ends, a part of a replica is no step towards an empty node. */
+        /* If the budget can't pay for the whole replica, moving a part won't empty the node. */
         double share =
             kvs_within_budget(search->plan, region, move) ? choose_share(search, &move) : 0;
         if (share == 0)
@@ -110,10 +118,10 @@ kvsched_status kvs_drain(kvs_search *search, bool force)
         const kvs_node *node = kvs_plan_node(plan, from);
         if (!kvs_is_draining(node) || !node->replica_count)
             continue;
-        kvs_replica_list ranking = kvs_heaviest_replicas(
+        kvs_replica_list replicas = kvs_heaviest_replicas(
             &search->replica_index, from, kvs_dominant_dimension(plan->cluster, node), SIZE_MAX);
-        for (size_t i = 0; i < ranking.count; i++)
-            KVS_TRY(drain_replica(search, ranking.items[i].region, from, force));
+        for (size_t i = 0; i < replicas.count; i++)
+            KVS_TRY(drain_replica(search, replicas.items[i].region, from, force));
         for (uint32_t part = search->first_part; part < plan->cluster->regions.count; part++)
             KVS_TRY(drain_replica(search, part, from, force));
     }

@@ -1,30 +1,23 @@
-/* What a step does to the levels of its nodes. */
-#include "balance/planners/least_move/search.h"
+#include "balance/planners/least_move/headroom.h"
 
 #include "balance/cluster/load.h"
 #include "balance/plan/rules.h"
 #include "balance/plan/undo_log.h"
+#include "balance/planners/least_move/search.h"
 #include "core/error.h"
 
-void kvs_step_load(const kvs_region *region, kvs_step step, double load[KVS_DIMS])
-{
-    const double *borne = kvs_replica_load(region, step.from);
-    for (unsigned dim = 0; dim < KVS_DIMS; dim++)
-        load[dim] = borne[dim] - (step.op == KVSCHED_TRANSFER_LEADER) * region->follower_load[dim];
-}
-
 double kvs_share_that_fits(const kvs_search *search, uint32_t node, const double *load,
-                           double level, double most)
+                           double limit, double max_share)
 {
     const kvsched_cluster *cluster = search->plan->cluster;
     const kvs_node *target = &cluster->nodes.items[node];
     for (unsigned dim = 0; dim < cluster->dims; dim++) {
         double added = load[dim] * kvs_inverse_fair_share(cluster, target, dim);
-        double room = level - KVS_MARGIN - kvs_relative_load(cluster, target, dim);
-        if (added > 0 && added * most > room)
-            most = room / added;
+        double room = limit - KVS_SEARCH_MARGIN - kvs_relative_load(cluster, target, dim);
+        if (added > 0 && added * max_share > room)
+            max_share = room / added;
     }
-    return most;
+    return max_share;
 }
 
 double kvs_step_peak(const kvs_search *search, const kvs_region *region, kvs_step step)
@@ -33,13 +26,13 @@ double kvs_step_peak(const kvs_search *search, const kvs_region *region, kvs_ste
     double load[KVS_DIMS], peak = 0;
     kvs_step_load(region, step, load);
     for (unsigned dim = 0; dim < cluster->dims; dim++) {
-        /* Where following costs more than leading, a transfer lifts the old leader. */
+        /* Where following costs more than leading, a transfer adds load to the old leader. */
         bool forward = load[dim] > 0;
         const kvs_node *node = &cluster->nodes.items[forward ? step.to : step.from];
-        double lifted = node->load[dim] + (forward ? load[dim] : -load[dim]);
-        double level = lifted * kvs_inverse_fair_share(cluster, node, dim);
-        if (load[dim] != 0 && kvs_is_up(node) && level > peak)
-            peak = level;
+        double raised = node->load[dim] + (forward ? load[dim] : -load[dim]);
+        double relative = raised * kvs_inverse_fair_share(cluster, node, dim);
+        if (load[dim] != 0 && kvs_is_up(node) && relative > peak)
+            peak = relative;
     }
     return peak;
 }
@@ -59,14 +52,4 @@ kvsched_status kvs_push_share(kvs_search *search, kvs_step step, double share)
         step.region = (uint32_t)search->plan->cluster->regions.count - 1;
     }
     return kvs_plan_push(search->plan, step);
-}
-
-kvsched_status kvs_complete(kvs_search *search)
-{
-    KVS_TRY(kvs_drain(search, false));
-    KVS_TRY(kvs_relieve(search));
-    if (!kvs_cluster_draining_replicas(search->plan->cluster))
-        return KVSCHED_OK;
-    KVS_TRY(kvs_drain(search, true));
-    return kvs_relieve(search);
 }

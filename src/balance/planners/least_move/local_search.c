@@ -1,89 +1,101 @@
-/* Ruin and recreate: drop a few steps, let the greedy stage mend the plan with a little chance in
- * its choices, and keep the result unless it is worse. This removes what the other stages can't
- * see: steps that later ones made needless, and the waste of rounding to whole regions. */
+#include "balance/planners/least_move/local_search.h"
+
 #include "balance/cluster/load.h"
 #include "balance/plan/replica_index.h"
 #include "balance/plan/undo_log.h"
-#include "balance/planners/least_move/search.h"
+#include "balance/planners/least_move/greedy.h"
+#include "balance/planners/least_move/headroom.h"
+#include "balance/planners/least_move/objective.h"
+#include "balance/planners/least_move/saved_plan.h"
 #include "core/error.h"
 #include "core/random.h"
 
-#define JITTER 0.3
+/* The values in this file were chosen by experiment. */
 
-/* The search gives up after this many fruitless rounds for each step of the plan. */
+#define GREEDY_JITTER 0.3
+
 enum {
+    /* At an effort of 1, the search stops after this many rounds without an improvement. */
+    PATIENCE_BASE = 200,
     PATIENCE_PER_STEP = 60,
-    LEAST_PATIENCE = 200
+    /* The most steps that a round drops beside the first, unless it drops all related ones. */
+    MAX_RELATED_STEPS = 6,
+    /* One round in this many is perturbed: while a node is over the limit, and once none is. */
+    PERTURB_ODDS_OVERLOADED = 2,
+    PERTURB_ODDS_BALANCED = 3,
+    /* A perturbation makes this many random tries among so many of a node's heaviest regions. */
+    PERTURB_TRIES = 8,
+    PERTURB_REGIONS = 16
 };
 
-static uint32_t draw(kvs_search *search, size_t bound)
+static uint32_t search_random_below(kvs_search *search, size_t bound)
 {
     return kvs_random_below(&search->random, bound);
 }
 
-/* Marks one step and a few others that share a node with it, or all of them. */
-static void ruin(kvs_search *search, kvs_script *script, bool all)
+/* Marks a random step as skipped, and with it a few or `all` of the steps that share a node with
+ * it. */
+static void ruin(kvs_search *search, kvs_saved_plan *saved, bool all)
 {
-    enum {
-        MOST_NEIGHBOURS = 6
-    };
-    if (!script->lines.count)
+
+    if (!saved->steps.count)
         return;
-    size_t start = draw(search, script->lines.count);
-    size_t left = all ? SIZE_MAX : draw(search, MOST_NEIGHBOURS + 1);
-    kvs_step first = script->lines.items[start].step;
-    bool with_target = draw(search, 2);
-    script->lines.items[start].skipped = true;
-    for (size_t i = 1; i < script->lines.count && left && first.op != KVSCHED_SPLIT; i++) {
-        kvs_line *line = &script->lines.items[(start + i) % script->lines.count];
-        kvs_step step = line->step;
-        bool near = step.from == first.from ||
-                    (with_target && (step.to == first.to || step.from == first.to));
-        if (step.op != KVSCHED_SPLIT && near) {
-            line->skipped = true;
+    size_t start = search_random_below(search, saved->steps.count);
+    size_t left = all ? SIZE_MAX : search_random_below(search, MAX_RELATED_STEPS + 1);
+    kvs_step first = saved->steps.items[start].step;
+    bool with_target = search_random_below(search, 2);
+    saved->steps.items[start].skipped = true;
+    for (size_t i = 1; i < saved->steps.count && left && first.op != KVSCHED_SPLIT; i++) {
+        kvs_saved_step *entry = &saved->steps.items[(start + i) % saved->steps.count];
+        kvs_step step = entry->step;
+        bool related = step.from == first.from ||
+                       (with_target && (step.to == first.to || step.from == first.to));
+        if (step.op != KVSCHED_SPLIT && related) {
+            entry->skipped = true;
             left--;
         }
     }
 }
 
-/* A split is idle once no step that is kept tells its part from the rest of the region. */
-static void skip_idle_splits(const kvs_search *search, kvs_script *script)
+/* Marks each split as skipped if no later step that is kept acts on either of its halves. */
+static void skip_unused_splits(const kvs_search *search, kvs_saved_plan *saved)
 {
-    kvs_line *lines = script->lines.items;
-    for (size_t part = script->split_lines.count; part-- > 0;) {
-        size_t split = script->split_lines.items[part], at = split + 1;
-        while (at < script->lines.count &&
-               (lines[at].skipped || (lines[at].step.region != search->first_part + part &&
-                                      lines[at].step.region != lines[split].step.region)))
+    kvs_saved_step *steps = saved->steps.items;
+    for (size_t part = saved->split_positions.count; part-- > 0;) {
+        size_t split = saved->split_positions.items[part], at = split + 1;
+        while (at < saved->steps.count &&
+               (steps[at].skipped || (steps[at].step.region != search->first_part + part &&
+                                      steps[at].step.region != steps[split].step.region)))
             at++;
-        lines[split].skipped |= at == script->lines.count;
+        steps[split].skipped |= at == saved->steps.count;
     }
 }
 
-/* Sends a heavy region off a node that is too high, whether or not that helps by itself: it may be
- * the first half of an exchange that no single step would start. */
-static kvsched_status kick(kvs_search *search)
+/* Sends a heavy region off an overloaded node, whether or not that helps by itself. It may be the
+ * first half of a swap that the greedy stage would never start. The region becomes tabu, so that
+ * the greedy stage doesn't just send it back. */
+static kvsched_status perturb(kvs_search *search)
 {
-    enum {
-        HEAVIEST = 16,
-        TRIES = 8
-    };
+
     const kvsched_cluster *cluster = search->plan->cluster;
-    uint32_t nodes = kvs_plan_node_count(search->plan), start = draw(search, nodes);
+    uint32_t nodes = kvs_plan_node_count(search->plan), start = search_random_below(search, nodes);
     for (uint32_t i = 0; i < nodes; i++) {
         uint32_t from = (start + i) % nodes;
         const kvs_node *node = &cluster->nodes.items[from];
         if (!kvs_is_up(node) || kvs_max_relative_load(cluster, node) <= search->limit)
             continue;
-        kvs_replica_list ranking = kvs_heaviest_replicas(
-            &search->replica_index, from, kvs_dominant_dimension(cluster, node), HEAVIEST);
-        for (int attempt = 0; attempt < TRIES && ranking.count; attempt++) {
-            uint32_t index = ranking.items[draw(search, 1 + draw(search, ranking.count))].region;
-            uint32_t to = draw(search, nodes);
-            bool holds = kvs_has_replica(&cluster->regions.items[index], to);
-            kvs_step step = holds ? kvs_transfer(index, from, to) : kvs_move(index, from, to);
+        kvs_replica_list replicas = kvs_heaviest_replicas(
+            &search->replica_index, from, kvs_dominant_dimension(cluster, node), PERTURB_REGIONS);
+        for (int attempt = 0; attempt < PERTURB_TRIES && replicas.count; attempt++) {
+            uint32_t index = replicas
+                                 .items[search_random_below(
+                                     search, 1 + search_random_below(search, replicas.count))]
+                                 .region;
+            uint32_t to = search_random_below(search, nodes);
+            bool follows = kvs_has_replica(&cluster->regions.items[index], to);
+            kvs_step step = follows ? kvs_transfer(index, from, to) : kvs_move(index, from, to);
             if (kvs_step_is_safe(search, step)) {
-                search->held = index;
+                search->tabu_region = index;
                 return kvs_plan_push(search->plan, step);
             }
         }
@@ -91,35 +103,40 @@ static kvsched_status kick(kvs_search *search)
     return KVSCHED_OK;
 }
 
-static kvsched_status try_round(kvs_search *search, kvs_script *best)
+static kvsched_status try_round(kvs_search *search, kvs_saved_plan *best)
 {
-    /* Many small steps off a node may stand where one large step and a few repairs would do. */
-    bool kicking = draw(search, best->outcome.penalty > 0 ? 2 : 3) == 0;
-    if (best->outcome.penalty == 0 || draw(search, 2))
-        ruin(search, best, kicking && draw(search, 2));
-    skip_idle_splits(search, best);
-    search->work += (double)best->split_lines.count * (double)best->lines.count;
-    KVS_TRY(kvs_script_replay(search, best));
-    if (kicking)
-        KVS_TRY(kick(search));
-    KVS_TRY(kvs_complete(search));
-    search->held = KVS_ABSENT;
-    return kvs_script_keep_best(search, best);
+    /* One large step and a few repairs may replace many small steps off a node, so a perturbed
+     * round sometimes drops all of those. */
+    bool perturbed =
+        search_random_below(search, best->score.penalty > 0 ? PERTURB_ODDS_OVERLOADED
+                                                            : PERTURB_ODDS_BALANCED) == 0;
+    if (best->score.penalty == 0 || search_random_below(search, 2))
+        ruin(search, best, perturbed && search_random_below(search, 2));
+    skip_unused_splits(search, best);
+    search->work += (double)best->split_positions.count * (double)best->steps.count;
+    KVS_TRY(kvs_restore_plan(search, best));
+    if (perturbed)
+        KVS_TRY(perturb(search));
+    KVS_TRY(kvs_greedy_complete(search));
+    search->tabu_region = KVS_ABSENT;
+    return kvs_save_plan_unless_worse(search, best);
 }
 
-kvsched_status kvs_polish(kvs_search *search, kvs_script *best, double work)
+kvsched_status kvs_local_search(kvs_search *search, kvs_saved_plan *best, double work)
 {
     double deadline = search->work + work;
-    double fruitless = 0, effort = search->plan->options.effort;
-    search->jitter = JITTER;
+    double stalled_rounds = 0, effort = search->plan->options.effort;
+    search->jitter = GREEDY_JITTER;
     while (search->work < deadline &&
-           fruitless < effort * (double)(LEAST_PATIENCE + PATIENCE_PER_STEP * best->lines.count)) {
-        kvs_outcome before = best->outcome;
+           stalled_rounds <
+               effort * (double)(PATIENCE_BASE + PATIENCE_PER_STEP * best->steps.count)) {
+        kvs_score before = best->score;
         KVS_TRY(try_round(search, best));
-        fruitless = kvs_outcome_compare(search, best->outcome, before) < 0 ? 0 : fruitless + 1;
+        stalled_rounds =
+            kvs_score_compare(search, best->score, before) < 0 ? 0 : stalled_rounds + 1;
     }
     search->jitter = 0;
-    skip_idle_splits(search, best);
-    KVS_TRY(kvs_script_replay(search, best));
-    return kvs_script_keep_best(search, best);
+    skip_unused_splits(search, best);
+    KVS_TRY(kvs_restore_plan(search, best));
+    return kvs_save_plan_unless_worse(search, best);
 }

@@ -1,24 +1,26 @@
-/* Turns final placements into steps. Steps that leave their target under the limit go first, and
- * then the one that leaves it lowest. */
+#include "balance/planners/least_move/ordering.h"
+
 #include <math.h>
 
 #include "balance/plan/rules.h"
 #include "balance/plan/undo_log.h"
-#include "balance/planners/least_move/market.h"
-#include "balance/planners/least_move/search.h"
+#include "balance/planners/least_move/headroom.h"
 #include "core/error.h"
 
-/* When errands wait on each other, one goes in two parts, if this much of it can go at once. */
-#define LEAST_SHARE 0.1
+/* When goals wait for each other to make room, one region is split and goes in two parts, provided
+ * that more than this share of it can go at once. Chosen by experiment. */
+#define MIN_DEADLOCK_SHARE 0.1
 
 enum {
-    WORK_PER_ERRAND = 60
+    MAX_DEADLOCK_SPLITS_PER_NODE = 2, /* an arbitrary bound, which makes sure that the loop ends */
+    WORK_PER_GOAL = 60
 };
 
+/* The step towards a goal that raises a node least. */
 typedef struct next_step {
     kvs_step step;
     double peak; /* infinite if there is no legal step */
-    bool done;
+    bool done;   /* the region is at its goal */
 } next_step;
 
 static bool placed_on(const kvs_region *region, const kvs_placement *placement, uint32_t node)
@@ -37,87 +39,87 @@ static void consider_step(const kvs_search *search, next_step *next, kvs_step st
         *next = (next_step){step, peak, false};
 }
 
-static next_step find_next(kvs_search *search, const kvs_errand *errand)
+static next_step find_next_step(kvs_search *search, const kvs_goal *goal)
 {
-    const kvs_region *region = kvs_plan_region(search->plan, errand->region);
-    const kvs_placement *goal = &errand->placement;
+    const kvs_region *region = kvs_plan_region(search->plan, goal->region);
+    const kvs_placement *wanted = &goal->placement;
     next_step next = {.peak = INFINITY, .done = true};
-    bool leader_leaves = !placed_on(region, goal, region->leader);
-    search->work += WORK_PER_ERRAND;
-    if (region->leader != goal->leader && kvs_has_replica(region, goal->leader))
-        consider_step(search, &next, kvs_transfer(errand->region, region->leader, goal->leader));
+    bool leader_leaves = !placed_on(region, wanted, region->leader);
+    search->work += WORK_PER_GOAL;
+    if (region->leader != wanted->leader && kvs_has_replica(region, wanted->leader))
+        consider_step(search, &next, kvs_transfer(goal->region, region->leader, wanted->leader));
     for (unsigned i = 0; i < region->replica_count; i++) {
         uint32_t from = region->replicas[i];
-        for (unsigned j = 0; j < region->replica_count && !placed_on(region, goal, from); j++) {
-            uint32_t to = goal->replicas[j];
+        for (unsigned j = 0; j < region->replica_count && !placed_on(region, wanted, from); j++) {
+            uint32_t to = wanted->replicas[j];
             /* A leader that leaves goes straight to the new one, which saves a transfer. */
-            bool paired = !leader_leaves || (from == region->leader) == (to == goal->leader);
+            bool paired = !leader_leaves || (from == region->leader) == (to == wanted->leader);
             if (!kvs_has_replica(region, to) && paired)
-                consider_step(search, &next, kvs_move(errand->region, from, to));
+                consider_step(search, &next, kvs_move(goal->region, from, to));
         }
     }
-    /* If zones forbid that pairing, the replicas go slot for slot and a transfer follows. */
+    /* If zones forbid that pairing, any replica may go to any new node, and a transfer follows. */
     for (unsigned i = 0; i < region->replica_count && isinf(next.peak); i++)
         for (unsigned j = 0; j < region->replica_count; j++)
-            if (!placed_on(region, goal, region->replicas[i]) &&
-                !kvs_has_replica(region, goal->replicas[j]))
+            if (!placed_on(region, wanted, region->replicas[i]) &&
+                !kvs_has_replica(region, wanted->replicas[j]))
                 consider_step(search, &next,
-                              kvs_move(errand->region, region->replicas[i], goal->replicas[j]));
+                              kvs_move(goal->region, region->replicas[i], wanted->replicas[j]));
     return next;
 }
 
 /* Takes every step that stays under the limit, and finds the lowest of those that don't. */
-static kvsched_status take_easy_steps(kvs_search *search, kvs_errands *errands, next_step *lowest,
-                                      kvs_errand *lowest_errand)
+static kvsched_status take_steps_under_limit(kvs_search *search, kvs_goals *goals,
+                                             next_step *lowest, kvs_goal *lowest_goal)
 {
     size_t kept = 0;
     *lowest = (next_step){.peak = INFINITY};
-    for (size_t i = 0; i < errands->count; i++) {
-        kvs_errand errand = errands->items[i];
+    for (size_t i = 0; i < goals->count; i++) {
+        kvs_goal goal = goals->items[i];
         next_step next;
-        while ((next = find_next(search, &errand)).peak <= search->limit)
+        while ((next = find_next_step(search, &goal)).peak <= search->limit)
             KVS_TRY(kvs_plan_push(search->plan, next.step));
         if (next.peak < lowest->peak)
-            *lowest = next, *lowest_errand = errand;
+            *lowest = next, *lowest_goal = goal;
         if (!next.done)
-            errands->items[kept++] = errand;
+            goals->items[kept++] = goal;
     }
-    errands->count = kept;
+    goals->count = kept;
     return KVSCHED_OK;
 }
 
-/* Splits off as much of a step as fits under the ceiling, as an errand of its own. */
-static kvsched_status divide_errand(kvs_search *search, kvs_errands *errands, kvs_errand errand,
-                                    kvs_step step, bool *divided)
+/* Splits off as much of a step as fits under the ceiling, with a goal of its own. */
+static kvsched_status split_goal(kvs_search *search, kvs_goals *goals, kvs_goal goal, kvs_step step,
+                                 bool *was_split)
 {
     double load[KVS_DIMS];
     kvs_step_load(kvs_plan_region(search->plan, step.region), step, load);
     kvs_step split =
         kvs_split(step.region, kvs_share_that_fits(search, step.to, load, search->ceiling, 1));
-    *divided = split.share > LEAST_SHARE && kvs_plan_can_apply(search->plan, split);
-    if (!*divided)
+    *was_split = split.share > MIN_DEADLOCK_SHARE && kvs_plan_can_apply(search->plan, split);
+    if (!*was_split)
         return KVSCHED_OK;
-    if (!KVS_RESERVE(&search->plan->allocator, *errands, 1))
+    if (!KVS_RESERVE(&search->plan->allocator, *goals, 1))
         return KVSCHED_NO_MEMORY;
-    errand.region = (uint32_t)search->plan->cluster->regions.count;
-    errands->items[errands->count++] = errand;
+    goal.region = (uint32_t)search->plan->cluster->regions.count;
+    goals->items[goals->count++] = goal;
     return kvs_plan_push(search->plan, split);
 }
 
-kvsched_status kvs_arrange(kvs_search *search, kvs_errands *errands)
+kvsched_status kvs_order_steps(kvs_search *search, kvs_goals *goals)
 {
-    uint32_t divisions_left = 2 * kvs_plan_node_count(search->plan);
+    uint32_t splits_left = MAX_DEADLOCK_SPLITS_PER_NODE * kvs_plan_node_count(search->plan);
     for (bool advancing = true; advancing;) {
         size_t steps_before = search->plan->records.count;
         next_step lowest;
-        kvs_errand errand = {0};
-        KVS_TRY(take_easy_steps(search, errands, &lowest, &errand));
+        kvs_goal goal = {0};
+        KVS_TRY(take_steps_under_limit(search, goals, &lowest, &goal));
         if (search->plan->records.count > steps_before)
             continue;
         if (lowest.peak <= search->ceiling)
             KVS_TRY(kvs_plan_push(search->plan, lowest.step));
-        else if (isfinite(lowest.peak) && divisions_left--)
-            KVS_TRY(divide_errand(search, errands, errand, lowest.step, &advancing));
+        else if (isfinite(lowest.peak) && splits_left--)
+            KVS_TRY(split_goal(search, goals, goal, lowest.step, &advancing));
         else
             advancing = false;
     }

@@ -1,47 +1,35 @@
-/* A price on each node's load and disk, and the placement that a region would choose at them. */
-#ifndef KVS_BALANCE_PLANNERS_LEAST_MOVE_MARKET_H
-#define KVS_BALANCE_PLANNERS_LEAST_MOVE_MARKET_H
+/* The pricing problem of column generation: given a dual price for each node's load and disk, find
+ * the placement of a region that has the least reduced cost. */
+#ifndef KVS_BALANCE_PLANNERS_LEAST_MOVE_PRICING_H
+#define KVS_BALANCE_PLANNERS_LEAST_MOVE_PRICING_H
 
+#include "balance/planners/least_move/placement.h"
 #include "balance/planners/least_move/search.h"
-#include "balance/planners/least_move/simplex.h"
 
-typedef struct kvs_stall {
-    double load_price[KVS_DIMS], byte_price;
-    double rent;                 /* for any replica: huge on a draining node, and otherwise 0 */
-    uint32_t load_row, disk_row; /* in the linear program, or KVS_ABSENT */
-} kvs_stall;
+typedef struct kvs_node_prices {
+    double load_price[KVS_DIMS], byte_price; /* dual prices, for a unit of load and for a byte */
+    double drain_penalty; /* the cost of leaving a replica, or a leader, here; 0 unless it drains */
+    uint32_t load_row;    /* its first dimension's row in the program; KVS_ABSENT unless it is up */
+    uint32_t disk_row;    /* KVS_ABSENT unless its disk might fill */
+} kvs_node_prices;
 
-/* The plan is empty while a market is open, so its regions stand where they started. */
-typedef struct kvs_market {
+/* The plan has no steps while placements are priced, so each region is where it started. */
+typedef struct kvs_pricing {
     kvs_search *search;
-    kvs_stall *stalls; /* one for each node */
-} kvs_market;
+    kvs_node_prices *nodes;
+} kvs_pricing;
 
-/* The price of the actions that take the region to the placement, and of its rents. */
-double kvs_market_cost(const kvs_market *market, const kvs_region *region,
-                       const kvs_placement *placement);
+/* The placement's coefficient in the objective: the cost of the actions that take the region
+ * there, and its drain penalties. */
+double kvs_placement_cost(const kvs_pricing *pricing, const kvs_region *region,
+                          const kvs_placement *placement);
 
-/* What the region's load and bytes would cost there. */
-double kvs_market_charge(const kvs_market *market, const kvs_region *region,
-                         const kvs_placement *placement);
+/* What the region's load and bytes would cost there, at the dual prices. */
+double kvs_placement_dual_cost(const kvs_pricing *pricing, const kvs_region *region,
+                               const kvs_placement *placement);
 
-/* The placement with the least cost and charge that exchanging one replica at a time finds. */
-kvs_placement kvs_market_cheapest(const kvs_market *market, uint32_t index);
-
-kvs_placement kvs_placement_of(const kvs_region *region);
-
-/* ---- arrange.c ---- */
-
-/* Where a region, or a part of one, is to end up. */
-typedef struct kvs_errand {
-    uint32_t region;
-    kvs_placement placement;
-} kvs_errand;
-
-typedef KVS_ARRAY(kvs_errand) kvs_errands;
-
-/* Adds the steps that run the errands, in an order that keeps under the ceiling. Errands that can't
- * be finished that way stay in the list. */
-kvsched_status kvs_arrange(kvs_search *search, kvs_errands *errands);
+/* A legal placement for which the sum of those two is low. This is a heuristic, which replaces one
+ * replica at a time, so the result need not be the minimum. */
+kvs_placement kvs_cheapest_placement(const kvs_pricing *pricing, uint32_t index);
 
 #endif

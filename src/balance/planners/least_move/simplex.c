@@ -3,20 +3,41 @@
 #include <math.h>
 #include <string.h>
 
-/* Smaller pivots are rounding errors, and dividing by one would wreck the inverse. */
-#define LEAST_PIVOT 1e-9
+#include "core/check.h"
+#include "core/memory.h"
 
-/* What leaves as a column enters: a position of the basis, or else a group's key. */
-typedef struct leaver {
+/* These tolerances were chosen by experiment, for rows whose capacities are near 1. */
+
+/* A smaller pivot is a rounding error, and dividing by it would ruin the inverse. */
+#define MIN_PIVOT 1e-9
+/* A smaller entry of the direction counts as zero, which saves updating its row of the inverse. */
+#define DROP_TOLERANCE 1e-14
+/* A price may be out of bounds by these fractions of the largest price and of the overflow cost. */
+#define PRICE_TOLERANCE 1e-7
+#define OVERFLOW_PRICE_TOLERANCE 1e-12
+
+enum {
+    /* An arbitrary bound on the pivots that bring the prices back in bounds, in case they cycle. */
+    MAX_REPAIR_PIVOTS_PER_ROW = 10,
+    ROW_VECTORS = 4,   /* shares, prices, usage and direction */
+    GROUP_VECTORS = 2, /* group_shares and group_rates */
+    WORK_PER_DIRECTION_ROW = 30
+};
+
+/* The result of the ratio test: the variable that reaches 0 first as a column enters. */
+typedef struct leaving_variable {
+    /* If `group` is KVS_ABSENT, the basic column at `position` leaves. Otherwise that group's key
+     * leaves, and `position` is that of a basic column of the group, or SIZE_MAX if it has none. */
     size_t position;
     uint32_t group;
-    double step;
-} leaver;
+    double step; /* the entering column's share by then */
+} leaving_variable;
 
 kvsched_status kvs_simplex_allocate(kvs_simplex *s, const kvsched_allocator *allocator)
 {
     s->keys = kvs_alloc(allocator, s->groups + s->rows, sizeof *s->keys);
-    s->inverse = kvs_alloc(allocator, (s->rows + 4) * s->rows + 2 * s->groups, sizeof(double));
+    s->inverse = kvs_alloc(allocator, (s->rows + ROW_VECTORS) * s->rows + GROUP_VECTORS * s->groups,
+                           sizeof(double));
     if (!s->keys || !s->inverse)
         return KVSCHED_NO_MEMORY;
     s->basis = s->keys + s->groups;
@@ -58,7 +79,8 @@ static double relative_cost(const kvs_simplex *s, const kvs_column *column)
     return column->cost - (column->group == KVS_ABSENT ? 0 : s->keys[column->group].cost);
 }
 
-/* Worked out afresh each time: updating them would carry the overflow cost's rounding errors on. */
+/* The prices are recomputed after each pivot. Updating them would keep the large rounding errors
+ * that the overflow cost causes, even after all overflow has left the basis. */
 static void compute_prices(kvs_simplex *s)
 {
     memset(s->prices, 0, s->rows * sizeof *s->prices);
@@ -78,37 +100,39 @@ static void compute_direction(kvs_simplex *s)
     for (size_t row = 0; row < s->rows; row++)
         for (size_t at = 0; s->usage[row] != 0 && at < s->rows; at++)
             s->direction[at] += s->inverse[at * s->rows + row] * s->usage[row];
-    s->work += 30 * (double)s->rows;
+    s->work += WORK_PER_DIRECTION_ROW * (double)s->rows;
 }
 
-static void consider_leaver(leaver *best, leaver candidate, double share, double rate)
+static void consider_leaving(leaving_variable *best, leaving_variable candidate, double share,
+                             double rate)
 {
-    candidate.step = rate > LEAST_PIVOT ? fmax(share, 0) / rate : INFINITY;
+    candidate.step = rate > MIN_PIVOT ? fmax(share, 0) / rate : INFINITY;
     if (candidate.step < best->step)
         *best = candidate;
 }
 
-static leaver find_leaver(kvs_simplex *s, uint32_t entering)
+static leaving_variable ratio_test(kvs_simplex *s, uint32_t entering)
 {
-    leaver best = {0, KVS_ABSENT, INFINITY};
+    leaving_variable best = {0, KVS_ABSENT, INFINITY};
     for (size_t at = 0; at < s->rows; at++) {
         uint32_t group = s->basis[at].group;
-        consider_leaver(&best, (leaver){at, KVS_ABSENT, 0}, s->shares[at], s->direction[at]);
+        consider_leaving(&best, (leaving_variable){at, KVS_ABSENT, 0}, s->shares[at],
+                         s->direction[at]);
         if (group != KVS_ABSENT) {
             s->group_shares[group] += s->shares[at];
             s->group_rates[group] += s->direction[at];
         }
     }
     if (entering != KVS_ABSENT)
-        consider_leaver(&best, (leaver){SIZE_MAX, entering, 0}, 1 - s->group_shares[entering],
-                        1 - s->group_rates[entering]);
+        consider_leaving(&best, (leaving_variable){SIZE_MAX, entering, 0},
+                         1 - s->group_shares[entering], 1 - s->group_rates[entering]);
     for (size_t at = 0; at < s->rows; at++) {
         uint32_t group = s->basis[at].group;
         if (group == KVS_ABSENT)
             continue;
         if (group != entering)
-            consider_leaver(&best, (leaver){at, group, 0}, 1 - s->group_shares[group],
-                            -s->group_rates[group]);
+            consider_leaving(&best, (leaving_variable){at, group, 0}, 1 - s->group_shares[group],
+                             -s->group_rates[group]);
         else if (best.group == entering)
             best.position = at;
         s->group_shares[group] = s->group_rates[group] = 0;
@@ -142,7 +166,7 @@ static void update_inverse(kvs_simplex *s, size_t position)
     for (size_t i = 0; i < s->rows; i++)
         row[i] /= pivot;
     for (size_t at = 0; at < s->rows; at++)
-        if (at != position && fabs(s->direction[at]) > 1e-14) {
+        if (at != position && fabs(s->direction[at]) > DROP_TOLERANCE) {
             add_multiple(&s->inverse[at * s->rows], row, -s->direction[at], s->rows);
             s->work += (double)s->rows;
         }
@@ -152,49 +176,53 @@ static void update_inverse(kvs_simplex *s, size_t position)
 static bool pivot(kvs_simplex *s, const kvs_column *column)
 {
     compute_direction(s);
-    leaver out = find_leaver(s, column->group);
-    if (!isfinite(out.step))
+    leaving_variable leaving = ratio_test(s, column->group);
+    if (!isfinite(leaving.step))
         return false;
-    if (out.group != KVS_ABSENT && out.position != SIZE_MAX)
-        swap_key(s, out.position, column->group);
-    add_multiple(s->shares, s->direction, -out.step, s->rows);
-    if (out.position == SIZE_MAX) {
+    if (leaving.group != KVS_ABSENT && leaving.position != SIZE_MAX)
+        swap_key(s, leaving.position, column->group);
+    add_multiple(s->shares, s->direction, -leaving.step, s->rows);
+    if (leaving.position == SIZE_MAX) {
         s->keys[column->group] = *column;
         return true;
     }
-    update_inverse(s, out.position);
-    s->basis[out.position] = *column;
-    s->shares[out.position] = out.step;
+    update_inverse(s, leaving.position);
+    s->basis[leaving.position] = *column;
+    s->shares[leaving.position] = leaving.step;
     compute_prices(s);
     return true;
 }
 
 /* The row whose price is furthest out of bounds, or `rows` if there is none. */
-static size_t mispriced_row(const kvs_simplex *s)
+static size_t row_priced_out_of_bounds(const kvs_simplex *s)
 {
     size_t worst = s->rows;
-    double largest = 0, most = 0;
+    double largest = 0, worst_error = 0;
     for (size_t row = 0; row < s->rows; row++) {
         double price = s->prices[row], error = price < 0 ? -price : price - s->overflow_cost;
         largest = price > largest ? price : largest;
-        if (error > most)
-            most = error, worst = row;
+        if (error > worst_error)
+            worst_error = error, worst = row;
     }
-    return most > 1e-7 * largest + 1e-12 * s->overflow_cost ? worst : s->rows;
+    return worst_error > PRICE_TOLERANCE * largest + OVERFLOW_PRICE_TOLERANCE * s->overflow_cost
+               ? worst
+               : s->rows;
 }
 
 bool kvs_simplex_enter(kvs_simplex *s, const kvs_column *column)
 {
+    assert(column->group < s->groups);
     memset(s->usage, 0, s->rows * sizeof *s->usage);
     s->add_usage(s->context, column, 1, s->usage);
     s->add_usage(s->context, &s->keys[column->group], -1, s->usage);
-    bool sound = pivot(s, column);
-    for (size_t row, turns = 0; sound && (row = mispriced_row(s)) < s->rows; turns++) {
+    bool stable = pivot(s, column);
+    for (size_t row, pivots = 0; stable && (row = row_priced_out_of_bounds(s)) < s->rows;
+         pivots++) {
         bool slack = s->prices[row] < 0;
         memset(s->usage, 0, s->rows * sizeof *s->usage);
         s->usage[row] = slack ? 1 : -1;
-        kvs_column spare = {.group = KVS_ABSENT, .cost = slack ? 0 : s->overflow_cost};
-        sound = pivot(s, &spare) && turns < 10 * s->rows;
+        kvs_column variable = {.group = KVS_ABSENT, .cost = slack ? 0 : s->overflow_cost};
+        stable = pivot(s, &variable) && pivots < MAX_REPAIR_PIVOTS_PER_ROW * s->rows;
     }
-    return sound;
+    return stable;
 }

@@ -1,51 +1,58 @@
-/* The simplex method for one kind of linear program: each group mixes its columns in shares that
- * sum to 1, each row has a capacity that may be passed at a price, and the total cost is least.
+/* The revised simplex method for one kind of linear program. Each group mixes its columns in shares
+ * that sum to 1. Each row has a capacity, which may be exceeded at a cost. The total cost is
+ * minimised.
  *
- * A group's "key" column stands outside the basis and takes whatever share the others leave
- * (generalised upper bounding), so the basis has only as many columns as there are rows, and at
- * most that many groups end up mixed. The caller finds the columns, from the rows' prices. */
+ * It uses generalised upper bounding: each group has a "key" column outside the basis, which takes
+ * whatever share the group's other columns leave. So the basis has only as many columns as there
+ * are rows, and at most that many groups end up mixed. The caller generates the columns, from the
+ * rows' dual prices. */
 #ifndef KVS_BALANCE_PLANNERS_LEAST_MOVE_SIMPLEX_H
 #define KVS_BALANCE_PLANNERS_LEAST_MOVE_SIMPLEX_H
 
-#include "balance/plan/plan.h"
+#include "balance/planners/least_move/placement.h"
+#include "core/map.h"
 
-typedef struct kvs_placement {
-    uint16_t replicas[KVSCHED_MAX_REPLICAS], leader;
-} kvs_placement;
-
-/* With a `group` of KVS_ABSENT, it is the slack or the overflow of a row. */
+/* With a `group` of KVS_ABSENT, it is a row's slack or overflow variable. */
 typedef struct kvs_column {
     uint32_t group;
-    kvs_placement placement;
+    kvs_placement placement; /* only `add_usage` reads it */
     double cost;
 } kvs_column;
 
+/* Invariants between calls, up to rounding errors:
+ * - No share is negative, and the basic shares of a group sum to at most 1.
+ * - Each price is from 0 to `overflow_cost`.
+ * - At those prices, each basic column of a group costs the same as the group's key. */
 typedef struct kvs_simplex {
+    /* The caller sets these five before kvs_simplex_allocate(). */
     size_t rows, groups;
-    double overflow_cost;
+    double overflow_cost; /* for each unit by which a row exceeds its capacity */
     /* Adds `sign` times what the column uses of each row to `usage`. */
     void (*add_usage)(void *context, const kvs_column *column, double sign, double *usage);
     void *context;
 
     kvs_column *keys;  /* one for each group */
-    kvs_column *basis; /* one for each row, with its share in `shares` */
-    double *shares;
-    double *prices; /* of a unit of each row */
-    double *inverse, *usage, *direction;
-    double *group_shares, *group_rates; /* zero between pivots */
-    double work;
+    kvs_column *basis; /* as many as there are rows */
+    double *shares;    /* the value of each basic column */
+    double *prices;    /* the dual price of each row: what one more unit of capacity would save */
+    double *inverse;   /* of the basis, whose columns are taken less their keys; row-major */
+    double *usage, *direction;          /* of the entering column: by row, and by basic column */
+    double *group_shares, *group_rates; /* sums by group for the ratio test; zero between pivots */
+    double work;                        /* a rough count of operations so far */
 } kvs_simplex;
 
-/* Allocates for the `rows` and `groups` that are set. Free it also when this fails. */
+/* Free the simplex also when this fails. */
 kvsched_status kvs_simplex_allocate(kvs_simplex *simplex, const kvsched_allocator *allocator);
 void kvs_simplex_free(kvs_simplex *simplex, const kvsched_allocator *allocator);
 
-/* Starts from the keys, given in `shares` what they leave of each row's capacity. */
+/* Makes the first basis, of slack and overflow variables. The caller has set `keys`, and has put in
+ * `shares` each row's capacity less what the keys use of it. */
 void kvs_simplex_start(kvs_simplex *simplex);
 
-/* Brings in a column that is cheaper, at the present prices, than its group's key. Then lets in any
- * slack or overflow that pays, so that every price is again from 0 to `overflow_cost`. False if the
- * arithmetic has broken down. */
+/* Brings in a column that is cheaper than its group's key at the current prices. Then brings in any
+ * slack or overflow variable that lowers the cost, so that the prices are in bounds again. Returns
+ * false if rounding errors prevent that; the shares are then feasible, but the prices are no use.
+ */
 bool kvs_simplex_enter(kvs_simplex *simplex, const kvs_column *column);
 
 #endif
