@@ -22,7 +22,7 @@ static kvsched_status check_numbers(const char *field, const double *numbers, un
     return KVSCHED_OK;
 }
 
-static void update_shares(kvsched_cluster *cluster)
+static void update_fair_shares(kvsched_cluster *cluster)
 {
     for (unsigned dim = 0; dim < cluster->dims; dim++) {
         double load = cluster->total_load[dim];
@@ -99,7 +99,7 @@ kvsched_status kvsched_cluster_add_node(kvsched_cluster *cluster, const kvsched_
     cluster->nodes.items[cluster->nodes.count++] = made;
     for (unsigned dim = 0; dim < cluster->dims && kvs_is_up(&made); dim++)
         cluster->total_capacity[dim] += made.spec.capacity[dim];
-    update_shares(cluster);
+    update_fair_shares(cluster);
     return KVSCHED_OK;
 }
 
@@ -157,7 +157,7 @@ static void add_to_totals(kvsched_cluster *cluster, const kvs_region *region)
             for (unsigned dim = 0; dim < KVS_DIMS; dim++)
                 cluster->total_load[dim] += kvs_replica_load(region, node)[dim];
     }
-    update_shares(cluster);
+    update_fair_shares(cluster);
     if (region->id > cluster->highest_region_id)
         cluster->highest_region_id = region->id;
 }

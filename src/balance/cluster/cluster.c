@@ -38,7 +38,7 @@ static kvsched_status name_dimensions(kvsched_cluster *cluster, const char *cons
 kvsched_status kvsched_cluster_create(const kvsched_cluster_options *options,
                                       kvsched_cluster **cluster, kvsched_error *error)
 {
-    static const char *const usual[KVS_DIMS] = {"cpu", "io"};
+    static const char *const default_names[KVS_DIMS] = {"cpu", "io"};
     kvsched_cluster_options ours;
     if (!cluster)
         return KVS_INVALID(error, "cluster is NULL");
@@ -47,9 +47,9 @@ kvsched_status kvsched_cluster_create(const kvsched_cluster_options *options,
     if (!made)
         return KVS_NO_MEMORY(error);
     made->allocator = kvs_allocator_copy(ours.base.allocator);
-    made->quoted_ids_from = UINT64_C(1) << 63;
+    made->quoted_ids_from = (uint64_t)INT64_MAX + 1; /* past what jansson reads as an integer */
     kvsched_status status =
-        name_dimensions(made, ours.dimensions[0] ? ours.dimensions : usual, error);
+        name_dimensions(made, ours.dimensions[0] ? ours.dimensions : default_names, error);
     if (status == KVSCHED_OK)
         *cluster = made;
     else

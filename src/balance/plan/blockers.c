@@ -11,8 +11,16 @@
 #include "balance/plan/rules.h"
 #include "core/error.h"
 
+/* These bounds are arbitrary. */
+
+/* A node with less room than this, as a fraction of its fair share, counts as full. The planners
+ * fill nodes to within a smaller margin than this. */
+#define MIN_USEFUL_ROOM 1e-6
+/* The share with which the rules are asked whether a region may be split at all. */
+#define TRIAL_SHARE 0.5
+
 enum {
-    REGIONS_EXAMINED = 32
+    REGIONS_EXAMINED = 32 /* on each blocked node, heaviest first */
 };
 
 /* Whether a rule keeps the region's load on `from` from going to `to`. A replica can't move to a
@@ -30,24 +38,25 @@ static bool target_is_forbidden(const kvsched_plan *plan, uint32_t index, uint32
            kvs_find_violation(plan, region, kvs_move(index, from, to), cause);
 }
 
-/* What holds a region on `from`, judged by the targets that have room for more of the dimension.
- * Of several rules, the one latest in the enum names the targets that came closest to legal. */
-static kvsched_cause what_holds(const kvsched_plan *plan, uint32_t index, uint32_t from,
-                                unsigned dim)
+/* Why a region stays on `from`, judged by the targets that have room in the dimension. If rules
+ * forbid them all, it is the rule that is latest in kvsched_cause, as its target came closest to
+ * legal. */
+static kvsched_cause blocking_cause(const kvsched_plan *plan, uint32_t index, uint32_t from,
+                                    unsigned dim)
 {
     const kvs_region *region = kvs_plan_region(plan, index);
     bool draining = kvs_is_draining(kvs_plan_node(plan, from));
-    bool may_split = kvs_rules_allow(plan, region, kvs_split(index, 0.5));
-    bool legal = false, fits = false, roomy = false;
+    bool may_split = kvs_rules_allow(plan, region, kvs_split(index, TRIAL_SHARE));
+    bool legal = false, fits = false, any_room = false;
     kvsched_cause closest = KVSCHED_CAUSE_NO_TARGET;
     if (region->pinned || region->degraded)
         return region->pinned ? KVSCHED_CAUSE_PINNED : KVSCHED_CAUSE_DOWN_REPLICA;
     for (uint32_t to = 0; to < kvs_plan_node_count(plan) && !fits; to++) {
         const kvs_node *target = kvs_plan_node(plan, to);
         double room = 1 + plan->options.tolerance - kvs_relative_load(plan->cluster, target, dim);
-        if (!kvs_is_up(target) || (!draining && room <= 1e-6))
+        if (!kvs_is_up(target) || (!draining && room <= MIN_USEFUL_ROOM))
             continue;
-        roomy = true;
+        any_room = true;
         kvsched_cause cause;
         if (target_is_forbidden(plan, index, from, to, dim, &cause)) {
             closest = cause > closest ? cause : closest;
@@ -58,7 +67,7 @@ static kvsched_cause what_holds(const kvsched_plan *plan, uint32_t index, uint32
         legal = true;
         fits = draining || may_split || added <= room;
     }
-    if (fits || !roomy)
+    if (fits || !any_room)
         return plan->budget_exhausted ? KVSCHED_CAUSE_BUDGET : KVSCHED_CAUSE_NO_GAIN;
     return legal ? KVSCHED_CAUSE_UNSPLITTABLE : closest;
 }
@@ -90,21 +99,22 @@ static void write_message(const kvsched_plan *plan, kvsched_blocker *blocker, ui
                  kvs_cause_text(blocker->cause));
 }
 
-/* The cause that holds most of the load among the node's heaviest regions. */
+/* The cause that blocks the most load among the node's heaviest regions. */
 static kvsched_blocker diagnose(const kvsched_plan *plan, kvs_replica_index *replica_index,
                                 uint32_t n)
 {
     const kvs_node *node = kvs_plan_node(plan, n);
     unsigned dim = kvs_dominant_dimension(plan->cluster, node);
-    kvs_replica_list ranking = kvs_heaviest_replicas(replica_index, n, dim, REGIONS_EXAMINED);
-    double held[KVS_CAUSE_COUNT] = {0};
+    kvs_replica_list replicas = kvs_heaviest_replicas(replica_index, n, dim, REGIONS_EXAMINED);
+    double blocked_load[KVS_CAUSE_COUNT] = {0};
     uint32_t heaviest[KVS_CAUSE_COUNT] = {0};
     kvsched_cause main_cause = KVSCHED_CAUSE_NO_GAIN;
-    for (size_t i = ranking.count; i-- > 0;) {
-        kvsched_cause cause = what_holds(plan, ranking.items[i].region, n, dim);
-        held[cause] += ranking.items[i].load + KVS_LOAD_EPSILON;
-        heaviest[cause] = ranking.items[i].region;
-        main_cause = held[cause] >= held[main_cause] ? cause : main_cause;
+    for (size_t i = replicas.count; i-- > 0;) {
+        kvsched_cause cause = blocking_cause(plan, replicas.items[i].region, n, dim);
+        /* The epsilon lets regions with no load count, as they must on a draining node. */
+        blocked_load[cause] += replicas.items[i].load + KVS_LOAD_EPSILON;
+        heaviest[cause] = replicas.items[i].region;
+        main_cause = blocked_load[cause] >= blocked_load[main_cause] ? cause : main_cause;
     }
     const kvs_region *region = kvs_plan_region(plan, heaviest[main_cause]);
     kvsched_blocker blocker = {sizeof blocker, main_cause, node->spec.id, region->id, ""};
@@ -122,6 +132,7 @@ static double severity(const kvsched_plan *plan, uint32_t n)
            KVS_LOAD_EPSILON;
 }
 
+/* Keeps the list in falling order of severity. The index is built only once a node is blocked. */
 static kvsched_status insert_blocker(kvsched_plan *plan, kvs_replica_index *replica_index,
                                      uint32_t n)
 {

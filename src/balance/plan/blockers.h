@@ -1,4 +1,4 @@
-/* Says what holds the load on each node that a plan leaves too high, or not yet drained. */
+/* Says why each node that a plan leaves overloaded, or not yet drained, keeps its load. */
 #ifndef KVS_BALANCE_PLAN_BLOCKERS_H
 #define KVS_BALANCE_PLAN_BLOCKERS_H
 

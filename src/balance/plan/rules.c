@@ -14,6 +14,7 @@ const char *kvs_step_mismatch(const kvs_region *region, kvs_step step)
                                                                     : "\"to\" is not a follower";
 }
 
+/* Sets the cause, and returns true. */
 static bool violation(kvsched_cause found, kvsched_cause *cause)
 {
     *cause = found;
@@ -42,6 +43,8 @@ static bool move_violates(const kvsched_plan *plan, const kvs_region *region, kv
     return to->bytes + region->bytes > to->byte_limit && violation(KVSCHED_CAUSE_DISKS, cause);
 }
 
+/* The host knows nothing of the plan's parts, so it is shown the id of the region that they came
+ * from. */
 static bool vetoed(const kvsched_plan *plan, const kvs_region *region, kvs_step step)
 {
     kvsched_region shown = kvs_region_export(plan->cluster, region);

@@ -6,6 +6,7 @@ static void count_step(kvs_plan_totals *totals, const kvs_step_record *record, i
 {
     if (record->step.op == KVSCHED_MOVE_REPLICA) {
         totals->moves += (uint64_t)sign;
+        /* With no moves left the sum is set to 0, which discards its rounding errors. */
         totals->bytes = totals->moves ? totals->bytes + sign * record->before.bytes : 0;
     } else {
         *(record->step.op == KVSCHED_SPLIT ? &totals->splits : &totals->transfers) +=
@@ -13,6 +14,7 @@ static void count_step(kvs_plan_totals *totals, const kvs_step_record *record, i
     }
 }
 
+/* Appends the part, under the next id that no region has, and returns its index. */
 static uint32_t split_off(kvsched_plan *plan, kvs_region *region, double share)
 {
     kvsched_cluster *cluster = plan->cluster;

@@ -1,5 +1,5 @@
-/* `alor`: data in proportion to speed, and each leader on the fastest node of its group. Data goes
- * first, as a move changes which node of a group is the fastest. */
+#include "balance/planners/alor.h"
+
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
@@ -11,18 +11,27 @@
 #include "balance/plan/undo_log.h"
 #include "core/error.h"
 
-/* The weight of a node that must shed data, where the fastest node's is 1. */
+/* The weight of a node that must shed data, where the fastest node's is 1 (Wang et al.,
+ * section 3.2). */
 #define SHEDDING_WEIGHT 1e-6
 
-/* Speed alone draws data only up to this share of a disk. A node that was filled to the limit would
- * have to shed again with the next write. */
-#define COMFORTABLE_DISK 0.9
+/* Speed alone draws data only up to this fraction of a disk, because a node that was filled to the
+ * limit would have to shed again with the next write. The paper has no such bound; the value is a
+ * judgement. */
+#define SOFT_DISK_USAGE 0.9
 
+/* A region under this fraction of its node's data could meet Equation 1 in both directions, by
+ * rounding errors, and so move for ever. The value is arbitrary. */
+#define NEGLIGIBLE_DATA 1e-9
+
+/* A node's weight is its speed relative to the fastest, and its fill is its bytes over its weight.
+ * Data is in proportion to speed when all fills are equal. */
 typedef struct layout {
     kvsched_plan *plan;
-    double fastest;
-    double mean_fill, least_fill; /* bytes over weight */
-    double leaders_per_speed;     /* that the cap allows */
+    double fastest; /* the highest speed */
+    double mean_fill;
+    double least_fill;        /* among the nodes that can take data */
+    double leaders_per_speed; /* what `leader_cap` allows; infinite if there is no cap */
 } layout;
 
 static bool must_shed(const kvs_node *node)
@@ -36,10 +45,10 @@ static double fill_with(const layout *l, const kvs_node *node, double bytes)
            (must_shed(node) ? SHEDDING_WEIGHT : node->spec.speed / l->fastest);
 }
 
-static double comfortable_bytes(const kvs_node *node)
+static double soft_byte_limit(const kvs_node *node)
 {
     return node->byte_limit -
-           (KVS_MAX_DISK_USAGE - COMFORTABLE_DISK) * (double)node->spec.disk_bytes;
+           (KVS_MAX_DISK_USAGE - SOFT_DISK_USAGE) * (double)node->spec.disk_bytes;
 }
 
 static bool may_lead(const kvs_node *node)
@@ -47,7 +56,7 @@ static bool may_lead(const kvs_node *node)
     return kvs_is_up(node) && !node->spec.never_leads;
 }
 
-static layout survey(kvsched_plan *plan)
+static layout measure_layout(kvsched_plan *plan)
 {
     layout l = {plan, .least_fill = INFINITY};
     const kvs_node *nodes = plan->cluster->nodes.items, *end = nodes + plan->cluster->nodes.count;
@@ -58,7 +67,7 @@ static layout survey(kvsched_plan *plan)
         bytes += node->spec.state != KVSCHED_NODE_DOWN ? node->bytes : 0;
         speed += kvs_is_up(node) ? node->spec.speed : 0;
         leading_speed += may_lead(node) ? node->spec.speed : 0;
-        if (kvs_is_up(node) && node->bytes < comfortable_bytes(node))
+        if (kvs_is_up(node) && node->bytes < soft_byte_limit(node))
             l.least_fill = fmin(l.least_fill, fill_with(&l, node, 0));
     }
     l.mean_fill = bytes * l.fastest / speed;
@@ -76,18 +85,18 @@ static uint32_t best_target(const layout *l, uint32_t index, uint32_t from, doub
     const kvs_node *source = kvs_plan_node(l->plan, from);
     double bytes = kvs_plan_region(l->plan, index)->bytes;
     bool forced = must_shed(source);
-    double left = forced ? INFINITY : fill_with(l, source, -bytes) * (1 + KVS_LOAD_EPSILON);
+    double fill_left = forced ? INFINITY : fill_with(l, source, -bytes) * (1 + KVS_LOAD_EPSILON);
     uint32_t best = KVS_ABSENT;
-    /* So little data would meet the equation by rounding, in both directions. */
-    bool negligible = bytes <= 1e-9 * source->bytes;
-    bool spent = l->plan->totals.moves >= l->plan->options.max_moves;
-    if (spent || (negligible && !kvs_is_draining(source)) || (!forced && left <= l->least_fill))
+    bool negligible = bytes <= NEGLIGIBLE_DATA * source->bytes;
+    bool out_of_moves = l->plan->totals.moves >= l->plan->options.max_moves;
+    if (out_of_moves || (negligible && !kvs_is_draining(source)) ||
+        (!forced && fill_left <= l->least_fill))
         return best;
     for (uint32_t to = 0; to < kvs_plan_node_count(l->plan); to++) {
         const kvs_node *target = kvs_plan_node(l->plan, to);
-        double room = (forced ? target->byte_limit : comfortable_bytes(target)) - target->bytes;
+        double room = (forced ? target->byte_limit : soft_byte_limit(target)) - target->bytes;
         if (bytes < room && fill_with(l, target, 0) < ceiling &&
-            fill_with(l, target, bytes) <= left &&
+            fill_with(l, target, bytes) <= fill_left &&
             kvs_plan_can_apply(l->plan, kvs_move(index, from, to))) {
             ceiling = fill_with(l, target, 0);
             best = to;
@@ -96,7 +105,7 @@ static uint32_t best_target(const layout *l, uint32_t index, uint32_t from, doub
     return best;
 }
 
-static kvsched_status take(const layout *l, kvs_step step, const char *why)
+static kvsched_status push_with_reason(const layout *l, kvs_step step, const char *why)
 {
     KVS_TRY(kvs_plan_push(l->plan, step));
     kvs_step_record *record = &l->plan->records.items[l->plan->records.count - 1];
@@ -108,27 +117,30 @@ static kvsched_status take(const layout *l, kvs_step step, const char *why)
     return KVSCHED_OK;
 }
 
-static int lower_first(const void *left, const void *right)
+static int lower_first(const void *fill_left, const void *right)
 {
-    const kvs_replica_entry *a = left, *b = right;
+    const kvs_replica_entry *a = fill_left, *b = right;
     if (a->load != b->load)
         return a->load < b->load ? -1 : 1;
     return (a->region > b->region) - (a->region < b->region);
 }
 
+/* Overwrites each entry's `load` with the sum of its leader's shares of the cluster's loads. */
 static void sort_coldest_first(const kvsched_plan *plan, kvs_replica_entry *regions, size_t count)
 {
     for (kvs_replica_entry *entry = regions; entry < regions + count; entry++) {
         const double *load = kvs_plan_region(plan, entry->region)->leader_load;
-        double heat = 0;
+        double total_share = 0;
         for (unsigned dim = 0; dim < plan->cluster->dims; dim++)
-            heat += load[dim] / fmax(plan->cluster->total_load[dim], load[dim] + KVS_LOAD_EPSILON);
-        entry->load = (float)heat;
+            total_share +=
+                load[dim] / fmax(plan->cluster->total_load[dim], load[dim] + KVS_LOAD_EPSILON);
+        entry->load = (float)total_share;
     }
     qsort(regions, count, sizeof *regions, lower_first);
 }
 
-/* The fullest node, for its weight, that has regions left to offer and is over `floor`. */
+/* The fullest node, for its weight, that has replicas left to try and whose fill is over `floor`.
+ */
 static uint32_t next_source(const layout *l, const size_t *next, const size_t *starts, double floor)
 {
     uint32_t best = KVS_ABSENT;
@@ -143,10 +155,10 @@ static uint32_t next_source(const layout *l, const size_t *next, const size_t *s
     return best;
 }
 
-/* Offers each replica once, always from the fullest node. A `direct` round moves data only from
+/* Tries each replica once, always from the fullest node. A `direct` round moves data only from
  * over the mean to under it, so that little is copied twice. */
-static kvsched_status offer_replicas(const layout *l, kvs_replica_index *replica_index,
-                                     size_t *next, bool direct)
+static kvsched_status move_replicas_once(const layout *l, kvs_replica_index *replica_index,
+                                         size_t *next, bool direct)
 {
     const size_t *starts = replica_index->starts;
     for (uint32_t n = 0; n < kvs_plan_node_count(l->plan); n++) {
@@ -166,22 +178,22 @@ static kvsched_status offer_replicas(const layout *l, kvs_replica_index *replica
             to = best_target(l, region, from, ceiling);
         }
         if (to != KVS_ABSENT)
-            KVS_TRY(take(l, kvs_move(region, from, to),
-                         kvs_is_draining(source) ? "is draining"
-                         : must_shed(source)     ? "has filled 95% of its disk"
-                                                 : "holds too much data for its speed"));
+            KVS_TRY(push_with_reason(l, kvs_move(region, from, to),
+                                     kvs_is_draining(source) ? "is draining"
+                                     : must_shed(source)     ? "has filled 95% of its disk"
+                                                         : "holds too much data for its speed"));
     }
     return KVSCHED_OK;
 }
 
 static kvsched_status move_data(kvsched_plan *plan, bool direct)
 {
-    layout l = survey(plan);
+    layout l = measure_layout(plan);
     kvs_replica_index replica_index;
     size_t *next = kvs_alloc(&plan->allocator, kvs_plan_node_count(plan), sizeof *next);
     kvsched_status status = kvs_replica_index_build(&replica_index, plan);
     if (status == KVSCHED_OK)
-        status = next ? offer_replicas(&l, &replica_index, next, direct) : KVSCHED_NO_MEMORY;
+        status = next ? move_replicas_once(&l, &replica_index, next, direct) : KVSCHED_NO_MEMORY;
     kvs_replica_index_free(&replica_index);
     kvs_free(&plan->allocator, next);
     return status;
@@ -220,17 +232,18 @@ static kvsched_status transfer(const layout *l, uint32_t index)
 {
     uint32_t from = kvs_plan_region(l->plan, index)->leader, to = best_leader(l, index);
     const kvs_node *leader = kvs_plan_node(l->plan, from);
-    return to == KVS_ABSENT ? KVSCHED_OK
-                            : take(l, kvs_transfer(index, from, to),
-                                   !may_lead(leader)              ? "is not to lead"
-                                   : spare_leaders(l, leader) < 0 ? "is over its cap on leaders"
-                                                                  : "is slower than a follower");
+    return to == KVS_ABSENT
+               ? KVSCHED_OK
+               : push_with_reason(l, kvs_transfer(index, from, to),
+                                  !may_lead(leader)              ? "is not to lead"
+                                  : spare_leaders(l, leader) < 0 ? "is over its cap on leaders"
+                                                                 : "is slower than a follower");
 }
 
 /* Largest gap in speed first. */
 static kvsched_status move_leaders(kvsched_plan *plan)
 {
-    layout l = survey(plan);
+    layout l = measure_layout(plan);
     size_t count = 0;
     kvs_replica_entry *queue =
         kvs_alloc(&plan->allocator, plan->cluster->regions.count, sizeof *queue);
@@ -258,8 +271,10 @@ static bool has_work(void *context, const kvsched_cluster *cluster,
                      const kvsched_plan_options *options)
 {
     (void)context;
-    kvsched_plan rules = {.options = *options, .cluster = (kvsched_cluster *)cluster};
-    layout l = survey(&rules);
+    /* The rules read a plan, so this lends them an empty one over the cluster. Nothing changes it.
+     */
+    kvsched_plan empty = {.options = *options, .cluster = (kvsched_cluster *)cluster};
+    layout l = measure_layout(&empty);
     for (uint32_t r = 0; r < cluster->regions.count; r++) {
         const kvs_region *region = &cluster->regions.items[r];
         if (best_leader(&l, r) != KVS_ABSENT)

@@ -1,10 +1,15 @@
+/* kvsched_speed_fit(): a least-squares polynomial from I/O speed to key-value speed. */
 #include <libkvsched/alor.h>
 #include <math.h>
 
 #include "core/error.h"
 
+/* A pivot under this fraction of the number of points means that the system is singular. It is an
+ * arbitrary bound, some thousands of times a double's precision. */
+#define SINGULAR_PIVOT 1e-12
+
 enum {
-    MAX_TERMS = 5
+    MAX_TERMS = 5 /* for the highest degree that the public header allows */
 };
 
 /* The normal equations, each row followed by its right-hand side. */
@@ -37,7 +42,7 @@ static void add_point(equations *system, double x, double y)
 static bool solve(equations *system)
 {
     for (size_t pivot = 0; pivot < system->terms; pivot++) {
-        if (!(system->rows[pivot][pivot] > 1e-12 * system->rows[0][0]))
+        if (!(system->rows[pivot][pivot] > SINGULAR_PIVOT * system->rows[0][0]))
             return false;
         for (size_t row = 0; row < system->terms; row++) {
             double factor = system->rows[row][pivot] / system->rows[pivot][pivot];

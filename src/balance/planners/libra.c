@@ -1,5 +1,5 @@
-/* Libra's cooperative scheduling (Zhang et al., sections III-B, IV-B and IV-C). docs/planning.md
- * says how it extends to replicas, unequal nodes and more than two dimensions. */
+#include "balance/planners/libra.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -10,34 +10,40 @@
 #include "balance/plan/undo_log.h"
 #include "core/error.h"
 
-/* The benefit threshold: a region lighter than this part of a fair share isn't migrated. */
-#define LEAST_BENEFIT (1.0 / 500)
+/* The benefit threshold (section III-B): a region lighter than this fraction of a fair share isn't
+ * migrated. */
+#define BENEFIT_THRESHOLD (1.0 / 500)
+/* A part is cut this fraction under lambda/2, so that rounding errors can't put it over. The value
+ * is arbitrary. */
+#define PART_MARGIN 1e-9
 
 enum {
+    /* The planner gives up after serving this many sources for each node with no fall in overload.
+     * Chosen by experiment. */
     PATIENCE_PER_NODE = 16
 };
 
 typedef struct candidate {
-    double load;
+    double load; /* in the critical dimension, as a fraction of the source's fair share */
     uint32_t region;
 } candidate;
 
 typedef struct libra {
     kvsched_plan *plan;
-    double lambda;
-    kvs_replica_index replica_index;
-    KVS_ARRAY(candidate) queue; /* the source's regions, heaviest first */
-    bool *exhausted;            /* nodes with nothing to give since the last change */
-    uint32_t source;
-    unsigned critical;
+    double lambda;                   /* the paper's name for the tolerance */
+    kvs_replica_index replica_index; /* of the cluster before any step */
+    KVS_ARRAY(candidate) queue;      /* the source's regions, heaviest first */
+    bool *exhausted;                 /* for each node, whether it had no migration in this pass */
+    uint32_t source;                 /* the node that is being unloaded */
+    unsigned critical;               /* the dimension in which it is */
 } libra;
 
-static double level_of(const libra *l, uint32_t node, unsigned dim)
+static double node_relative_load(const libra *l, uint32_t node, unsigned dim)
 {
     return kvs_relative_load(l->plan->cluster, kvs_plan_node(l->plan, node), dim);
 }
 
-/* A load as a part of the source's fair share: the paper's alpha' or beta'. */
+/* A load as a fraction of the source's fair share: the paper's alpha' or beta'. */
 static double normalised(const libra *l, const double *load, unsigned dim)
 {
     return load[dim] *
@@ -57,23 +63,24 @@ static double largest_other(const libra *l, const double *load)
 static bool worth_migrating(const libra *l, const double *load)
 {
     double critical = normalised(l, load, l->critical);
-    return largest_other(l, load) <= critical * (1 + KVS_LOAD_EPSILON) && critical > LEAST_BENEFIT;
+    return largest_other(l, load) <= critical * (1 + KVS_LOAD_EPSILON) &&
+           critical > BENEFIT_THRESHOLD;
 }
 
 /* The load constraint and, for a region above lambda/2, that the gap between the destination's
  * dimensions doesn't grow. */
-static bool destination_takes(const libra *l, uint32_t to, const double *load)
+static bool destination_accepts(const libra *l, uint32_t to, const double *load)
 {
     const kvs_node *node = kvs_plan_node(l->plan, to);
     double low[2] = {INFINITY, INFINITY}, high[2] = {0, 0}, critical_after = 0;
     for (unsigned dim = 0; dim < l->plan->cluster->dims; dim++) {
-        double scale = kvs_inverse_fair_share(l->plan->cluster, node, dim);
-        double levels[2] = {node->load[dim] * scale, (node->load[dim] + load[dim]) * scale};
-        for (int after = 0; after < 2 && scale > 0; after++) {
-            low[after] = fmin(low[after], levels[after]);
-            high[after] = fmax(high[after], levels[after]);
+        double per_load = kvs_inverse_fair_share(l->plan->cluster, node, dim);
+        double relative[2] = {node->load[dim] * per_load, (node->load[dim] + load[dim]) * per_load};
+        for (int after = 0; after < 2 && per_load > 0; after++) {
+            low[after] = fmin(low[after], relative[after]);
+            high[after] = fmax(high[after], relative[after]);
         }
-        critical_after = dim == l->critical ? levels[1] : critical_after;
+        critical_after = dim == l->critical ? relative[1] : critical_after;
     }
     bool small = normalised(l, load, l->critical) <= l->lambda / 2;
     return critical_after < 1 + l->lambda &&
@@ -87,9 +94,11 @@ static bool lowest_destination(const libra *l, kvsched_op op, uint32_t index,
     bool transfer = op == KVSCHED_TRANSFER_LEADER, found = false;
     uint32_t count = transfer ? region->replica_count : kvs_plan_node_count(l->plan);
     for (uint32_t i = 0; i < count; i++) {
-        kvs_step step = {op, index, l->source, transfer ? region->replicas[i] : i, 0};
+        kvs_step step = {
+            .op = op, .region = index, .from = l->source, .to = transfer ? region->replicas[i] : i};
         if (step.to == l->source ||
-            (found && level_of(l, step.to, l->critical) >= level_of(l, best->to, l->critical)) ||
+            (found && node_relative_load(l, step.to, l->critical) >=
+                          node_relative_load(l, best->to, l->critical)) ||
             !kvs_rules_allow(l->plan, region, step))
             continue;
         if (kvs_within_budget(l->plan, region, step))
@@ -108,12 +117,12 @@ static bool find_migration(const libra *l, uint32_t index, const kvs_region *reg
         lead_only[dim] = region->leader_load[dim] - region->follower_load[dim];
     if (region->leader == l->source && worth_migrating(l, lead_only) &&
         lowest_destination(l, KVSCHED_TRANSFER_LEADER, index, region, step) &&
-        destination_takes(l, step->to, lead_only))
+        destination_accepts(l, step->to, lead_only))
         return true;
     const double *load = kvs_replica_load(region, l->source);
     return worth_migrating(l, load) &&
            lowest_destination(l, KVSCHED_MOVE_REPLICA, index, region, step) &&
-           destination_takes(l, step->to, load);
+           destination_accepts(l, step->to, load);
 }
 
 static int heavier_candidate_first(const void *left, const void *right)
@@ -129,7 +138,7 @@ static kvsched_status enqueue(libra *l, uint32_t index)
     const kvs_region *region = kvs_plan_region(l->plan, index);
     double load = normalised(l, kvs_replica_load(region, l->source), l->critical);
     bool draining = kvs_is_draining(kvs_plan_node(l->plan, l->source));
-    if (!kvs_has_replica(region, l->source) || (load <= LEAST_BENEFIT && !draining))
+    if (!kvs_has_replica(region, l->source) || (load <= BENEFIT_THRESHOLD && !draining))
         return KVSCHED_OK;
     if (!KVS_RESERVE(&l->plan->allocator, l->queue, 1))
         return KVSCHED_NO_MEMORY;
@@ -137,15 +146,15 @@ static kvsched_status enqueue(libra *l, uint32_t index)
     return KVSCHED_OK;
 }
 
-/* Stage 1: the source's queue. A region may stand in it twice, which does no harm. */
+/* Stage 1: the source's queue. A region may appear in it twice, which does no harm. */
 static kvsched_status fill_queue(libra *l, size_t first_part)
 {
     const kvsched_plan *plan = l->plan;
-    const kvs_replica_entry *held = l->replica_index.entries[0];
+    const kvs_replica_entry *entries = l->replica_index.entries[0];
     l->queue.count = 0;
     for (size_t at = l->replica_index.starts[l->source];
          at < l->replica_index.starts[l->source + 1]; at++)
-        KVS_TRY(enqueue(l, held[at].region));
+        KVS_TRY(enqueue(l, entries[at].region));
     for (uint32_t at = plan->last_incoming[l->source]; at != KVS_ABSENT;
          at = plan->records.items[at].previous_incoming)
         KVS_TRY(enqueue(l, plan->records.items[at].step.region));
@@ -161,7 +170,7 @@ static kvsched_status fill_queue(libra *l, size_t first_part)
 static bool source_needs_more(const libra *l)
 {
     const kvs_node *source = kvs_plan_node(l->plan, l->source);
-    return level_of(l, l->source, l->critical) > 1 &&
+    return node_relative_load(l, l->source, l->critical) > 1 &&
            kvs_dominant_dimension(l->plan->cluster, source) == l->critical;
 }
 
@@ -191,7 +200,7 @@ static bool find_split(const libra *l, uint32_t index, kvs_step *split, kvs_step
 {
     kvs_region part = *kvs_plan_region(l->plan, index);
     double load = normalised(l, kvs_replica_load(&part, l->source), l->critical);
-    *split = kvs_split(index, l->lambda / 2 / load * (1 - 1e-9));
+    *split = kvs_split(index, l->lambda / 2 / load * (1 - PART_MARGIN));
     if (!kvs_has_replica(&part, l->source) || load <= l->lambda / 2 ||
         !kvs_plan_can_apply(l->plan, *split))
         return false;
@@ -215,8 +224,8 @@ static kvsched_status split_and_migrate(libra *l)
     return KVSCHED_OK;
 }
 
-/* Lazy scheduling, stages 2 and 3: whole regions go if they are enough. If not, they are called off
- * in favour of splits, and go after all only if there is nothing to split. */
+/* Lazy scheduling, stages 2 and 3: whole regions go if they are enough. If not, they are rolled
+ * back in favour of splits, and are taken after all only if there is nothing to split. */
 static kvsched_status serve_source(libra *l)
 {
     size_t start = l->plan->records.count;
@@ -229,7 +238,7 @@ static kvsched_status serve_source(libra *l)
 }
 
 /* The paper has no draining nodes. Each replica goes to the lowest legal node in its own largest
- * dimension, handing over its leadership first if that is all that holds it. */
+ * dimension, after a leader transfer if it can't move as the leader. */
 static kvsched_status drain_source(libra *l)
 {
     for (size_t i = 0; i < l->queue.count; i++) {
@@ -273,29 +282,29 @@ static double total_overload(const libra *l)
     double sum = 0;
     for (uint32_t n = 0; n < kvs_plan_node_count(l->plan); n++)
         for (unsigned dim = 0; dim < l->plan->cluster->dims; dim++)
-            sum +=
-                kvs_is_up(kvs_plan_node(l->plan, n)) * fmax(level_of(l, n, dim) - 1 - l->lambda, 0);
+            sum += kvs_is_up(kvs_plan_node(l->plan, n)) *
+                   fmax(node_relative_load(l, n, dim) - 1 - l->lambda, 0);
     return sum;
 }
 
 /* The paper proves convergence for two dimensions, equal nodes and free migration. Beyond those,
- * load can go in circles, so this gives up on a long run with no gain, and takes it back. */
+ * load can go in circles, so this gives up on a long run with no gain, and rolls that run back. */
 static kvsched_status serve_sources(libra *l, size_t first_part)
 {
     kvsched_plan *plan = l->plan;
-    size_t nodes = kvs_plan_node_count(plan), best_count = plan->records.count, fruitless = 0;
-    double least = total_overload(l);
+    size_t nodes = kvs_plan_node_count(plan), best_count = plan->records.count, stalled = 0;
+    double least_overload = total_overload(l);
     for (size_t before_pass = SIZE_MAX; plan->records.count != before_pass;) {
         before_pass = plan->records.count;
         memset(l->exhausted, 0, nodes * sizeof *l->exhausted);
-        while (fruitless++ < PATIENCE_PER_NODE * nodes && choose_source(l)) {
+        while (stalled++ < PATIENCE_PER_NODE * nodes && choose_source(l)) {
             size_t before_source = plan->records.count;
             KVS_TRY(fill_queue(l, first_part));
             KVS_TRY(serve_source(l));
             l->exhausted[l->source] = plan->records.count == before_source;
             double overload = total_overload(l);
-            if (overload < least - KVS_LOAD_EPSILON || overload == 0)
-                least = overload, best_count = plan->records.count, fruitless = 0;
+            if (overload < least_overload - KVS_LOAD_EPSILON || overload == 0)
+                least_overload = overload, best_count = plan->records.count, stalled = 0;
         }
     }
     kvs_plan_rollback(plan, best_count);

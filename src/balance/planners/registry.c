@@ -1,10 +1,17 @@
 #include "balance/planners/registry.h"
 
-extern const kvsched_planner kvs_least_move_planner, kvs_libra_planner, kvs_alor_planner;
+#include "balance/planners/alor.h"
+#include "balance/planners/least_move/planner.h"
+#include "balance/planners/libra.h"
+
+static const kvsched_planner *const built_in_planners[] = {
+    &kvs_least_move_planner,
+    &kvs_libra_planner,
+    &kvs_alor_planner,
+};
 
 const kvsched_planner *kvs_planner_at(size_t index)
 {
-    static const kvsched_planner *const planners[] = {&kvs_least_move_planner, &kvs_libra_planner,
-                                                      &kvs_alor_planner};
-    return index < sizeof planners / sizeof(const kvsched_planner *) ? planners[index] : NULL;
+    size_t count = sizeof built_in_planners / sizeof(const kvsched_planner *);
+    return index < count ? built_in_planners[index] : NULL;
 }

@@ -1,40 +1,45 @@
-/* The Libra paper's baselines (section II-C). Each gives every node one score, and sends the
- * hottest region of the highest node to the lowest. 1d-cpu and 1d-io score one dimension, 2d-wtd
- * their mean, and 2d-iso runs one scheduler for each dimension, blind to the others. As `libra`
- * does, they try a leader transfer before a move. They never split. */
-#include <libkvsched.h>
+#include "sim/planners/greedy.h"
+
 #include <math.h>
 #include <stdlib.h>
 
-/* In a round each replica is tried once. 2d-iso's schedulers could go on for ever. */
+/* A move must leave its target this fraction below the source's score, so that rounding errors
+ * can't send a replica back and forth. The value is arbitrary. */
+#define SCORE_MARGIN 1e-9
+
+/* In a round each replica is tried once. This arbitrary bound stops 2d-iso's schedulers, which
+ * could undo each other's work for ever. */
 enum {
-    MOST_ROUNDS = 8
+    MAX_ROUNDS = 8
 };
 
 typedef struct replica {
-    double heat;
+    double score; /* what it adds to its node's score */
     size_t region;
 } replica;
 
-typedef struct member {
+typedef struct scored_node {
     uint64_t id;
-    size_t index;
-    double score, per_load[KVSCHED_MAX_DIMENSIONS];
+    size_t index; /* in the cluster */
+    double
+        score; /* the weighted sum of its loads over its fair shares; infinite if it is draining */
+    double per_load[KVSCHED_MAX_DIMENSIONS]; /* what a unit of load adds to the score */
     bool up;
     replica *next, *end; /* those not yet tried, hottest first */
-} member;
+} scored_node;
 
 typedef struct scheduler {
     kvsched_plan *plan;
     const kvsched_cluster *cluster;
-    double weights[KVSCHED_MAX_DIMENSIONS], limit;
-    member *members; /* in order of id */
-    member **by_score;
+    double weights[KVSCHED_MAX_DIMENSIONS];
+    double limit;           /* a node with a higher score sheds load */
+    scored_node *nodes;     /* in order of id */
+    scored_node **by_score; /* lowest first */
     size_t count;
-    replica *replicas;
+    replica *replicas; /* the storage of all the nodes' lists */
 } scheduler;
 
-static double score_of(const member *node, const double *load)
+static double score_of(const scored_node *node, const double *load)
 {
     double score = 0;
     for (int dim = 0; dim < KVSCHED_MAX_DIMENSIONS; dim++)
@@ -44,37 +49,38 @@ static double score_of(const member *node, const double *load)
 
 static int id_order(const void *left, const void *right)
 {
-    uint64_t a = ((const member *)left)->id, b = ((const member *)right)->id;
+    uint64_t a = ((const scored_node *)left)->id, b = ((const scored_node *)right)->id;
     return (a > b) - (a < b);
 }
 
-static int heat_order(const void *left, const void *right)
+static int hottest_first(const void *left, const void *right)
 {
     const replica *a = left, *b = right;
-    return a->heat != b->heat ? (a->heat < b->heat) * 2 - 1 : (a->region > b->region) * 2 - 1;
+    return a->score != b->score ? (a->score < b->score) * 2 - 1 : (a->region > b->region) * 2 - 1;
 }
 
-static member *member_of(const scheduler *s, uint64_t id)
+static scored_node *find_node(const scheduler *s, uint64_t id)
 {
-    return bsearch(&(member){.id = id}, s->members, s->count, sizeof *s->members, id_order);
+    return bsearch(&(scored_node){.id = id}, s->nodes, s->count, sizeof *s->nodes, id_order);
 }
 
 /* Reads every node's score afresh. Few change at a time, so an insertion sort is quick. */
-static void rank_members(scheduler *s)
+static void rank_nodes(scheduler *s)
 {
     for (size_t i = 0; i < s->count; i++) {
-        member *m = s->by_score[i];
+        scored_node *scored = s->by_score[i];
         kvsched_node node;
-        kvsched_cluster_node(s->cluster, m->index, &node, sizeof node);
-        m->up = node.state == KVSCHED_NODE_UP;
+        kvsched_cluster_node(s->cluster, scored->index, &node, sizeof node);
+        scored->up = node.state == KVSCHED_NODE_UP;
         for (int dim = 0; dim < KVSCHED_MAX_DIMENSIONS; dim++)
-            m->per_load[dim] =
+            scored->per_load[dim] =
                 node.fair_share[dim] > 0 ? s->weights[dim] / node.fair_share[dim] : 0;
-        m->score = node.state == KVSCHED_NODE_DRAINING ? INFINITY : score_of(m, node.load);
+        scored->score =
+            node.state == KVSCHED_NODE_DRAINING ? INFINITY : score_of(scored, node.load);
         size_t at = i;
-        for (; at && s->by_score[at - 1]->score > m->score; at--)
+        for (; at && s->by_score[at - 1]->score > scored->score; at--)
             s->by_score[at] = s->by_score[at - 1];
-        s->by_score[at] = m;
+        s->by_score[at] = scored;
     }
 }
 
@@ -82,33 +88,34 @@ static void list_replicas(scheduler *s)
 {
     replica *free_entry = s->replicas;
     kvsched_region region;
-    rank_members(s);
-    for (member *m = s->members; m < s->members + s->count; m++) {
+    rank_nodes(s);
+    for (scored_node *scored = s->nodes; scored < s->nodes + s->count; scored++) {
         kvsched_node node;
-        kvsched_cluster_node(s->cluster, m->index, &node, sizeof node);
-        m->next = m->end = free_entry;
+        kvsched_cluster_node(s->cluster, scored->index, &node, sizeof node);
+        scored->next = scored->end = free_entry;
         free_entry += node.replica_count;
     }
     for (size_t r = 0; kvsched_cluster_region(s->cluster, r, &region, sizeof region); r++)
         for (uint32_t slot = 0; slot < region.replica_count; slot++) {
-            member *m = member_of(s, region.replicas[slot]);
-            double heat =
-                score_of(m, m->id == region.leader ? region.leader_load : region.follower_load);
-            if (m->score > s->limit && (heat > 0 || !m->up))
-                *m->end++ = (replica){heat, r};
+            scored_node *scored = find_node(s, region.replicas[slot]);
+            double score = score_of(scored, scored->id == region.leader ? region.leader_load
+                                                                        : region.follower_load);
+            if (scored->score > s->limit && (score > 0 || !scored->up))
+                *scored->end++ = (replica){score, r};
         }
-    for (member *m = s->members; m < s->members + s->count; m++)
-        qsort(m->next, (size_t)(m->end - m->next), sizeof *m->next, heat_order);
+    for (scored_node *scored = s->nodes; scored < s->nodes + s->count; scored++)
+        qsort(scored->next, (size_t)(scored->end - scored->next), sizeof *scored->next,
+              hottest_first);
 }
 
-/* Offers the load to each node from the lowest up, while that would leave it below the source. */
-static kvsched_status offer(const scheduler *s, const member *source, kvsched_action action,
-                            const double *load, double most)
+/* Tries the move on each node, lowest first, that it would leave with a score under `max_score`. */
+static kvsched_status move_to_lowest(const scheduler *s, const scored_node *source,
+                                     kvsched_action action, const double *load, double max_score)
 {
-    for (size_t i = 0; i < s->count && s->by_score[i]->score < most; i++) {
-        const member *target = s->by_score[i];
+    for (size_t i = 0; i < s->count && s->by_score[i]->score < max_score; i++) {
+        const scored_node *target = s->by_score[i];
         double added = score_of(target, load);
-        if (!target->up || (source->up && added <= 0) || target->score + added >= most)
+        if (!target->up || (source->up && added <= 0) || target->score + added >= max_score)
             continue;
         action.to = target->id;
         kvsched_status status = kvsched_plan_add(s->plan, &action, NULL);
@@ -118,7 +125,7 @@ static kvsched_status offer(const scheduler *s, const member *source, kvsched_ac
     return KVSCHED_REFUSED;
 }
 
-static kvsched_status migrate(const scheduler *s, const member *source, size_t index)
+static kvsched_status migrate(const scheduler *s, const scored_node *source, size_t index)
 {
     kvsched_region region;
     kvsched_cluster_region(s->cluster, index, &region, sizeof region);
@@ -130,7 +137,7 @@ static kvsched_status migrate(const scheduler *s, const member *source, size_t i
         lead_only[dim] = region.leader_load[dim] - region.follower_load[dim];
     /* A transfer must leave its target within the limit: a move can reach lower nodes. */
     for (uint32_t slot = 0; leads && slot < region.replica_count; slot++) {
-        const member *target = member_of(s, action.to = region.replicas[slot]);
+        const scored_node *target = find_node(s, action.to = region.replicas[slot]);
         double added = score_of(target, lead_only);
         if (added <= 0 || target->score + added > s->limit)
             continue;
@@ -140,16 +147,16 @@ static kvsched_status migrate(const scheduler *s, const member *source, size_t i
         leads = status != KVSCHED_OK;
     }
     action.op = KVSCHED_MOVE_REPLICA;
-    return offer(s, source, action, leads ? region.leader_load : region.follower_load,
-                 source->score * (1 - 1e-9));
+    return move_to_lowest(s, source, action, leads ? region.leader_load : region.follower_load,
+                          source->score * (1 - SCORE_MARGIN));
 }
 
 /* One migration; KVSCHED_REFUSED if none is left in this round. */
-static kvsched_status take_turn(scheduler *s)
+static kvsched_status migrate_one(scheduler *s)
 {
-    rank_members(s);
+    rank_nodes(s);
     for (size_t i = s->count; i-- > 0 && s->by_score[i]->score > s->limit;)
-        for (member *source = s->by_score[i]; source->next < source->end;) {
+        for (scored_node *source = s->by_score[i]; source->next < source->end;) {
             kvsched_status status = migrate(s, source, source->next++->region);
             if (status != KVSCHED_REFUSED)
                 return status;
@@ -165,17 +172,17 @@ static bool start_scheduler(scheduler *s, kvsched_plan *plan, double tolerance)
     s->plan = plan, s->cluster = kvsched_plan_cluster(plan), s->limit = 1 + tolerance;
     kvsched_cluster_summarize(s->cluster, &summary, sizeof summary);
     s->count = summary.node_count;
-    s->members = calloc(s->count, sizeof *s->members);
-    s->by_score = calloc(s->count, sizeof(member *));
-    if (!s->members || !s->by_score)
+    s->nodes = calloc(s->count, sizeof *s->nodes);
+    s->by_score = calloc(s->count, sizeof(scored_node *));
+    if (!s->nodes || !s->by_score)
         return false;
     for (size_t n = 0; n < s->count; n++) {
         kvsched_cluster_node(s->cluster, n, &node, sizeof node);
-        s->members[n] = (member){.id = node.id, .index = n};
-        s->by_score[n] = &s->members[n];
+        s->nodes[n] = (scored_node){.id = node.id, .index = n};
+        s->by_score[n] = &s->nodes[n];
         replicas += node.replica_count;
     }
-    qsort(s->members, s->count, sizeof *s->members, id_order);
+    qsort(s->nodes, s->count, sizeof *s->nodes, id_order);
     s->replicas = calloc(replicas, sizeof *s->replicas);
     return s->replicas;
 }
@@ -183,12 +190,12 @@ static bool start_scheduler(scheduler *s, kvsched_plan *plan, double tolerance)
 static kvsched_status run_rounds(scheduler *schedulers, size_t count)
 {
     size_t migrations = 1;
-    for (int round = 0; round < MOST_ROUNDS && migrations; round++) {
+    for (int round = 0; round < MAX_ROUNDS && migrations; round++) {
         migrations = 0;
         for (size_t i = 0; i < count; i++)
             list_replicas(&schedulers[i]);
         for (size_t turn = 0, idle = 0; idle < count; turn++) {
-            kvsched_status status = take_turn(&schedulers[turn % count]);
+            kvsched_status status = migrate_one(&schedulers[turn % count]);
             if (status != KVSCHED_OK && status != KVSCHED_REFUSED)
                 return status;
             idle = status == KVSCHED_OK ? 0 : idle + 1;
@@ -199,10 +206,10 @@ static kvsched_status run_rounds(scheduler *schedulers, size_t count)
 }
 
 typedef enum scoring {
-    FIRST,
-    SECOND,
-    EACH,
-    MEAN
+    SCORE_FIRST,
+    SCORE_SECOND,
+    SCORE_EACH,
+    SCORE_MEAN
 } scoring;
 
 /* Sets the weights, and returns how many schedulers there are. */
@@ -211,13 +218,13 @@ static size_t assign_weights(scheduler *schedulers, scoring how, const kvsched_c
     kvsched_cluster_summary summary;
     kvsched_cluster_summarize(cluster, &summary, sizeof summary);
     size_t dims = summary.dimension_count;
-    if (how == FIRST || how == SECOND)
-        schedulers->weights[how == SECOND && dims > 1] = 1;
-    for (size_t dim = 0; dim < dims && how == MEAN; dim++)
+    if (how == SCORE_FIRST || how == SCORE_SECOND)
+        schedulers->weights[how == SCORE_SECOND && dims > 1] = 1;
+    for (size_t dim = 0; dim < dims && how == SCORE_MEAN; dim++)
         schedulers->weights[dim] = 1 / (double)dims;
-    for (size_t dim = 0; dim < dims && how == EACH; dim++)
+    for (size_t dim = 0; dim < dims && how == SCORE_EACH; dim++)
         schedulers[dim].weights[dim] = 1;
-    return how == EACH ? dims : 1;
+    return how == SCORE_EACH ? dims : 1;
 }
 
 static kvsched_status plan_greedily(void *how, kvsched_plan *plan,
@@ -231,21 +238,21 @@ static kvsched_status plan_greedily(void *how, kvsched_plan *plan,
         started = start_scheduler(&schedulers[i], plan, options->tolerance);
     kvsched_status status = started ? run_rounds(schedulers, count) : KVSCHED_NO_MEMORY;
     for (size_t i = 0; i < count; i++) {
-        free(schedulers[i].members);
+        free(schedulers[i].nodes);
         free(schedulers[i].by_score);
         free(schedulers[i].replicas);
     }
     return status;
 }
 
-#define BASELINE(name, how)                                            \
-    {                                                                  \
-        sizeof(kvsched_planner), name, plan_greedily, NULL, &(scoring) \
-        {                                                              \
-            how                                                        \
-        }                                                              \
-    }
-const kvsched_planner sim_1d_cpu_planner = BASELINE("1d-cpu", FIRST);
-const kvsched_planner sim_1d_io_planner = BASELINE("1d-io", SECOND);
-const kvsched_planner sim_2d_iso_planner = BASELINE("2d-iso", EACH);
-const kvsched_planner sim_2d_wtd_planner = BASELINE("2d-wtd", MEAN);
+static const scoring first_dimension = SCORE_FIRST, second_dimension = SCORE_SECOND,
+                     each_dimension = SCORE_EACH, mean_of_dimensions = SCORE_MEAN;
+
+const kvsched_planner sim_1d_cpu_planner = {sizeof(kvsched_planner), "1d-cpu", plan_greedily, NULL,
+                                            (void *)&first_dimension};
+const kvsched_planner sim_1d_io_planner = {sizeof(kvsched_planner), "1d-io", plan_greedily, NULL,
+                                           (void *)&second_dimension};
+const kvsched_planner sim_2d_iso_planner = {sizeof(kvsched_planner), "2d-iso", plan_greedily, NULL,
+                                            (void *)&each_dimension};
+const kvsched_planner sim_2d_wtd_planner = {sizeof(kvsched_planner), "2d-wtd", plan_greedily, NULL,
+                                            (void *)&mean_of_dimensions};

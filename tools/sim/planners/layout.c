@@ -1,14 +1,11 @@
-/* The ALOR paper's baselines. `even` spreads data and leaders evenly, which is what `alor` does
- * when it takes all speeds to be equal and caps leaders at their share. `leaders-only` spreads data
- * in the same way, and then puts each leader on the fastest node of its group. */
-#include <libkvsched.h>
+#include "sim/planners/layout.h"
 
-typedef struct sink {
+typedef struct action_sink {
     kvsched_plan *plan; /* NULL to count only */
     size_t actions;
-} sink;
+} action_sink;
 
-static kvsched_status copy_as_equals(const kvsched_cluster *cluster, kvsched_cluster **copy)
+static kvsched_status copy_with_equal_speeds(const kvsched_cluster *cluster, kvsched_cluster **copy)
 {
     kvsched_cluster_options options;
     kvsched_node node;
@@ -29,8 +26,9 @@ static kvsched_status copy_as_equals(const kvsched_cluster *cluster, kvsched_clu
 }
 
 /* Runs `alor`, and passes its actions on: all of them, or only its moves. */
-static kvsched_status borrow(const kvsched_cluster *cluster, kvsched_plan_options options,
-                             bool transfers, sink *out)
+static kvsched_status forward_alor_actions(const kvsched_cluster *cluster,
+                                           kvsched_plan_options options, bool transfers,
+                                           action_sink *out)
 {
     kvsched_plan *plan = NULL;
     kvsched_action action;
@@ -50,35 +48,36 @@ static kvsched_status borrow(const kvsched_cluster *cluster, kvsched_plan_option
     return status;
 }
 
-static kvsched_status lay_out(bool even_leaders, const kvsched_cluster *cluster,
-                              const kvsched_plan_options *given, sink *out)
+static kvsched_status run_layout(bool even_leaders, const kvsched_cluster *cluster,
+                                 const kvsched_plan_options *given, action_sink *out)
 {
-    kvsched_cluster *equals = NULL;
+    kvsched_cluster *equal_speeds = NULL;
     kvsched_plan_options options = *given;
     options.leader_cap = 1;
-    kvsched_status status = copy_as_equals(cluster, &equals);
+    kvsched_status status = copy_with_equal_speeds(cluster, &equal_speeds);
     if (!status)
-        status = borrow(equals, options, even_leaders, out);
-    kvsched_cluster_destroy(equals);
+        status = forward_alor_actions(equal_speeds, options, even_leaders, out);
+    kvsched_cluster_destroy(equal_speeds);
     options = *given;
     options.max_moves = 0;
-    return status || even_leaders ? status : borrow(cluster, options, true, out);
+    return status || even_leaders ? status : forward_alor_actions(cluster, options, true, out);
 }
 
 static kvsched_status plan_layout(void *even_leaders, kvsched_plan *plan,
                                   const kvsched_plan_options *options, kvsched_error *error)
 {
     (void)error;
-    return lay_out(*(bool *)even_leaders, kvsched_plan_cluster(plan), options, &(sink){plan});
+    return run_layout(*(bool *)even_leaders, kvsched_plan_cluster(plan), options,
+                      &(action_sink){plan});
 }
 
 static bool has_work(void *even_leaders, const kvsched_cluster *cluster,
                      const kvsched_plan_options *options)
 {
-    sink count = {0};
+    action_sink count = {0};
     kvsched_plan_options trial = *options;
     trial.base.allocator = NULL; /* this hook has no way to report that the host's has failed */
-    return lay_out(*(bool *)even_leaders, cluster, &trial, &count) || count.actions;
+    return run_layout(*(bool *)even_leaders, cluster, &trial, &count) || count.actions;
 }
 
 const kvsched_planner sim_even_planner = {sizeof(kvsched_planner), "even", plan_layout, has_work,

@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-extern const kvsched_planner sim_1d_cpu_planner, sim_1d_io_planner, sim_2d_iso_planner,
-    sim_2d_wtd_planner, sim_even_planner, sim_leaders_only_planner;
+#include "sim/planners/greedy.h"
+#include "sim/planners/layout.h"
 
 static const kvsched_planner *const baselines[] = {
     &sim_1d_cpu_planner,

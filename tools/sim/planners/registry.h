@@ -1,4 +1,5 @@
-/* The library's planners together with the baselines, for commands that can run any of them. */
+/* The library's planners together with the baselines, for commands and tests that run any of them.
+ * The library's are read from its `policy` option. To add a baseline, add it to registry.c. */
 #ifndef TOOLS_SIM_PLANNERS_REGISTRY_H
 #define TOOLS_SIM_PLANNERS_REGISTRY_H
 

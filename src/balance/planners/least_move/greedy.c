@@ -11,6 +11,7 @@
 #include "balance/planners/least_move/objective.h"
 #include "balance/planners/least_move/search.h"
 #include "core/error.h"
+#include "core/minmax.h"
 #include "core/random.h"
 
 /* The bounds in this file were chosen by experiment. */
@@ -177,7 +178,7 @@ static double ratio_bound(const step_choice *choice, const step_candidate *candi
                       ? source_gain(choice, candidate, candidate->needed) /
                             candidate_cost(choice->search, candidate, candidate->needed)
                       : 0;
-    return part > whole ? part : whole;
+    return kvs_max(part, whole);
 }
 
 static void try_candidate(step_choice *choice, uint32_t index, kvsched_op op)

@@ -4,6 +4,7 @@
 
 #include "balance/cluster/load.h"
 #include "balance/planners/least_move/search.h"
+#include "core/minmax.h"
 
 /* Costs closer than this fraction of one action's are equal. It is an arbitrary bound, above the
  * rounding errors in a sum of bytes. */
@@ -41,7 +42,7 @@ kvs_score kvs_plan_score(const kvs_search *search)
         for (unsigned dim = 0; dim < plan->cluster->dims && kvs_is_up(node); dim++) {
             double over = kvs_relative_load(plan->cluster, node, dim) - search->limit;
             score.penalty += kvs_penalty(over);
-            worst = over > worst ? over : worst;
+            worst = kvs_max(over, worst);
         }
     }
     /* The worst node is what an operator sees, so its overload counts again. */

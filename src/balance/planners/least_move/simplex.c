@@ -5,6 +5,7 @@
 
 #include "core/check.h"
 #include "core/memory.h"
+#include "core/minmax.h"
 
 /* These tolerances were chosen by experiment, for rows whose capacities are near 1. */
 
@@ -200,7 +201,7 @@ static size_t row_priced_out_of_bounds(const kvs_simplex *s)
     double largest = 0, worst_error = 0;
     for (size_t row = 0; row < s->rows; row++) {
         double price = s->prices[row], error = price < 0 ? -price : price - s->overflow_cost;
-        largest = price > largest ? price : largest;
+        largest = kvs_max(price, largest);
         if (error > worst_error)
             worst_error = error, worst = row;
     }
