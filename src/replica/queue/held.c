@@ -6,7 +6,10 @@
 #include "core/options.h"
 #include "core/sized.h"
 #include "core/stats.h"
+#include "replica/selector/candidates.h"
 #include "replica/selector/pick.h"
+#include "replica/selector/query.h"
+#include "replica/selector/ticket.h"
 
 typedef struct lane {
     kvs_link places;
@@ -181,10 +184,10 @@ static kvsched_status find_replica(const kvsched_held *held, const waiter *w, ui
     kvsched_pick pick = pick_of(w);
     kvs_query query = {&pick, w->key_hash, w->large};
     kvs_candidate candidates[KVSCHED_MAX_HELD_CANDIDATES];
-    size_t count = kvs_score_candidates(held->selector, &query, now_ns, candidates);
+    size_t count = kvs_pick_score_candidates(held->selector, &query, now_ns, candidates);
     for (size_t i = 0; i < count; i++) {
-        kvs_bring_best_first(candidates + i, count - i);
-        if (candidates[i].order >> KVS_TIER_SHIFT != candidates[0].order >> KVS_TIER_SHIFT)
+        kvs_candidates_move_best_first(candidates + i, count - i);
+        if (!kvs_candidates_share_tier(&candidates[i], &candidates[0]))
             break;
         if (has_free_slot(held, candidates[i].replica)) {
             *found = candidates[i];
@@ -199,7 +202,7 @@ static bool may_move(const kvsched_held *held, const kvs_link *in_use)
 {
     const kvs_replica *replica =
         &held->selector->table.slots[KVS_CONTAINER(in_use, lane, in_use) - held->lanes];
-    return has_free_slot(held, replica) || (KVS_LOAD(replica->flags) & KVS_DRAINING);
+    return has_free_slot(held, replica) || (KVS_LOAD(replica->flags) & KVS_SLOT_DRAINING);
 }
 
 kvsched_status kvsched_held_pop(kvsched_held *held, uint64_t now_ns, kvsched_held_request **request,
@@ -225,7 +228,7 @@ kvsched_status kvsched_held_pop(kvsched_held *held, uint64_t now_ns, kvsched_hel
     }
     kvsched_pick pick = pick_of(oldest);
     kvs_query query = {&pick, oldest->key_hash, oldest->large};
-    kvs_issue_ticket(held->selector, &query, &chosen, now_ns, ticket);
+    kvs_ticket_issue(held->selector, &query, &chosen, now_ns, ticket);
     held->stats.sent++;
     return KVSCHED_OK;
 }

@@ -3,14 +3,17 @@
 #include <string.h>
 
 #include "core/error.h"
+#include "replica/selector/candidates.h"
 #include "replica/selector/pick.h"
+#include "replica/selector/query.h"
+#include "replica/selector/ticket.h"
 
-typedef struct scored {
+typedef struct scored_request {
     kvsched_pick copy;
     kvs_query query;
     kvs_candidate candidates[KVSCHED_MAX_CANDIDATES];
     size_t count;
-} scored;
+} scored_request;
 
 typedef struct batch {
     kvsched_selector *selector;
@@ -18,43 +21,45 @@ typedef struct batch {
     uint64_t now_ns;
 } batch;
 
-static kvsched_status score_request(const batch *b, size_t index, scored *out)
+/* Leaves the best candidate first. */
+static kvsched_status score_request(const batch *b, size_t index, scored_request *out)
 {
-    /* The caller's structs may be of another size than ours. */
+    /* The host's structs may be of another release, so the stride is their size and not ours. */
     const void *pick = (const char *)b->picks + index * b->picks->struct_size;
     KVS_TRY(kvs_query_read(b->selector, pick, &out->copy, &out->query));
     double weight = out->query.pick->weight;
     if (out->query.pick->hedge || !isfinite(weight) || weight < 0)
         return KVSCHED_INVALID;
-    out->count = kvs_score_candidates(b->selector, &out->query, b->now_ns, out->candidates);
+    out->count = kvs_pick_score_candidates(b->selector, &out->query, b->now_ns, out->candidates);
     if (!out->count)
         return KVSCHED_NOT_FOUND;
-    kvs_bring_best_first(out->candidates, out->count);
+    kvs_candidates_move_best_first(out->candidates, out->count);
     return KVSCHED_OK;
 }
 
+/* A request whose replicas have just been removed comes first, which ends the batch. */
 static double urgency_of(const batch *b, size_t index)
 {
-    scored s;
+    scored_request s;
     if (score_request(b, index, &s) != KVSCHED_OK)
         return INFINITY;
     double second = INFINITY;
     for (size_t i = 1; i < s.count; i++)
-        if (s.candidates[i].order >> KVS_TIER_SHIFT == s.candidates[0].order >> KVS_TIER_SHIFT)
+        if (kvs_candidates_share_tier(&s.candidates[i], &s.candidates[0]))
             second = fmin(second, s.candidates[i].score);
     const kvsched_selector_policy *policy = &b->selector->policy;
     return policy->urgency(policy->context, s.query.pick, s.candidates[0].score, second);
 }
 
 /* The others keep their order, so that ties go to the earlier request. */
-static void bring_most_urgent_first(const batch *b, size_t *order, size_t count)
+static void move_most_urgent_first(const batch *b, size_t *order, size_t count)
 {
     size_t chosen = 0;
-    double most = -INFINITY;
+    double highest = -INFINITY;
     for (size_t i = 0; i < count; i++) {
         double urgency = urgency_of(b, order[i]);
-        if (urgency > most)
-            most = urgency, chosen = i;
+        if (urgency > highest)
+            highest = urgency, chosen = i;
     }
     size_t index = order[chosen];
     memmove(order + 1, order, chosen * sizeof *order);
@@ -68,14 +73,15 @@ kvsched_status kvsched_selector_pick_batch(kvsched_selector *selector, const kvs
     if (!selector || count > KVSCHED_MAX_BATCH || (count && !(picks && tickets && order)))
         return KVSCHED_INVALID;
     batch b = {selector, picks, now_ns};
-    scored s;
+    scored_request s;
+    /* Every request is validated before any ticket is issued. */
     for (size_t i = 0; i < count; i++) {
         KVS_TRY(score_request(&b, i, &s));
         order[i] = i;
     }
     for (size_t done = 0; done < count; done++) {
         if (selector->policy.urgency)
-            bring_most_urgent_first(&b, order + done, count - done);
+            move_most_urgent_first(&b, order + done, count - done);
         if (score_request(&b, order[done], &s) != KVSCHED_OK) {
             /* Another thread has just removed its last replica. */
             while (done--)
@@ -83,7 +89,7 @@ kvsched_status kvsched_selector_pick_batch(kvsched_selector *selector, const kvs
                                         NULL, now_ns);
             return KVSCHED_NOT_FOUND;
         }
-        kvs_issue_ticket(selector, &s.query, &s.candidates[0], now_ns, &tickets[order[done]]);
+        kvs_ticket_issue(selector, &s.query, &s.candidates[0], now_ns, &tickets[order[done]]);
     }
     return KVSCHED_OK;
 }

@@ -1,4 +1,5 @@
-/* Scores as integers, which compare and choose faster. Doubles of one sign order as their bits. */
+/* Scores as integers, which are faster to compare and to select between. Doubles that are not
+ * negative have the same order as their bit patterns. */
 #ifndef KVS_REPLICA_SELECTOR_BITS_H
 #define KVS_REPLICA_SELECTOR_BITS_H
 
@@ -6,26 +7,26 @@
 #include <stdint.h>
 #include <string.h>
 
-static inline uint64_t kvs_bits_of(double real)
+static inline uint64_t kvs_double_to_bits(double value)
 {
     uint64_t bits;
-    memcpy(&bits, &real, sizeof bits);
+    memcpy(&bits, &value, sizeof bits);
     return bits;
 }
 
-static inline double kvs_real_of(uint64_t bits)
+static inline double kvs_double_from_bits(uint64_t bits)
 {
-    double real;
-    memcpy(&real, &bits, sizeof real);
-    return real;
+    double value;
+    memcpy(&value, &bits, sizeof value);
+    return value;
 }
 
-/* For a condition that the processor would guess wrong half the time. The empty statements keep the
- * compiler from making a branch of it. */
-static inline uint64_t kvs_either(bool first, uint64_t a, uint64_t b)
+/* `condition ? a : b`, for a condition that the processor would mispredict half the time. The empty
+ * asm statements make the compiler emit a conditional move rather than a branch. */
+static inline uint64_t kvs_select_branchless(bool condition, uint64_t a, uint64_t b)
 {
     __asm__("" : "+r"(a), "+r"(b));
-    a = first ? a : b;
+    a = condition ? a : b;
     __asm__("" : "+r"(a));
     return a;
 }

@@ -1,7 +1,11 @@
-/* The ends of tickets, and replicas' feedback. */
+/* Ends tickets, and takes replicas' feedback. */
 #include "core/error.h"
 #include "core/sized.h"
+#include "core/time.h"
 #include "replica/selector/health.h"
+#include "replica/selector/hedging.h"
+#include "replica/selector/hooks.h"
+#include "replica/selector/large_keys.h"
 #include "replica/selector/ticket.h"
 
 static const kvsched_feedback no_feedback = {sizeof no_feedback};
@@ -18,24 +22,25 @@ static kvsched_status read_feedback(const kvsched_feedback **feedback, kvsched_f
     return KVSCHED_OK;
 }
 
-static void take_busy_hint(kvs_replica *replica, const kvsched_feedback *feedback, uint64_t now_ns)
+static void apply_busy_hint(kvs_replica *replica, const kvsched_feedback *feedback, uint64_t now_ns)
 {
     if (feedback->busy_ns)
         KVS_STORE(replica->busy_until_ns, kvs_time_add(now_ns, feedback->busy_ns));
 }
 
-/* The replica's tickets, with this one; 0 if it was written off, or a copy of it has left none. */
-static uint64_t tickets_out(const kvs_ticket *ticket, uint64_t ended)
+/* The replica's outstanding tickets, including this one. It is 0 if the replica has left since the
+ * pick, or if the host has ended copies of tickets until none is counted. */
+static uint64_t outstanding_with(const kvs_ticket *ticket, uint64_t ended)
 {
-    if ((ended ^ ticket->started) & KVS_GENERATION)
+    if ((ended ^ ticket->started) & KVS_GENERATION_MASK)
         return 0;
-    return kvs_tickets_between(ended, KVS_LOAD(ticket->replica->started));
+    return kvs_count_outstanding(ended, KVS_LOAD(ticket->replica->started));
 }
 
-static void count_end(const kvs_ticket *ticket, uint64_t ended)
+static void increment_ended(const kvs_ticket *ticket, uint64_t ended)
 {
     while (!atomic_compare_exchange_weak(&ticket->replica->ended, &ended, ended + KVS_ONE_TICKET))
-        if (!tickets_out(ticket, ended))
+        if (!outstanding_with(ticket, ended))
             return;
 }
 
@@ -49,24 +54,26 @@ static void count_outcome(kvsched_selector *selector, kvsched_outcome outcome)
         KVS_ADD(selector->cancels, 1);
 }
 
-static void learn(kvsched_selector *selector, const kvs_ticket *ticket, uint64_t outstanding,
-                  kvsched_outcome outcome, const kvsched_feedback *feedback, uint64_t now_ns)
+static void record_attempt(kvsched_selector *selector, const kvs_ticket *ticket,
+                           uint64_t outstanding, kvsched_outcome outcome,
+                           const kvsched_feedback *feedback, uint64_t now_ns)
 {
     uint64_t latency_ns = (uint64_t)kvs_elapsed(ticket->sent_ns, now_ns);
     if (selector->policy.ended)
-        KVS_HOOK(selector, ended, KVS_VIEW(ticket->replica, outstanding, now_ns, ticket->large, 0),
-                 outcome, latency_ns, feedback);
-    take_busy_hint(ticket->replica, feedback, now_ns);
+        KVS_CALL_HOOK(selector, ended,
+                      KVS_REPLICA_VIEW(ticket->replica, outstanding, now_ns, ticket->large, 0),
+                      outcome, latency_ns, feedback);
+    apply_busy_hint(ticket->replica, feedback, now_ns);
     if (outcome == KVSCHED_OUTCOME_REPLY) {
         if (KVS_LOAD(ticket->replica->failure_share) > 0)
-            kvs_health_succeeded(ticket->replica);
+            kvs_health_record_success(ticket->replica);
     } else if (outcome != KVSCHED_OUTCOME_CANCEL) {
-        kvs_health_failed(selector, ticket->replica, outcome, now_ns);
+        kvs_health_record_failure(selector, ticket->replica, outcome, now_ns);
     }
     if (ticket->key_hash && feedback->size_bytes)
-        kvs_large_keys_learn(&selector->large_keys, ticket->key_hash,
-                             feedback->size_bytes >= selector->options.large_bytes);
-    if (selector->options.hedge_budget > 0 && !ticket->hedge)
+        kvs_large_keys_record(&selector->large_keys, ticket->key_hash,
+                              feedback->size_bytes >= selector->options.large_bytes);
+    if (selector->options.hedge_budget > 0 && !ticket->is_extra)
         kvs_hedging_observe(&selector->hedging, &selector->options, outcome, latency_ns);
 }
 
@@ -79,17 +86,18 @@ kvsched_status kvsched_selector_finish(kvsched_selector *selector, kvsched_ticke
     kvsched_feedback copy;
     KVS_TRY(read_feedback(&feedback, &copy));
     kvs_ticket *inner = kvs_ticket_of(ticket);
-    kvsched_selector *open_at = selector;
-    if (!atomic_compare_exchange_strong(&inner->open_at, &open_at, NULL)) {
-        KVS_ADD(selector->ended_twice, !open_at);
-        return open_at ? KVSCHED_INVALID : KVSCHED_STALE;
+    kvsched_selector *owner = selector;
+    if (!atomic_compare_exchange_strong(&inner->owner, &owner, NULL)) {
+        KVS_ADD(selector->ended_twice, !owner);
+        return owner ? KVSCHED_INVALID : KVSCHED_STALE;
     }
     count_outcome(selector, outcome);
-    uint64_t ended = atomic_load(&inner->replica->ended), outstanding = tickets_out(inner, ended);
+    uint64_t ended = atomic_load(&inner->replica->ended),
+             outstanding = outstanding_with(inner, ended);
     if (!outstanding)
         return KVSCHED_OK;
-    learn(selector, inner, outstanding - 1, outcome, feedback, now_ns);
-    count_end(inner, ended); /* last, for the same reason that a pick counts last */
+    record_attempt(selector, inner, outstanding - 1, outcome, feedback, now_ns);
+    increment_ended(inner, ended); /* last, for the reason given in kvs_ticket_issue() */
     return KVSCHED_OK;
 }
 
@@ -103,10 +111,11 @@ kvsched_status kvsched_selector_report(kvsched_selector *selector, uint64_t id,
     kvs_replica *replica = kvs_replica_find(&selector->table, id);
     if (!replica)
         return KVSCHED_NOT_FOUND;
-    take_busy_hint(replica, feedback, now_ns);
+    apply_busy_hint(replica, feedback, now_ns);
     if (selector->policy.reported)
         selector->policy.reported(
             selector->policy.context,
-            KVS_VIEW(replica, kvs_replica_outstanding(replica), now_ns, false, 0), feedback);
+            KVS_REPLICA_VIEW(replica, kvs_replica_outstanding(replica), now_ns, false, 0),
+            feedback);
     return KVSCHED_OK;
 }

@@ -1,4 +1,4 @@
-/* Ejection of failing replicas, and slow start. */
+/* Ejection of failing replicas (outlier detection), and slow start. */
 #ifndef KVS_REPLICA_SELECTOR_HEALTH_H
 #define KVS_REPLICA_SELECTOR_HEALTH_H
 
@@ -6,9 +6,10 @@
 
 static inline kvsched_replica_health kvs_health_of(const kvs_replica *replica, uint64_t now_ns)
 {
-    if (KVS_LOAD(replica->flags) & KVS_DRAINING)
+    if (KVS_LOAD(replica->flags) & KVS_SLOT_DRAINING)
         return KVSCHED_REPLICA_DRAINING;
-    bool warm = now_ns >= KVS_LOAD(replica->warm_at_ns);
+    /* Slow start ends no earlier than an ejection, so a warm replica is not ejected. */
+    bool warm = now_ns >= KVS_LOAD(replica->slow_start_until_ns);
     if (!warm && now_ns < KVS_LOAD(replica->ejected_until_ns))
         return KVSCHED_REPLICA_EJECTED;
     if (now_ns < KVS_LOAD(replica->busy_until_ns))
@@ -16,24 +17,31 @@ static inline kvsched_replica_health kvs_health_of(const kvs_replica *replica, u
     return warm ? KVSCHED_REPLICA_WELL : KVSCHED_REPLICA_WARMING;
 }
 
-static inline bool kvs_is_well(const kvs_replica *replica, uint64_t now_ns)
+/* The same as comparing kvs_health_of() with KVSCHED_REPLICA_WELL, with fewer branches. */
+static inline bool kvs_health_is_well(const kvs_replica *replica, uint64_t now_ns)
 {
-    return !(KVS_LOAD(replica->flags) & KVS_DRAINING) && now_ns >= KVS_LOAD(replica->warm_at_ns) &&
+    return !(KVS_LOAD(replica->flags) & KVS_SLOT_DRAINING) &&
+           now_ns >= KVS_LOAD(replica->slow_start_until_ns) &&
            now_ns >= KVS_LOAD(replica->busy_until_ns);
 }
 
-/* The share of picks for which a warming replica is considered. */
-double kvs_health_warmth(const kvsched_selector *selector, const kvs_replica *replica,
-                         uint64_t now_ns);
+/* The share of picks for which a replica in slow start is considered. */
+double kvs_health_slow_start_share(const kvsched_selector *selector, const kvs_replica *replica,
+                                   uint64_t now_ns);
 
-double kvs_health_eject_share(uint64_t failures_in_a_row);
-void kvs_health_succeeded(kvs_replica *replica);
-void kvs_health_failed(kvsched_selector *selector, kvs_replica *replica, kvsched_outcome outcome,
-                       uint64_t now_ns);
+/* The failure share that a replica with no earlier failure reaches after so many in a row. */
+double kvs_health_eject_threshold(uint64_t failures_in_a_row);
 
-/* These two need the selector's lock. */
-void kvs_health_start_slowly(const kvsched_selector *selector, kvs_replica *replica,
-                             uint64_t from_ns);
+void kvs_health_record_success(kvs_replica *replica);
+
+/* For a failure or a time-out. It takes the selector's lock if the replica reaches the threshold.
+ */
+void kvs_health_record_failure(kvsched_selector *selector, kvs_replica *replica,
+                               kvsched_outcome outcome, uint64_t now_ns);
+
+/* The caller of these two holds the selector's lock. */
+void kvs_health_begin_slow_start(const kvsched_selector *selector, kvs_replica *replica,
+                                 uint64_t from_ns);
 uint64_t kvs_health_count_ejected(const kvsched_selector *selector, uint64_t now_ns);
 
 #endif

@@ -3,35 +3,41 @@
 #include <math.h>
 
 enum {
-    FIRST_SAMPLES = 20,
+    /* The first threshold is the largest of so many latencies, which is about their 95th
+     * percentile: the default quantile. */
+    WARM_UP_SAMPLES = 20,
+    /* The budget is a token bucket, counted in millionths of a hedge. Its depth is an arbitrary
+     * bound on a burst of hedges. */
     ONE_HEDGE = 1000000,
     MAX_CREDIT = 10 * ONE_HEDGE
 };
 
-static const double STEP = 0.05;
+/* The relative size of a step. It is a heuristic: a larger one adapts sooner, but is noisier. */
+static const double QUANTILE_STEP = 0.05;
 
 uint64_t kvs_hedging_delay_ns(const kvs_hedging *hedging)
 {
-    if (KVS_LOAD(hedging->samples) < FIRST_SAMPLES)
+    if (KVS_LOAD(hedging->samples) < WARM_UP_SAMPLES)
         return KVSCHED_NEVER;
     return (uint64_t)KVS_LOAD(hedging->threshold_ns);
 }
 
-/* The threshold steps up after a slower attempt and down after a faster one, in the ratio at which
- * it rests on the quantile. It needs only the side on which an attempt fell, so one that a hedge
- * cut short still counts as slow, and hedging can't drag its own threshold down. */
-static void follow_quantile(kvs_hedging *hedging, double quantile, bool replied, double latency_ns)
+/* Estimates the quantile by stochastic approximation. The threshold steps up after a slower attempt
+ * and down after a faster one, and the steps' sizes balance at the quantile. This needs to know
+ * only on which side an attempt fell. One that a hedge cut short therefore still counts as slow,
+ * and hedging can't lower its own threshold. */
+static void track_quantile(kvs_hedging *hedging, double quantile, bool replied, double latency_ns)
 {
     double threshold = KVS_LOAD(hedging->threshold_ns);
-    if (KVS_LOAD(hedging->samples) < FIRST_SAMPLES) {
+    if (KVS_LOAD(hedging->samples) < WARM_UP_SAMPLES) {
         if (replied) {
             KVS_STORE(hedging->threshold_ns, fmax(threshold, latency_ns));
             KVS_ADD(hedging->samples, 1);
         }
     } else if (latency_ns >= floor(threshold)) {
-        KVS_STORE(hedging->threshold_ns, fmax(threshold, 1) * (1 + STEP * quantile));
+        KVS_STORE(hedging->threshold_ns, fmax(threshold, 1) * (1 + QUANTILE_STEP * quantile));
     } else if (replied) {
-        KVS_STORE(hedging->threshold_ns, threshold * (1 - STEP * (1 - quantile)));
+        KVS_STORE(hedging->threshold_ns, threshold * (1 - QUANTILE_STEP * (1 - quantile)));
     }
 }
 
@@ -41,8 +47,8 @@ void kvs_hedging_observe(kvs_hedging *hedging, const kvsched_selector_options *o
     if (KVS_LOAD(hedging->credit) < MAX_CREDIT)
         KVS_ADD(hedging->credit, (uint64_t)(options->hedge_budget * ONE_HEDGE));
     if (outcome != KVSCHED_OUTCOME_FAILURE)
-        follow_quantile(hedging, options->hedge_quantile, outcome == KVSCHED_OUTCOME_REPLY,
-                        (double)latency_ns);
+        track_quantile(hedging, options->hedge_quantile, outcome == KVSCHED_OUTCOME_REPLY,
+                       (double)latency_ns);
 }
 
 bool kvs_hedging_spend(kvs_hedging *hedging)

@@ -1,4 +1,5 @@
-/* The threshold between small and large requests: Equation 3 of the tail-latency paper. */
+/* The threshold between small and large requests: Equation 3 in section 6.1 of the tail-latency
+ * paper. */
 #include <inttypes.h>
 #include <libkvsched/replica.h>
 #include <math.h>
@@ -28,13 +29,13 @@ kvsched_status kvsched_selector_large_bytes(const uint64_t *sizes_bytes, const u
     }
     if (total == 0)
         return KVS_INVALID(error, "the histogram holds no work");
-    double wanted = total / (double)replication, above = 0, least_miss = wanted;
+    double target = total / (double)replication, above = 0, least_error = target;
     *large_bytes = UINT64_MAX;
     for (size_t i = size_count; i--;) {
         above += work_of(sizes_bytes, counts, i, overhead_bytes);
         bool boundary = !i || sizes_bytes[i - 1] < sizes_bytes[i];
-        if (boundary && fabs(above - wanted) < least_miss) {
-            least_miss = fabs(above - wanted);
+        if (boundary && fabs(above - target) < least_error) {
+            least_error = fabs(above - target);
             *large_bytes = sizes_bytes[i];
         }
     }

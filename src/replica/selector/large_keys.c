@@ -3,12 +3,16 @@
 #include <string.h>
 
 #include "core/memory.h"
+#include "core/minmax.h"
 #include "core/random.h"
 
-/* A key's bits all lie in one word, so that a look-up touches one cache line. */
+/* The filters are blocked: a key's bits all lie in one word, so a look-up touches one cache line.
+ * The first two values are heuristic. They leave a full filter with about a quarter of its bits
+ * set, so that false positives are rare. */
 enum {
-    KEYS_A_WORD = 3,
-    BITS_A_KEY = 6
+    KEYS_PER_WORD = 3,
+    BITS_PER_KEY = 6,
+    BIT_INDEX_BITS = 6 /* enough to choose one of a word's 64 bits */
 };
 
 bool kvs_large_keys_init(kvs_large_keys *keys, const kvsched_allocator *allocator,
@@ -16,7 +20,7 @@ bool kvs_large_keys_init(kvs_large_keys *keys, const kvsched_allocator *allocato
 {
     keys->capacity = capacity;
     keys->seed = seed;
-    keys->word_count = capacity / KEYS_A_WORD + 1;
+    keys->word_count = capacity / KEYS_PER_WORD + 1;
     keys->words = kvs_alloc(allocator, 2 * keys->word_count, sizeof *keys->words);
     return keys->words;
 }
@@ -26,40 +30,41 @@ uint64_t kvs_large_keys_hash(const kvs_large_keys *keys, const void *key, size_t
     uint64_t hash = kvs_mix(keys->seed + size);
     for (size_t at = 0; at < size; at += sizeof hash) {
         uint64_t word = 0;
-        memcpy(&word, (const char *)key + at, size - at < sizeof word ? size - at : sizeof word);
+        memcpy(&word, (const char *)key + at, kvs_min_u64(size - at, sizeof word));
         hash = kvs_mix(hash ^ word);
     }
     return hash ? hash : 1;
 }
 
-static _Atomic uint64_t *pair_of(const kvs_large_keys *keys, uint64_t hash)
+/* The key's word in each of the two filters. */
+static _Atomic uint64_t *words_of(const kvs_large_keys *keys, uint64_t hash)
 {
     return &keys->words[2 * (size_t)kvs_random_below(&hash, keys->word_count)];
 }
 
-static uint64_t bits_of(uint64_t hash)
+static uint64_t mask_of(uint64_t hash)
 {
     uint64_t bits = 0;
-    for (int i = 0; i < BITS_A_KEY; i++, hash >>= 6)
-        bits |= UINT64_C(1) << (hash & 63);
+    for (int i = 0; i < BITS_PER_KEY; i++, hash >>= BIT_INDEX_BITS)
+        bits |= UINT64_C(1) << (hash % 64);
     return bits;
 }
 
-static bool holds(const _Atomic uint64_t *word, uint64_t bits)
+static bool has_all(const _Atomic uint64_t *word, uint64_t bits)
 {
     return (KVS_LOAD(*word) & bits) == bits;
 }
 
 bool kvs_large_keys_has(const kvs_large_keys *keys, uint64_t hash)
 {
-    const _Atomic uint64_t *pair = pair_of(keys, hash);
-    return holds(&pair[0], bits_of(hash)) || holds(&pair[1], bits_of(hash));
+    const _Atomic uint64_t *pair = words_of(keys, hash);
+    return has_all(&pair[0], mask_of(hash)) || has_all(&pair[1], mask_of(hash));
 }
 
 static void add(kvs_large_keys *keys, _Atomic uint64_t *pair, uint64_t bits)
 {
     uint64_t newer = KVS_LOAD(keys->added) / keys->capacity % 2;
-    if (holds(&pair[newer], bits))
+    if (has_all(&pair[newer], bits))
         return;
     atomic_fetch_or(&pair[newer], bits);
     if ((KVS_ADD(keys->added, 1) + 1) % keys->capacity == 0)
@@ -67,17 +72,17 @@ static void add(kvs_large_keys *keys, _Atomic uint64_t *pair, uint64_t bits)
             KVS_STORE(keys->words[2 * i + !newer], 0);
 }
 
-void kvs_large_keys_learn(kvs_large_keys *keys, uint64_t hash, bool large)
+void kvs_large_keys_record(kvs_large_keys *keys, uint64_t hash, bool large)
 {
-    _Atomic uint64_t *pair = pair_of(keys, hash);
-    uint64_t bits = bits_of(hash);
+    _Atomic uint64_t *pair = words_of(keys, hash);
+    uint64_t bits = mask_of(hash);
     if (large) {
         add(keys, pair, bits);
         return;
     }
-    /* One bit is enough to forget it. A key that shared the bit is learnt again at its next read.
-     */
+    /* Clearing one bit removes the key. Another key that shared the bit is removed too, and is
+     * added again at its next read. */
     for (int filter = 0; filter < 2; filter++)
-        if (holds(&pair[filter], bits))
+        if (has_all(&pair[filter], bits))
             atomic_fetch_and(&pair[filter], ~(bits & -bits));
 }

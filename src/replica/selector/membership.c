@@ -1,4 +1,4 @@
-/* Replicas joining, changing and leaving. */
+/* Adds, changes and removes a selector's replicas, and reports their status. */
 #include <inttypes.h>
 #include <string.h>
 
@@ -6,14 +6,15 @@
 #include "core/sized.h"
 #include "replica/selector/health.h"
 
-/* Starts the slot's next generation, which writes off the tickets of the last. */
+/* Starts the slot's next generation. Tickets of the last one count as ended from now on. */
 static void retire_tickets(kvsched_selector *selector, kvs_replica *replica)
 {
-    uint64_t generation = (KVS_LOAD(replica->started) + 1) & KVS_GENERATION;
+    uint64_t generation = (KVS_LOAD(replica->started) + 1) & KVS_GENERATION_MASK;
     atomic_store(&replica->ended, generation);
-    selector->former_picks += atomic_exchange(&replica->started, generation) / KVS_ONE_TICKET;
+    selector->retired_picks += atomic_exchange(&replica->started, generation) / KVS_ONE_TICKET;
 }
 
+/* Resets a free slot for a new replica. Picks see it only once the caller has set its flags. */
 static kvs_replica *claim_slot(kvsched_selector *selector, uint64_t id)
 {
     kvs_replica_table *table = &selector->table;
@@ -24,35 +25,36 @@ static kvs_replica *claim_slot(kvsched_selector *selector, uint64_t id)
         KVS_STORE(table->longest_probe, probe);
     kvs_replica *replica = &table->slots[(home + probe) & table->mask];
     retire_tickets(selector, replica);
-    kvs_replica_forget(replica);
+    kvs_replica_reset_measurements(replica);
     KVS_STORE(replica->id, id);
     KVS_STORE(replica->ejected_until_ns, 0);
     KVS_STORE(replica->busy_until_ns, 0);
-    KVS_STORE(replica->warm_at_ns, 0);
+    KVS_STORE(replica->slow_start_until_ns, 0);
     selector->replica_count++;
     return replica;
 }
 
 static uint32_t flags_of(const kvsched_selector *selector, const kvsched_replica *given)
 {
-    bool far = selector->zone && !(given->zone && !strcmp(given->zone, selector->zone));
-    return KVS_PRESENT | (given->draining ? KVS_DRAINING : 0U) | (far ? KVS_FAR : 0U) |
-           (given->takes_large ? KVS_TAKES_LARGE : 0U);
+    bool other_zone = selector->zone && !(given->zone && !strcmp(given->zone, selector->zone));
+    return KVS_SLOT_OCCUPIED | (given->draining ? KVS_SLOT_DRAINING : 0U) |
+           (other_zone ? KVS_SLOT_OTHER_ZONE : 0U) |
+           (given->takes_large ? KVS_SLOT_TAKES_LARGE : 0U);
 }
 
-static kvsched_status set_locked(kvsched_selector *selector, const kvsched_replica *given,
-                                 uint64_t now_ns, kvsched_error *error)
+static kvsched_status set_replica_locked(kvsched_selector *selector, const kvsched_replica *given,
+                                         uint64_t now_ns, kvsched_error *error)
 {
     kvs_replica *replica = kvs_replica_find(&selector->table, given->id);
-    bool was_serving = replica && !(KVS_LOAD(replica->flags) & KVS_DRAINING);
+    bool was_serving = replica && !(KVS_LOAD(replica->flags) & KVS_SLOT_DRAINING);
     if (!replica && selector->replica_count == selector->options.max_replicas)
         return KVS_FAIL(error, KVSCHED_LIMIT, "replica %" PRIu64 ": max_replicas is %" PRIu64,
                         given->id, selector->options.max_replicas);
     if (!replica)
         replica = claim_slot(selector, given->id);
     if (!was_serving && KVS_LOAD(selector->has_picked))
-        kvs_health_start_slowly(selector, replica, now_ns);
-    KVS_STORE(replica->cost, given->weight > 0 ? 1 / given->weight : 1);
+        kvs_health_begin_slow_start(selector, replica, now_ns);
+    KVS_STORE(replica->inverse_weight, given->weight > 0 ? 1 / given->weight : 1);
     atomic_store(&replica->flags, flags_of(selector, given));
     return KVSCHED_OK;
 }
@@ -65,11 +67,12 @@ kvsched_status kvsched_selector_set_replica(kvsched_selector *selector,
         return KVS_INVALID(error, "selector is NULL");
     kvsched_replica given;
     KVS_TRY(kvs_sized_read(&given, sizeof given, replica, "replica", error));
-    if (given.weight != 0 && !(given.weight >= 1e-6 && given.weight <= 1e6))
+    if (given.weight != 0 &&
+        !(given.weight >= KVS_MIN_REPLICA_WEIGHT && given.weight <= KVS_MAX_REPLICA_WEIGHT))
         return KVS_INVALID(error, "replica %" PRIu64 ": weight %g is not from 1e-6 to 1e6",
                            given.id, given.weight);
     pthread_mutex_lock(&selector->lock);
-    kvsched_status status = set_locked(selector, &given, now_ns, error);
+    kvsched_status status = set_replica_locked(selector, &given, now_ns, error);
     pthread_mutex_unlock(&selector->lock);
     return status;
 }

@@ -1,5 +1,5 @@
-/* Unordered atomics, for measurements that threads share. Two updates at once may lose one, which
- * an average can bear and a lock on every reply would cost more than. */
+/* Relaxed atomics, for measurements that threads share. Of two concurrent updates by load and
+ * store, one may be lost. A moving average tolerates that, and it saves a lock on every reply. */
 #ifndef KVS_REPLICA_SELECTOR_RELAXED_H
 #define KVS_REPLICA_SELECTOR_RELAXED_H
 
@@ -11,7 +11,7 @@
 #define KVS_ADD(field, value) atomic_fetch_add_explicit(&(field), value, memory_order_relaxed)
 
 enum {
-    KVS_CACHE_LINE = 64
+    KVS_CACHE_LINE = 64 /* bytes, on x86-64 and most ARM processors */
 };
 
 #endif

@@ -1,4 +1,4 @@
-/* A selector's options, making and statistics. */
+/* A selector's options, creation and statistics. */
 #include "replica/selector/selector.h"
 
 #include <string.h>
@@ -6,9 +6,12 @@
 #include "core/error.h"
 #include "core/memory.h"
 #include "core/options.h"
+#include "core/random.h"
 #include "core/sized.h"
 #include "core/stats.h"
 #include "replica/selector/health.h"
+#include "replica/selector/hedging.h"
+#include "replica/selector/large_keys.h"
 
 static const kvsched_selector_policy *const policies[] = {
     &kvs_adaptive_policy, &kvs_lor_policy,   &kvs_p2c_policy,    &kvs_peak_ewma_policy,
@@ -107,10 +110,11 @@ static kvsched_selector *allocate(const kvsched_allocator *allocator, uint64_t m
     return selector;
 }
 
-static bool equip(kvsched_selector *selector)
+/* Derives the other fields from the options and the policy. False if memory runs out. */
+static bool initialize(kvsched_selector *selector)
 {
     const kvsched_selector_options *options = &selector->options;
-    selector->eject_share = kvs_health_eject_share(options->eject_failures);
+    selector->eject_threshold = kvs_health_eject_threshold(options->eject_failures);
     selector->policy_context.options = options;
     if (!options->custom_policy)
         selector->policy.context = &selector->policy_context;
@@ -135,17 +139,17 @@ kvsched_status kvsched_selector_create(const kvsched_selector_options *options,
     KVS_TRY(kvs_options_load(&ours.base, sizeof ours, option_table,
                              (const kvsched_options *)options, error));
     KVS_TRY(load_policy(&ours, &policy, error));
-    kvsched_selector *made = allocate(ours.base.allocator, ours.max_replicas);
-    if (!made)
+    kvsched_selector *created = allocate(ours.base.allocator, ours.max_replicas);
+    if (!created)
         return KVS_NO_MEMORY(error);
-    made->options = ours;
-    made->options.seed = kvs_mix(ours.seed);
-    made->policy = policy;
-    if (!equip(made)) {
-        kvsched_selector_destroy(made);
+    created->options = ours;
+    created->options.seed = kvs_mix(ours.seed);
+    created->policy = policy;
+    if (!initialize(created)) {
+        kvsched_selector_destroy(created);
         return KVS_NO_MEMORY(error);
     }
-    *selector = made;
+    *selector = created;
     return KVSCHED_OK;
 }
 
@@ -160,11 +164,11 @@ void kvsched_selector_destroy(kvsched_selector *selector)
     kvs_free(&allocator, selector->block);
 }
 
-static void add_replicas(kvsched_selector *selector, uint64_t now_ns,
-                         kvsched_selector_counters *stats)
+static void add_replica_stats(kvsched_selector *selector, uint64_t now_ns,
+                              kvsched_selector_counters *stats)
 {
     pthread_mutex_lock(&selector->lock);
-    stats->picks = stats->ended = selector->former_picks;
+    stats->picks = stats->ended = selector->retired_picks;
     for (size_t i = 0; i <= selector->table.mask; i++) {
         const kvs_replica *replica = &selector->table.slots[i];
         stats->ended += KVS_LOAD(replica->ended) / KVS_ONE_TICKET;
@@ -191,6 +195,6 @@ void kvsched_selector_stats(kvsched_selector *selector, uint64_t now_ns,
                                       .hedges = KVS_LOAD(selector->hedging.granted),
                                       .hedges_refused = KVS_LOAD(selector->hedging.refused),
                                       .hedge_after_ns = delay_ns == KVSCHED_NEVER ? 0 : delay_ns};
-    add_replicas(selector, now_ns, &ours);
+    add_replica_stats(selector, now_ns, &ours);
     kvs_sized_write(stats, struct_size, &ours, sizeof ours);
 }

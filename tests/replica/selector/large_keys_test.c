@@ -15,7 +15,7 @@ static int count_known(const kvs_large_keys *keys, uint64_t from, uint64_t to)
 static void learn(kvs_large_keys *keys, uint64_t from, uint64_t to, bool large)
 {
     for (uint64_t key = from; key < to; key++)
-        kvs_large_keys_learn(keys, kvs_large_keys_hash(keys, &key, sizeof key), large);
+        kvs_large_keys_record(keys, kvs_large_keys_hash(keys, &key, sizeof key), large);
 }
 
 TEST(recent_large_keys_are_known_and_old_or_shrunken_ones_forgotten)

@@ -5,8 +5,9 @@
 #include "replica/selector/policies/policy.h"
 
 typedef struct kvs_c3_state {
-    _Atomic double queue_length, service_ns, delay_ns;
-    _Atomic uint64_t heard_ns;
+    _Atomic double queue_length, service_ns; /* EWMAs; `service_ns` is 0 until it is measured */
+    _Atomic double delay_ns;                 /* an EWMA of the latency less the service time */
+    _Atomic uint64_t measured_ns;            /* the time of the last sample */
 } kvs_c3_state;
 
 double kvs_c3_score(void *context, const kvsched_replica_view *view);

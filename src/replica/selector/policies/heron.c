@@ -3,17 +3,21 @@
 
 typedef struct heron_state {
     kvs_c3_state c3;
-    _Atomic uint64_t large_out;      /* sent by this selector */
-    _Atomic uint64_t large_until_ns; /* by the replica's own account */
+    _Atomic uint64_t large_outstanding; /* sent by this selector */
+    _Atomic uint64_t large_until_ns;    /* from the replica's feedback */
 } heron_state;
-KVS_POLICY_STATE(heron_state);
+KVS_ASSERT_POLICY_STATE_FITS(heron_state);
+
+/* It multiplies the score of a replica that holds a large request. It is a factor, of an arbitrary
+ * large size, because C3's cubic term could outgrow a penalty that was added. */
+static const double BLOCKED_FACTOR = 1e30;
 
 static double score(void *context, const kvsched_replica_view *view)
 {
     const heron_state *state = view->state;
-    bool blocked = KVS_LOAD(state->large_out) || view->now_ns < KVS_LOAD(state->large_until_ns);
-    /* A factor, since a cube outgrows any sum. */
-    return kvs_c3_score(context, view) * (blocked ? 1e30 : 1);
+    bool blocked =
+        KVS_LOAD(state->large_outstanding) || view->now_ns < KVS_LOAD(state->large_until_ns);
+    return kvs_c3_score(context, view) * (blocked ? BLOCKED_FACTOR : 1);
 }
 
 static void sent(void *context, const kvsched_replica_view *view)
@@ -21,7 +25,7 @@ static void sent(void *context, const kvsched_replica_view *view)
     (void)context;
     heron_state *state = view->state;
     if (view->large)
-        KVS_ADD(state->large_out, 1);
+        KVS_ADD(state->large_outstanding, 1);
 }
 
 static void reported(void *context, const kvsched_replica_view *view,
@@ -36,9 +40,9 @@ static void ended(void *context, const kvsched_replica_view *view, kvsched_outco
                   uint64_t latency_ns, const kvsched_feedback *feedback)
 {
     heron_state *state = view->state;
-    /* An ejection zeroes the count while tickets are out. */
-    uint64_t count = view->large ? KVS_LOAD(state->large_out) : 0;
-    while (count && !atomic_compare_exchange_weak(&state->large_out, &count, count - 1))
+    /* The decrement stops at 0, because an ejection resets the count while tickets are open. */
+    uint64_t count = view->large ? KVS_LOAD(state->large_outstanding) : 0;
+    while (count && !atomic_compare_exchange_weak(&state->large_outstanding, &count, count - 1))
         continue;
     if (outcome == KVSCHED_OUTCOME_REPLY)
         reported(context, view, feedback);

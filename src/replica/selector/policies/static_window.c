@@ -1,4 +1,5 @@
-/* The static-window policies: EFT on a batch, in an order of their own. */
+/* The static-window policies, from section 6.1 of the tail-latency paper. Each applies EFT to a
+ * batch of requests, in an order of its own. */
 #include "replica/selector/policies/eft.h"
 
 static double weight_of(const kvsched_pick *pick)
@@ -6,14 +7,14 @@ static double weight_of(const kvsched_pick *pick)
     return pick->weight > 0 ? pick->weight : 1;
 }
 
-/* SSW: first the request that would lose most on its second best replica. */
+/* Sufferage (SSW) starts with the request that would lose most on its second best replica. */
 static double sufferage(void *context, const kvsched_pick *pick, double best, double second)
 {
     (void)context;
     return weight_of(pick) * (second - best);
 }
 
-/* MSW: first the request whose best weighted flow is the worst. */
+/* Max-min (MSW) starts with the request whose least weighted flow time is the greatest. */
 static double best_flow(void *context, const kvsched_pick *pick, double best, double second)
 {
     (void)context, (void)second;
