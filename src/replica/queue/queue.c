@@ -1,24 +1,29 @@
-/* A request's way through a local queue. */
 #include "replica/queue/queue.h"
 
 #include <math.h>
 
+#include "core/minmax.h"
 #include "core/sized.h"
 #include "core/time.h"
+#include "replica/queue/estimator.h"
+#include "replica/queue/tournament.h"
 
-/* Over an hour. Sums of such times can't overflow in any queue that fits in memory. */
-static const double MAX_SERVICE_NS = 0x1p42;
+/* An arbitrary bound, small enough that a weight times any latency is finite. */
+static const double MAX_WEIGHT = 1e100;
 
-static double weight_of(const kvsched_queue *queue, kvs_queued *queued)
+/* Half the range of a signed age, which leaves the other half for the wait in this queue. */
+static const uint64_t MAX_WAITED_NS = INT64_MAX / 2;
+
+static double weight_of(const kvsched_queue *queue, kvs_queue_entry *entry)
 {
-    double by_host = kvs_request_of(queued)->weight;
+    double by_host = kvs_request_of(entry)->weight;
     switch (queue->weighting) {
     case KVS_WEIGH_FLOW:
         return 1;
     case KVS_WEIGH_STRETCH:
-        return 1 / (double)queued->service_ns;
+        return 1 / (double)entry->service_ns;
     case KVS_WEIGH_WEAK_STRETCH:
-        return 1 / sqrt((double)queued->service_ns);
+        return 1 / sqrt((double)entry->service_ns);
     case KVS_WEIGH_BY_HOST:
         return by_host > 0 ? by_host : 1;
     default:
@@ -27,11 +32,11 @@ static double weight_of(const kvsched_queue *queue, kvs_queued *queued)
 }
 
 /* Started at t, it would have the weighted flow w * (t + p - r): a line that is 0 at r - p. */
-static void enter_turns(kvsched_queue *queue, kvs_queued *queued)
+static void make_ready(kvsched_queue *queue, kvs_queue_entry *entry)
 {
-    if (!queue->plain)
-        kvs_tournament_add(&queue->turns, &queued->turn, weight_of(queue, queued),
-                           queued->since_ns - queued->service_ns, queued->sequence);
+    if (!queue->is_plain_fifo)
+        kvs_tournament_add(&queue->ready, &entry->node, weight_of(queue, entry),
+                           entry->since_ns - entry->service_ns, entry->sequence);
 }
 
 static bool is_full(const kvsched_queue *queue, uint64_t service_ns)
@@ -43,42 +48,42 @@ static bool is_full(const kvsched_queue *queue, uint64_t service_ns)
             stats->backlog_ns + service_ns > options->max_backlog_ns);
 }
 
-static uint64_t service_of(const kvsched_queue *queue, const kvsched_request *request)
+static uint64_t service_time_of(const kvsched_queue *queue, const kvsched_request *request)
 {
     double ns = request->service_ns ? (double)request->service_ns
                                     : kvs_estimator_predict(&queue->estimator, request->size_bytes);
-    return (uint64_t)(ns < MAX_SERVICE_NS ? ns : MAX_SERVICE_NS);
+    return (uint64_t)kvs_min(ns, KVS_MAX_SERVICE_NS);
 }
 
-kvsched_status kvs_queue_push(kvsched_queue *queue, kvsched_request *request, uint64_t now_ns,
-                              uint64_t delay_ns)
+kvsched_status kvs_queue_push_delayed(kvsched_queue *queue, kvsched_request *request,
+                                      uint64_t now_ns, uint64_t delay_ns)
 {
-    if (!queue || !request || !(request->weight >= 0 && request->weight <= 1e100) ||
-        request->waited_ns > INT64_MAX / 2)
+    if (!queue || !request || !(request->weight >= 0 && request->weight <= MAX_WEIGHT) ||
+        request->waited_ns > MAX_WAITED_NS)
         return KVSCHED_INVALID;
-    kvs_queued *queued = kvs_queued_of(request);
-    if (kvs_is_waiting(queued))
+    kvs_queue_entry *entry = kvs_entry_of(request);
+    if (kvs_entry_is_waiting(entry))
         return KVSCHED_REFUSED;
-    uint64_t service_ns = service_of(queue, request);
+    uint64_t service_ns = service_time_of(queue, request);
     if (is_full(queue, service_ns)) {
         queue->stats.refused++;
         return KVSCHED_LIMIT;
     }
-    queued->queue = queue;
-    queued->service_ns = service_ns;
-    queued->sequence = ++queue->stats.pushed;
-    queued->since_ns = now_ns - request->waited_ns;
-    queued->running = false;
-    queued->delayed = delay_ns;
-    queued->has_deadline = request->deadline_ns;
-    kvs_list_append(&queue->arrivals, &queued->link);
-    kvs_tournament_winner(&queue->turns, now_ns);
-    if (queued->delayed)
-        kvs_tournament_add(&queue->delayed, &queued->turn, 0, 0, kvs_time_add(now_ns, delay_ns));
+    entry->queue = queue;
+    entry->service_ns = service_ns;
+    entry->sequence = ++queue->stats.pushed;
+    entry->since_ns = now_ns - request->waited_ns;
+    entry->is_running = false;
+    entry->is_delayed = delay_ns;
+    entry->has_deadline = request->deadline_ns;
+    kvs_list_append(&queue->waiting, &entry->link);
+    kvs_tournament_advance(&queue->ready, now_ns);
+    if (entry->is_delayed)
+        kvs_tournament_add(&queue->delayed, &entry->node, 0, 0, kvs_time_add(now_ns, delay_ns));
     else
-        enter_turns(queue, queued);
-    if (queued->has_deadline)
-        kvs_tournament_add(&queue->deadlines, &queued->deadline, 0, 0, request->deadline_ns);
+        make_ready(queue, entry);
+    if (entry->has_deadline)
+        kvs_tournament_add(&queue->deadlines, &entry->deadline_node, 0, 0, request->deadline_ns);
     queue->stats.length++;
     queue->stats.backlog_ns += service_ns;
     return KVSCHED_OK;
@@ -86,61 +91,63 @@ kvsched_status kvs_queue_push(kvsched_queue *queue, kvsched_request *request, ui
 
 kvsched_status kvsched_queue_push(kvsched_queue *queue, kvsched_request *request, uint64_t now_ns)
 {
-    return kvs_queue_push(queue, request, now_ns, 0);
+    return kvs_queue_push_delayed(queue, request, now_ns, 0);
 }
 
-void kvs_queue_remove(kvsched_queue *queue, kvs_queued *queued)
+void kvs_queue_remove(kvsched_queue *queue, kvs_queue_entry *entry)
 {
-    kvs_list_remove(&queued->link);
-    if (!queue->plain)
-        kvs_tournament_remove(queued->delayed ? &queue->delayed : &queue->turns, &queued->turn);
-    if (queued->has_deadline)
-        kvs_tournament_remove(&queue->deadlines, &queued->deadline);
-    queued->queue = NULL;
+    kvs_list_remove(&entry->link);
+    if (!queue->is_plain_fifo)
+        kvs_tournament_remove(entry->is_delayed ? &queue->delayed : &queue->ready, &entry->node);
+    if (entry->has_deadline)
+        kvs_tournament_remove(&queue->deadlines, &entry->deadline_node);
+    entry->queue = NULL;
     queue->stats.length--;
-    queue->stats.backlog_ns -= queued->service_ns;
+    queue->stats.backlog_ns -= entry->service_ns;
 }
 
-static kvs_entrant *first_due(const kvs_tournament *times, uint64_t now_ns)
+/* In a tournament keyed by time, the node with the earliest time if that has come, or else NULL. */
+static kvs_tournament_node *first_due(const kvs_tournament *times, uint64_t now_ns)
 {
-    return times->root && kvs_tournament_least(times) <= now_ns ? times->root->winner.entrant
-                                                                : NULL;
+    return times->root && kvs_tournament_least_key(times) <= now_ns ? times->root->winner.node
+                                                                    : NULL;
 }
 
-static kvs_queued *next_to_run(kvsched_queue *queue, uint64_t now_ns)
+static kvs_queue_entry *next_to_run(kvsched_queue *queue, uint64_t now_ns)
 {
-    if (queue->plain)
-        return queue->stats.length ? KVS_CONTAINER(queue->arrivals.next, kvs_queued, link) : NULL;
-    for (kvs_entrant *due; (due = first_due(&queue->delayed, now_ns));) {
-        kvs_queued *queued = KVS_CONTAINER(due, kvs_queued, turn);
+    if (queue->is_plain_fifo)
+        return queue->stats.length ? KVS_CONTAINER(queue->waiting.next, kvs_queue_entry, link)
+                                   : NULL;
+    for (kvs_tournament_node *due; (due = first_due(&queue->delayed, now_ns));) {
+        kvs_queue_entry *entry = KVS_CONTAINER(due, kvs_queue_entry, node);
         kvs_tournament_remove(&queue->delayed, due);
-        queued->delayed = false;
-        enter_turns(queue, queued);
+        entry->is_delayed = false;
+        make_ready(queue, entry);
     }
-    kvs_entrant *winner = kvs_tournament_winner(&queue->turns, now_ns);
-    return winner ? KVS_CONTAINER(winner, kvs_queued, turn) : NULL;
+    kvs_tournament_node *winner = kvs_tournament_advance(&queue->ready, now_ns);
+    return winner ? KVS_CONTAINER(winner, kvs_queue_entry, node) : NULL;
 }
 
 kvsched_status kvsched_queue_pop(kvsched_queue *queue, uint64_t now_ns, kvsched_request **request)
 {
     if (!queue || !request)
         return KVSCHED_INVALID;
-    kvs_entrant *late = first_due(&queue->deadlines, now_ns);
-    kvs_queued *queued =
-        late ? KVS_CONTAINER(late, kvs_queued, deadline) : next_to_run(queue, now_ns);
-    *request = queued ? kvs_request_of(queued) : NULL;
-    if (!queued)
+    kvs_tournament_node *expired = first_due(&queue->deadlines, now_ns);
+    kvs_queue_entry *entry = expired ? KVS_CONTAINER(expired, kvs_queue_entry, deadline_node)
+                                     : next_to_run(queue, now_ns);
+    *request = entry ? kvs_request_of(entry) : NULL;
+    if (!entry)
         return KVSCHED_AGAIN;
-    kvs_queue_remove(queue, queued);
-    if (late) {
+    kvs_queue_remove(queue, entry);
+    if (expired) {
         queue->stats.expired++;
         return KVSCHED_TIMED_OUT;
     }
-    queued->queue = queue;
-    queued->running = true;
-    queued->since_ns = now_ns;
-    queue->last_started = queued->sequence;
-    queue->busy_until_ns = kvs_time_add(now_ns, queued->service_ns);
+    entry->queue = queue;
+    entry->is_running = true;
+    entry->since_ns = now_ns;
+    queue->last_started = entry->sequence;
+    queue->busy_until_ns = kvs_time_add(now_ns, entry->service_ns);
     queue->stats.started++;
     return KVSCHED_OK;
 }
@@ -149,10 +156,10 @@ kvsched_status kvsched_queue_cancel(kvsched_queue *queue, kvsched_request *reque
 {
     if (!queue || !request)
         return KVSCHED_INVALID;
-    kvs_queued *queued = kvs_queued_of(request);
-    if (queued->queue != queue || queued->running)
+    kvs_queue_entry *entry = kvs_entry_of(request);
+    if (entry->queue != queue || entry->is_running)
         return KVSCHED_STALE;
-    kvs_queue_remove(queue, queued);
+    kvs_queue_remove(queue, entry);
     queue->stats.cancelled++;
     return KVSCHED_OK;
 }
@@ -165,15 +172,15 @@ kvsched_status kvsched_queue_finish(kvsched_queue *queue, kvsched_request *reque
     kvsched_feedback ours = {.queue_length = queue->stats.length,
                              .backlog_ns = queue->stats.backlog_ns};
     if (request) {
-        kvs_queued *queued = kvs_queued_of(request);
-        if (queued->queue != queue || !queued->running)
+        kvs_queue_entry *entry = kvs_entry_of(request);
+        if (entry->queue != queue || !entry->is_running)
             return KVSCHED_STALE;
-        queued->queue = NULL;
-        if (queued->sequence == queue->last_started)
+        entry->queue = NULL;
+        if (entry->sequence == queue->last_started)
             queue->busy_until_ns = 0;
         ours.size_bytes = request->size_bytes;
-        ours.service_ns = (uint64_t)kvs_elapsed(queued->since_ns, now_ns);
-        kvs_estimator_learn(&queue->estimator, ours.size_bytes, ours.service_ns);
+        ours.service_ns = (uint64_t)kvs_elapsed(entry->since_ns, now_ns);
+        kvs_estimator_update(&queue->estimator, ours.size_bytes, ours.service_ns);
     }
     if (queue->busy_until_ns > now_ns)
         ours.backlog_ns += queue->busy_until_ns - now_ns;

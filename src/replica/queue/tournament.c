@@ -2,9 +2,18 @@
 
 #include <math.h>
 
+#include "core/minmax.h"
 #include "core/random.h"
 #include "core/time.h"
 
+/* The longest that a result is trusted. Any bound would do that fits in an int64_t. */
+static const double MAX_LEAD_NS = 0x1p62;
+
+/* A lead is shortened by this share, far more than its rounding error, because replaying a match
+ * too early is harmless. */
+static const double LEAD_MARGIN = 1e-9;
+
+/* A line, and its height now. */
 typedef struct contender {
     const kvs_line *line;
     double height;
@@ -15,134 +24,141 @@ static contender contender_of(const kvs_line *line, uint64_t now_ns)
     return (contender){line, line->slope * (double)(int64_t)(now_ns - line->zero_ns)};
 }
 
-/* As whole numbers, positive doubles keep their order and come before negative ones and NaN. That
- * finds the least positive one without a branch that the processor would often guess wrong. */
-typedef union span {
+/* Compared as unsigned integers, positive doubles keep their order and come before negative ones
+ * and NaN. That finds the least positive one without a branch, which would often be mispredicted.
+ */
+typedef union duration {
     double ns;
     uint64_t bits;
-} span;
+} duration;
 
 /* Returns the higher, and lowers `lead` to the time for which it is sure to stay so. */
-static inline contender duel(contender a, contender b, span *lead)
+static inline contender higher_of(contender a, contender b, duration *lead)
 {
     double gap = a.height - b.height;
     if (__builtin_expect(gap == 0, 0)) {
         lead->ns = a.line->slope == b.line->slope ? lead->ns : 0;
-        return a.line->entrant->order < b.line->entrant->order ? a : b;
+        return a.line->node->key < b.line->node->key ? a : b;
     }
-    span meeting = {gap / (b.line->slope - a.line->slope)};
-    lead->bits = meeting.bits < lead->bits ? meeting.bits : lead->bits;
+    duration crossing = {gap / (b.line->slope - a.line->slope)};
+    lead->bits = kvs_min_u64(crossing.bits, lead->bits);
     return gap < 0 ? b : a;
 }
 
-/* A subtree's winner, and when a match in it may next turn. */
+/* A subtree's winner, and the time until which every result in the subtree is certain. */
 typedef struct result {
     contender best;
-    uint64_t replay_ns;
+    uint64_t valid_until_ns;
 } result;
 
-/* An empty subtree has a line of NaN, which loses every duel and never meets another. */
-static inline result result_of(const kvs_entrant *subtree, uint64_t now_ns)
+/* An empty subtree has a line of NaN, which loses every match and crosses no other line. */
+static inline result result_of(const kvs_tournament_node *subtree, uint64_t now_ns)
 {
-    static const kvs_entrant nobody = {{NAN, 0, (kvs_entrant *)&nobody}, KVSCHED_NEVER};
-    subtree = subtree ? subtree : &nobody;
-    return (result){contender_of(&subtree->winner, now_ns), subtree->replay_ns};
+    static const kvs_tournament_node empty = {{NAN, 0, (kvs_tournament_node *)&empty},
+                                              KVSCHED_NEVER};
+    subtree = subtree ? subtree : &empty;
+    return (result){contender_of(&subtree->winner, now_ns), subtree->valid_until_ns};
 }
 
-/* Plays the entrant against its two subtrees. `last` comes last, as it may still be in the making.
- */
-__attribute__((always_inline)) static inline result play(kvs_entrant *entrant, result first,
-                                                         result last, uint64_t now_ns)
+/* Plays the node's own line against the winners of its two subtrees. `last` is used last, because
+ * the processor may still be computing it. */
+__attribute__((always_inline)) static inline result
+play_match(kvs_tournament_node *node, result first, result last, uint64_t now_ns)
 {
-    span lead = {0x1p62};
-    contender best = duel(contender_of(&entrant->own, now_ns), first.best, &lead);
-    best = duel(best, last.best, &lead);
-    /* Rounded down, as a replay too early costs nothing but time. */
-    uint64_t replay_ns = kvs_time_add(now_ns, (uint64_t)(int64_t)(lead.ns * (1 - 1e-9)));
-    replay_ns = first.replay_ns < replay_ns ? first.replay_ns : replay_ns;
-    replay_ns = last.replay_ns < replay_ns ? last.replay_ns : replay_ns;
-    entrant->winner = *best.line;
-    entrant->replay_ns = replay_ns;
-    return (result){best, replay_ns};
+    duration lead = {MAX_LEAD_NS};
+    contender best = higher_of(contender_of(&node->own, now_ns), first.best, &lead);
+    best = higher_of(best, last.best, &lead);
+    uint64_t valid_until_ns =
+        kvs_time_add(now_ns, (uint64_t)(int64_t)(lead.ns * (1 - LEAD_MARGIN)));
+    valid_until_ns = kvs_min_u64(first.valid_until_ns, valid_until_ns);
+    valid_until_ns = kvs_min_u64(last.valid_until_ns, valid_until_ns);
+    node->winner = *best.line;
+    node->valid_until_ns = valid_until_ns;
+    return (result){best, valid_until_ns};
 }
 
-/* Replays matches towards the root: all below `intact`, and then until one has the same winner and
- * no earlier turn. Each result goes up in registers, so that the matches overlap. */
-static void play_upwards(kvs_entrant *entrant, const kvs_entrant *intact, uint64_t now_ns)
+/* Replays every match from `node` up to `unchanged`, the lowest ancestor that was not restructured.
+ * From there it goes on until a match keeps its winner and expires no earlier than before. Each
+ * result is passed up in registers, so that the processor can overlap the matches. */
+static void replay_towards_root(kvs_tournament_node *node, const kvs_tournament_node *unchanged,
+                                uint64_t now_ns)
 {
-    const kvs_entrant *from = entrant ? entrant->children[0] : NULL;
+    const kvs_tournament_node *from = node ? node->children[0] : NULL;
     result below = result_of(from, now_ns);
-    for (bool reshaped = true; entrant; from = entrant, entrant = entrant->parent) {
-        const kvs_entrant *winner = entrant->winner.entrant;
-        const kvs_entrant *other = entrant->children[entrant->children[0] == from];
-        uint64_t replay_ns = entrant->replay_ns;
-        below = play(entrant, result_of(other, now_ns), below, now_ns);
-        reshaped &= entrant != intact;
-        if (!reshaped && entrant->winner.entrant == winner && below.replay_ns >= replay_ns)
+    for (bool restructured = true; node; from = node, node = node->parent) {
+        const kvs_tournament_node *winner = node->winner.node;
+        const kvs_tournament_node *other = node->children[node->children[0] == from];
+        uint64_t valid_until_ns = node->valid_until_ns;
+        below = play_match(node, result_of(other, now_ns), below, now_ns);
+        restructured &= node != unchanged;
+        if (!restructured && node->winner.node == winner && below.valid_until_ns >= valid_until_ns)
             break;
     }
 }
 
-void kvs_tournament_add(kvs_tournament *tournament, kvs_entrant *entrant, double slope,
-                        uint64_t zero_ns, uint64_t order)
+void kvs_tournament_add(kvs_tournament *tournament, kvs_tournament_node *node, double slope,
+                        uint64_t zero_ns, uint64_t key)
 {
-    /* Multiples of the golden ratio lie more evenly than random numbers, for a lower tree. */
-    uint64_t seniority = ++tournament->added * KVS_RANDOM_STEP;
-    kvs_entrant *parent = NULL, **link = &tournament->root;
-    for (; *link && (*link)->seniority > seniority; link = &parent->children[1])
+    /* Multiples of the golden ratio are spread more evenly than random numbers, which makes the
+     * tree shallower. The new node is the last in order, so it goes on the right spine. */
+    uint64_t priority = ++tournament->added * KVS_RANDOM_STEP;
+    kvs_tournament_node *parent = NULL, **link = &tournament->root;
+    for (; *link && (*link)->priority > priority; link = &parent->children[1])
         parent = *link;
-    *entrant = (kvs_entrant){.children = {*link},
-                             .parent = parent,
-                             .own = {slope, zero_ns, entrant},
-                             .order = order,
-                             .seniority = seniority};
+    *node = (kvs_tournament_node){.children = {*link},
+                                  .parent = parent,
+                                  .own = {slope, zero_ns, node},
+                                  .key = key,
+                                  .priority = priority};
     if (*link)
-        (*link)->parent = entrant;
-    *link = entrant;
-    play_upwards(entrant, parent, tournament->now_ns);
+        (*link)->parent = node;
+    *link = node;
+    replay_towards_root(node, parent, tournament->now_ns);
 }
 
-/* Its two subtrees are zipped together in its place. */
-void kvs_tournament_remove(kvs_tournament *tournament, kvs_entrant *entrant)
+/* The node's two subtrees are merged, and take its place. */
+void kvs_tournament_remove(kvs_tournament *tournament, kvs_tournament_node *node)
 {
-    kvs_entrant *parent = entrant->parent, *sides[] = {entrant->children[0], entrant->children[1]};
-    kvs_entrant **link =
-        parent ? &parent->children[parent->children[1] == entrant] : &tournament->root;
-    while (sides[0] && sides[1]) {
-        bool side = sides[1]->seniority > sides[0]->seniority;
-        *link = sides[side];
+    kvs_tournament_node *parent = node->parent,
+                        *subtrees[] = {node->children[0], node->children[1]};
+    kvs_tournament_node **link =
+        parent ? &parent->children[parent->children[1] == node] : &tournament->root;
+    while (subtrees[0] && subtrees[1]) {
+        bool side = subtrees[1]->priority > subtrees[0]->priority;
+        *link = subtrees[side];
         (*link)->parent = parent;
         parent = *link;
         link = &parent->children[!side];
-        sides[side] = *link;
+        subtrees[side] = *link;
     }
-    *link = sides[0] ? sides[0] : sides[1];
+    *link = subtrees[0] ? subtrees[0] : subtrees[1];
     if (*link)
         (*link)->parent = parent;
-    play_upwards(parent, entrant->parent, tournament->now_ns);
+    replay_towards_root(parent, node->parent, tournament->now_ns);
 }
 
-/* A match just played may be due again at once, but not before time has moved on. */
-static bool is_due(const kvs_entrant *entrant, uint64_t now_ns)
+/* The comparison is strict, so that a match that was just played is not replayed at the same time.
+ */
+static bool has_expired(const kvs_tournament_node *node, uint64_t now_ns)
 {
-    return entrant && entrant->replay_ns < now_ns;
+    return node && node->valid_until_ns < now_ns;
 }
 
-kvs_entrant *kvs_tournament_winner(kvs_tournament *tournament, uint64_t now_ns)
+kvs_tournament_node *kvs_tournament_advance(kvs_tournament *tournament, uint64_t now_ns)
 {
     if (now_ns > tournament->now_ns)
         tournament->now_ns = now_ns;
     now_ns = tournament->now_ns;
-    for (kvs_entrant *entrant = tournament->root; is_due(entrant, now_ns);) {
-        if (is_due(entrant->children[0], now_ns)) {
-            entrant = entrant->children[0];
-        } else if (is_due(entrant->children[1], now_ns)) {
-            entrant = entrant->children[1];
+    for (kvs_tournament_node *node = tournament->root; has_expired(node, now_ns);) {
+        if (has_expired(node->children[0], now_ns)) {
+            node = node->children[0];
+        } else if (has_expired(node->children[1], now_ns)) {
+            node = node->children[1];
         } else {
-            play(entrant, result_of(entrant->children[0], now_ns),
-                 result_of(entrant->children[1], now_ns), now_ns);
-            entrant = entrant->parent;
+            play_match(node, result_of(node->children[0], now_ns),
+                       result_of(node->children[1], now_ns), now_ns);
+            node = node->parent;
         }
     }
-    return tournament->root ? tournament->root->winner.entrant : NULL;
+    return tournament->root ? tournament->root->winner.node : NULL;
 }

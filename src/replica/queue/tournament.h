@@ -1,9 +1,10 @@
-/* A kinetic tournament: the highest of a set of lines, at a time that only moves on.
+/* A kinetic tournament: it finds the highest of a set of lines, at a time that never goes back.
  *
- * Entrants form a treap in order of arrival. Each knows the winner below it and when that may next
- * change, so a query replays only the matches whose time has come. Neighbours are of like age, so
- * the steeper soon leads for good and few matches ever turn. With level lines it is a priority
- * queue on `order`. It allocates nothing, and zeroed, it is empty. */
+ * The nodes form a treap in order of insertion. Each holds a line of its own, the winner of its
+ * subtree, and the time until which that result is certain, so a query replays only the matches
+ * that have expired. Neighbours are of similar age, so the steeper line soon leads for good and few
+ * results ever change. With slopes of 0, it is a priority queue on `key`. It allocates nothing, and
+ * a zeroed tournament is empty. */
 #ifndef KVS_REPLICA_QUEUE_TOURNAMENT_H
 #define KVS_REPLICA_QUEUE_TOURNAMENT_H
 
@@ -11,36 +12,38 @@
 
 /* Its height at time t is slope * (t - zero_ns). */
 typedef struct kvs_line {
-    double slope;
-    uint64_t zero_ns; /* wraps, where it lies before the clock's start */
-    struct kvs_entrant *entrant;
+    double slope;     /* not negative */
+    uint64_t zero_ns; /* wraps around if it lies before the clock's start */
+    struct kvs_tournament_node *node;
 } kvs_line;
 
-typedef struct kvs_entrant {
-    kvs_line winner;
-    uint64_t replay_ns; /* no match here or below turns until after this */
-    struct kvs_entrant *children[2], *parent;
+typedef struct kvs_tournament_node {
+    kvs_line winner;         /* a copy of the highest line in this subtree */
+    uint64_t valid_until_ns; /* no result in this subtree changes until after this time */
+    struct kvs_tournament_node *children[2], *parent;
     kvs_line own;
-    uint64_t order;     /* between lines of equal height, the least wins */
-    uint64_t seniority; /* below its parent's */
-} kvs_entrant;
+    uint64_t key;      /* between lines of equal height, the least key wins */
+    uint64_t priority; /* the treap's */
+} kvs_tournament_node;
 
 typedef struct kvs_tournament {
-    kvs_entrant *root;
-    uint64_t added, now_ns;
+    kvs_tournament_node *root;
+    uint64_t added;  /* how many nodes were ever added, which gives the next its priority */
+    uint64_t now_ns; /* the latest time given */
 } kvs_tournament;
 
-void kvs_tournament_add(kvs_tournament *tournament, kvs_entrant *entrant, double slope,
-                        uint64_t zero_ns, uint64_t order);
-void kvs_tournament_remove(kvs_tournament *tournament, kvs_entrant *entrant);
+void kvs_tournament_add(kvs_tournament *tournament, kvs_tournament_node *node, double slope,
+                        uint64_t zero_ns, uint64_t key);
+void kvs_tournament_remove(kvs_tournament *tournament, kvs_tournament_node *node);
 
-/* Moves time on, if `now_ns` is later than any yet, and gives the winner or NULL. */
-kvs_entrant *kvs_tournament_winner(kvs_tournament *tournament, uint64_t now_ns);
+/* Advances the time to `now_ns` if that is later, and returns the winner, or NULL if it is empty.
+ */
+kvs_tournament_node *kvs_tournament_advance(kvs_tournament *tournament, uint64_t now_ns);
 
-/* The least `order` among level lines, or KVSCHED_NEVER. */
-static inline uint64_t kvs_tournament_least(const kvs_tournament *tournament)
+/* For a tournament whose slopes are all 0. KVSCHED_NEVER if it is empty. */
+static inline uint64_t kvs_tournament_least_key(const kvs_tournament *tournament)
 {
-    return tournament->root ? tournament->root->winner.entrant->order : KVSCHED_NEVER;
+    return tournament->root ? tournament->root->winner.node->key : KVSCHED_NEVER;
 }
 
 #endif

@@ -1,4 +1,4 @@
-/* A local queue's options, making and statistics. */
+/* A local queue's options, creation and statistics. */
 #include <string.h>
 
 #include "core/error.h"
@@ -6,7 +6,7 @@
 #include "core/options.h"
 #include "core/sized.h"
 #include "core/stats.h"
-#include "replica/queue/queue.h"
+#include "replica/queue/state.h"
 
 static const char *policy_name(size_t index)
 {
@@ -70,17 +70,17 @@ kvsched_status kvsched_queue_create(const kvsched_queue_options *options, kvsche
     kvsched_queue_options ours;
     KVS_TRY(kvs_options_load(&ours.base, sizeof ours, option_table,
                              (const kvsched_options *)options, error));
-    kvsched_queue *made = kvs_alloc(ours.base.allocator, 1, sizeof *made);
-    if (!made)
+    kvsched_queue *created = kvs_alloc(ours.base.allocator, 1, sizeof *created);
+    if (!created)
         return KVS_NO_MEMORY(error);
-    made->allocator = kvs_allocator_copy(ours.base.allocator);
-    made->options = ours;
-    made->weighting = weighting_of(&ours);
-    made->plain = made->weighting == KVS_FIRST_IN;
-    made->estimator.fixed_ns = (double)ours.initial_service_ns;
-    made->stats.base = (kvsched_stats){.object = "queue", .table = metrics};
-    kvs_list_init(&made->arrivals);
-    *queue = made;
+    created->allocator = kvs_allocator_copy(ours.base.allocator);
+    created->options = ours;
+    created->weighting = weighting_of(&ours);
+    created->is_plain_fifo = created->weighting == KVS_FIRST_IN;
+    created->estimator.fixed_ns = (double)ours.initial_service_ns;
+    created->stats.base = (kvsched_stats){.object = "queue", .table = metrics};
+    kvs_list_init(&created->waiting);
+    *queue = created;
     return KVSCHED_OK;
 }
 
@@ -88,8 +88,8 @@ void kvsched_queue_destroy(kvsched_queue *queue)
 {
     if (!queue)
         return;
-    for (kvs_link *link = queue->arrivals.next; link != &queue->arrivals; link = link->next)
-        KVS_CONTAINER(link, kvs_queued, link)->queue = NULL;
+    for (kvs_link *link = queue->waiting.next; link != &queue->waiting; link = link->next)
+        KVS_CONTAINER(link, kvs_queue_entry, link)->queue = NULL;
     kvsched_allocator allocator = queue->allocator;
     kvs_free(&allocator, queue);
 }

@@ -1,37 +1,13 @@
 /* Late binding on the servers: a local queue whose requests can be found by id. */
+#include "replica/queue/tied/tied.h"
+
 #include "core/error.h"
 #include "core/memory.h"
 #include "core/options.h"
-#include "core/random.h"
 #include "core/sized.h"
 #include "core/stats.h"
 #include "core/time.h"
 #include "replica/queue/queue.h"
-
-typedef enum starter {
-    NOBODY,
-    THIS_SERVER,
-    A_PEER
-} starter;
-
-/* A bucket chains the ids that wait, and remembers the last of its ids to have started. Forgetting
- * an earlier one can only make a request run twice. */
-typedef struct bucket {
-    kvs_queued *waiting;
-    uint64_t started_id;
-    uint32_t started_rank;
-    starter starter;
-} bucket;
-
-struct kvsched_tied {
-    kvsched_allocator allocator;
-    kvsched_tied_options options;
-    kvsched_queue *queue;
-    bool must_yield;
-    uint64_t yield_until_ns;
-    uint64_t dropped, collisions;
-    bucket buckets[];
-};
 
 static const kvsched_option option_table[] = {
     {"stagger", KVSCHED_OPTION_DURATION, offsetof(kvsched_tied_options, stagger_ns), "250us",
@@ -74,17 +50,17 @@ kvsched_status kvsched_tied_create(const kvsched_tied_options *options,
     defaults.base.allocator = ours.base.allocator;
     kvsched_queue *queue;
     KVS_TRY(kvsched_queue_create(queue_options ? queue_options : &defaults, &queue, error));
-    kvsched_tied *made =
-        kvs_alloc(ours.base.allocator, 1, sizeof *made + ours.max_ids * sizeof(bucket));
-    if (!made) {
+    kvsched_tied *created =
+        kvs_alloc(ours.base.allocator, 1, sizeof *created + ours.max_ids * sizeof(kvs_tied_bucket));
+    if (!created) {
         kvsched_queue_destroy(queue);
         return KVS_NO_MEMORY(error);
     }
-    made->allocator = kvs_allocator_copy(ours.base.allocator);
-    made->options = ours;
-    made->queue = queue;
-    queue->plain = false;
-    *tied = made;
+    created->allocator = kvs_allocator_copy(ours.base.allocator);
+    created->options = ours;
+    created->queue = queue;
+    queue->is_plain_fifo = false;
+    *tied = created;
     return KVSCHED_OK;
 }
 
@@ -97,48 +73,50 @@ void kvsched_tied_destroy(kvsched_tied *tied)
     kvs_free(&allocator, tied);
 }
 
-static bucket *bucket_of(kvsched_tied *tied, uint64_t id)
+static kvs_tied_bucket *bucket_of(kvsched_tied *tied, uint64_t id)
 {
-    return &tied->buckets[kvs_random_below(&id, tied->options.max_ids)];
+    return &tied->buckets[kvs_tied_bucket_index(tied, id)];
 }
 
 /* The link that points at the waiting copy with this id, or the NULL that ends its chain. */
-static kvs_queued **link_to(kvsched_tied *tied, uint64_t id)
+static kvs_queue_entry **find_link(kvsched_tied *tied, uint64_t id)
 {
-    kvs_queued **link = &bucket_of(tied, id)->waiting;
+    kvs_queue_entry **link = &bucket_of(tied, id)->waiting;
     while (*link && kvs_request_of(*link)->id != id)
-        link = &(*link)->same_bucket;
+        link = &(*link)->next_in_bucket;
     return link;
 }
 
-static void unchain(kvsched_tied *tied, kvsched_request *request)
+static void remove_from_bucket(kvsched_tied *tied, kvsched_request *request)
 {
-    *link_to(tied, request->id) = kvs_queued_of(request)->same_bucket;
+    *find_link(tied, request->id) = kvs_entry_of(request)->next_in_bucket;
 }
 
-static void remember_start(kvsched_tied *tied, uint64_t id, uint64_t rank, starter who)
+static void remember_start(kvsched_tied *tied, uint64_t id, uint64_t rank,
+                           kvs_started_by started_by)
 {
-    bucket *b = bucket_of(tied, id);
-    *b = (bucket){b->waiting, id, (uint32_t)rank, who};
+    kvs_tied_bucket *bucket = bucket_of(tied, id);
+    *bucket = (kvs_tied_bucket){bucket->waiting, id, (uint32_t)rank, started_by};
 }
 
 kvsched_status kvsched_tied_push(kvsched_tied *tied, kvsched_request *request, uint64_t now_ns)
 {
     if (!tied || !request || request->rank >= KVSCHED_MAX_CANDIDATES)
         return KVSCHED_INVALID;
-    if (kvs_is_waiting(kvs_queued_of(request)))
+    if (kvs_entry_is_waiting(kvs_entry_of(request)))
         return KVSCHED_REFUSED;
-    kvs_queued **link = link_to(tied, request->id);
+    kvs_queue_entry **link = find_link(tied, request->id);
     if (*link)
         return KVSCHED_EXISTS;
-    const bucket *b = bucket_of(tied, request->id);
-    if (b->starter != NOBODY && b->started_id == request->id) {
+    const kvs_tied_bucket *bucket = bucket_of(tied, request->id);
+    if (bucket->started_by != KVS_STARTED_BY_NOBODY && bucket->started_id == request->id) {
         tied->dropped++;
         return KVSCHED_CANCELLED;
     }
-    KVS_TRY(kvs_queue_push(tied->queue, request, now_ns, request->rank * tied->options.stagger_ns));
-    *link = kvs_queued_of(request);
-    (*link)->same_bucket = NULL;
+    KVS_TRY(kvs_queue_push_delayed(tied->queue, request, now_ns,
+                                   request->rank * tied->options.stagger_ns));
+    *link = kvs_entry_of(request);
+    (*link)->next_in_bucket = NULL;
     return KVSCHED_OK;
 }
 
@@ -147,22 +125,22 @@ kvsched_status kvsched_tied_pop(kvsched_tied *tied, uint64_t now_ns, kvsched_req
 {
     if (!tied || !request || !wake_ns)
         return KVSCHED_INVALID;
-    /* Two servers that ran the same request finish together, and would take the same one again. The
-     * one of later rank waits to hear what the other took. */
-    if (tied->must_yield)
-        tied->yield_until_ns = kvs_time_add(now_ns, tied->options.stagger_ns);
-    tied->must_yield = false;
-    if (now_ns < tied->yield_until_ns) {
+    /* Two servers that ran the same request finish together, and would both start the same next
+     * one. The one of later rank backs off until it can have heard what the other started. */
+    if (tied->must_back_off)
+        tied->back_off_until_ns = kvs_time_add(now_ns, tied->options.stagger_ns);
+    tied->must_back_off = false;
+    if (now_ns < tied->back_off_until_ns) {
         *request = NULL;
-        *wake_ns = tied->yield_until_ns;
+        *wake_ns = tied->back_off_until_ns;
         return KVSCHED_AGAIN;
     }
     kvsched_status status = kvsched_queue_pop(tied->queue, now_ns, request);
-    *wake_ns = kvs_tournament_least(&tied->queue->delayed);
+    *wake_ns = kvs_tournament_least_key(&tied->queue->delayed);
     if (*request)
-        unchain(tied, *request);
+        remove_from_bucket(tied, *request);
     if (*request && status == KVSCHED_OK)
-        remember_start(tied, (*request)->id, (*request)->rank, THIS_SERVER);
+        remember_start(tied, (*request)->id, (*request)->rank, KVS_STARTED_BY_THIS_SERVER);
     return status;
 }
 
@@ -170,20 +148,20 @@ kvsched_request *kvsched_tied_peer_started(kvsched_tied *tied, uint64_t id, uint
 {
     if (!tied)
         return NULL;
-    const bucket *b = bucket_of(tied, id);
-    if (b->starter == THIS_SERVER && b->started_id == id) {
+    const kvs_tied_bucket *bucket = bucket_of(tied, id);
+    if (bucket->started_by == KVS_STARTED_BY_THIS_SERVER && bucket->started_id == id) {
         tied->collisions++;
-        tied->must_yield = tied->must_yield || peer_rank < b->started_rank;
+        tied->must_back_off = tied->must_back_off || peer_rank < bucket->started_rank;
         return NULL;
     }
-    remember_start(tied, id, peer_rank, A_PEER);
-    kvs_queued *queued = *link_to(tied, id);
-    if (!queued)
+    remember_start(tied, id, peer_rank, KVS_STARTED_BY_PEER);
+    kvs_queue_entry *entry = *find_link(tied, id);
+    if (!entry)
         return NULL;
-    unchain(tied, kvs_request_of(queued));
-    kvs_queue_remove(tied->queue, queued);
+    remove_from_bucket(tied, kvs_request_of(entry));
+    kvs_queue_remove(tied->queue, entry);
     tied->dropped++;
-    return kvs_request_of(queued);
+    return kvs_request_of(entry);
 }
 
 kvsched_status kvsched_tied_cancel(kvsched_tied *tied, kvsched_request *request)
@@ -191,7 +169,7 @@ kvsched_status kvsched_tied_cancel(kvsched_tied *tied, kvsched_request *request)
     if (!tied)
         return KVSCHED_INVALID;
     KVS_TRY(kvsched_queue_cancel(tied->queue, request));
-    unchain(tied, request);
+    remove_from_bucket(tied, request);
     return KVSCHED_OK;
 }
 

@@ -1,5 +1,6 @@
-/* Late binding on the coordinator. A request waits in one lane for each of its replicas, so the
- * oldest request that a replica can take is at the head of that replica's lane. */
+/* Late binding on the coordinator: requests wait here until a replica has a free slot. */
+#include "replica/queue/held/held.h"
+
 #include "core/error.h"
 #include "core/list.h"
 #include "core/memory.h"
@@ -10,36 +11,6 @@
 #include "replica/selector/pick.h"
 #include "replica/selector/query.h"
 #include "replica/selector/ticket.h"
-
-typedef struct lane {
-    kvs_link places;
-    kvs_link in_use; /* in the list of lanes that have places */
-} lane;
-
-typedef struct place {
-    kvs_link link;
-    struct waiter *waiter;
-} place;
-
-typedef struct __attribute__((may_alias)) waiter {
-    kvsched_held *held; /* NULL while it is not held */
-    uint64_t sequence, key_hash, service_ns;
-    uint32_t count;
-    bool large, prefer_near;
-    uint64_t candidates[KVSCHED_MAX_HELD_CANDIDATES];
-    place places[KVSCHED_MAX_HELD_CANDIDATES];
-} waiter;
-
-_Static_assert(sizeof(waiter) <= sizeof((kvsched_held_request *)0)->reserved, "waiter too large");
-
-struct kvsched_held {
-    kvsched_allocator allocator;
-    kvsched_held_options options;
-    kvsched_selector *selector;
-    kvsched_held_counters stats;
-    kvs_link lanes_in_use;
-    lane lanes[]; /* one for each slot of the selector's table */
-};
 
 static const kvsched_option option_table[] = {
     {"slots", KVSCHED_OPTION_COUNT, offsetof(kvsched_held_options, slots), "1",
@@ -73,39 +44,43 @@ kvsched_status kvsched_held_create(const kvsched_held_options *options, kvsched_
     kvsched_held_options ours;
     KVS_TRY(kvs_options_load(&ours.base, sizeof ours, option_table,
                              (const kvsched_options *)options, error));
-    size_t lanes = selector->table.mask + 1;
-    kvsched_held *made = kvs_alloc(ours.base.allocator, 1, sizeof *made + lanes * sizeof(lane));
-    if (!made)
+    size_t list_count = selector->table.mask + 1;
+    kvsched_held *created =
+        kvs_alloc(ours.base.allocator, 1, sizeof *created + list_count * sizeof(kvs_wait_list));
+    if (!created)
         return KVS_NO_MEMORY(error);
-    made->allocator = kvs_allocator_copy(ours.base.allocator);
-    made->options = ours;
-    made->selector = selector;
-    made->stats.base = (kvsched_stats){.object = "held", .table = metrics};
-    kvs_list_init(&made->lanes_in_use);
-    for (size_t i = 0; i < lanes; i++)
-        kvs_list_init(&made->lanes[i].places);
-    *held = made;
+    created->allocator = kvs_allocator_copy(ours.base.allocator);
+    created->options = ours;
+    created->selector = selector;
+    created->stats.base = (kvsched_stats){.object = "held", .table = metrics};
+    kvs_list_init(&created->active_lists);
+    for (size_t i = 0; i < list_count; i++)
+        kvs_list_init(&created->lists[i].nodes);
+    *held = created;
     return KVSCHED_OK;
 }
 
-static waiter *waiter_of(kvsched_held_request *request)
+static kvs_waiter *waiter_of(kvsched_held_request *request)
 {
-    return (waiter *)(void *)request->reserved;
+    return (kvs_waiter *)(void *)request->reserved;
 }
 
-static waiter *head_of(const kvs_link *in_use)
+static kvs_waiter *head_of(const kvs_link *active_link)
 {
-    return KVS_CONTAINER(KVS_CONTAINER(in_use, lane, in_use)->places.next, place, link)->waiter;
+    return KVS_CONTAINER(KVS_CONTAINER(active_link, kvs_wait_list, active_link)->nodes.next,
+                         kvs_wait_node, link)
+        ->waiter;
 }
 
-static void release(kvsched_held *held, waiter *w)
+static void remove_waiter(kvsched_held *held, kvs_waiter *waiter)
 {
-    for (place *p = w->places; p < w->places + w->count; p++) {
-        if (p->link.next == p->link.previous) /* alone in its lane, so both point at the lane */
-            kvs_list_remove(&KVS_CONTAINER(p->link.next, lane, places)->in_use);
-        kvs_list_remove(&p->link);
+    for (kvs_wait_node *node = waiter->nodes; node < waiter->nodes + waiter->count; node++) {
+        /* If it is the only node, both its neighbours are the list's head. */
+        if (node->link.next == node->link.previous)
+            kvs_list_remove(&KVS_CONTAINER(node->link.next, kvs_wait_list, nodes)->active_link);
+        kvs_list_remove(&node->link);
     }
-    w->held = NULL;
+    waiter->held = NULL;
     held->stats.length--;
 }
 
@@ -113,23 +88,23 @@ void kvsched_held_destroy(kvsched_held *held)
 {
     if (!held)
         return;
-    while (!kvs_list_empty(&held->lanes_in_use))
-        release(held, head_of(held->lanes_in_use.next));
+    while (!kvs_list_empty(&held->active_lists))
+        remove_waiter(held, head_of(held->active_lists.next));
     kvsched_allocator allocator = held->allocator;
     kvs_free(&allocator, held);
 }
 
-static void join_lane(kvsched_held *held, waiter *w, uint64_t id)
+static void add_to_wait_list(kvsched_held *held, kvs_waiter *waiter, uint64_t id)
 {
     const kvs_replica *replica = kvs_replica_find(&held->selector->table, id);
     if (!replica)
         return;
-    lane *l = &held->lanes[replica - held->selector->table.slots];
-    if (kvs_list_empty(&l->places))
-        kvs_list_append(&held->lanes_in_use, &l->in_use);
-    w->candidates[w->count] = id;
-    w->places[w->count].waiter = w;
-    kvs_list_append(&l->places, &w->places[w->count++].link);
+    kvs_wait_list *list = &held->lists[replica - held->selector->table.slots];
+    if (kvs_list_empty(&list->nodes))
+        kvs_list_append(&held->active_lists, &list->active_link);
+    waiter->candidates[waiter->count] = id;
+    waiter->nodes[waiter->count].waiter = waiter;
+    kvs_list_append(&list->nodes, &waiter->nodes[waiter->count++].link);
 }
 
 kvsched_status kvsched_held_push(kvsched_held *held, kvsched_held_request *request,
@@ -143,24 +118,24 @@ kvsched_status kvsched_held_push(kvsched_held *held, kvsched_held_request *reque
     pick = query.pick;
     if (pick->hedge || pick->candidate_count > KVSCHED_MAX_HELD_CANDIDATES)
         return KVSCHED_INVALID;
-    waiter *w = waiter_of(request);
-    if (w->held)
+    kvs_waiter *waiter = waiter_of(request);
+    if (waiter->held)
         return KVSCHED_REFUSED;
     if (held->options.max_length && held->stats.length >= held->options.max_length) {
         held->stats.refused++;
         return KVSCHED_LIMIT;
     }
-    *w = (waiter){.key_hash = query.key_hash,
-                  .service_ns = pick->service_ns,
-                  .large = query.large,
-                  .prefer_near = pick->prefer_near};
+    *waiter = (kvs_waiter){.key_hash = query.key_hash,
+                           .service_ns = pick->service_ns,
+                           .large = query.large,
+                           .prefer_near = pick->prefer_near};
     for (size_t i = 0; i < pick->candidate_count; i++)
         if (!kvs_was_tried(pick, pick->candidates[i]))
-            join_lane(held, w, pick->candidates[i]);
-    if (!w->count)
+            add_to_wait_list(held, waiter, pick->candidates[i]);
+    if (!waiter->count)
         return KVSCHED_NOT_FOUND;
-    w->held = held;
-    w->sequence = held->stats.pushed++;
+    waiter->held = held;
+    waiter->sequence = held->stats.pushed++;
     held->stats.length++;
     return KVSCHED_OK;
 }
@@ -170,19 +145,20 @@ static bool has_free_slot(const kvsched_held *held, const kvs_replica *replica)
     return kvs_replica_outstanding(replica) < held->options.slots;
 }
 
-static kvsched_pick pick_of(const waiter *w)
+static kvsched_pick pick_of(const kvs_waiter *waiter)
 {
-    return (kvsched_pick){sizeof(kvsched_pick), w->candidates, w->count,
-                          .prefer_near = w->prefer_near, .service_ns = w->service_ns};
+    return (kvsched_pick){sizeof(kvsched_pick), waiter->candidates, waiter->count,
+                          .prefer_near = waiter->prefer_near, .service_ns = waiter->service_ns};
 }
 
-/* Finds the best free replica among the request's healthiest. An ejected replica always has a free
- * slot, and must not drain the lanes for that. */
-static kvsched_status find_replica(const kvsched_held *held, const waiter *w, uint64_t now_ns,
-                                   kvs_candidate *found)
+/* Finds the best replica with a free slot, among the request's healthiest only. Otherwise an
+ * ejected replica, which always has a free slot, would take every waiting request. KVSCHED_AGAIN if
+ * none is free, and KVSCHED_NOT_FOUND if all have drained or left. */
+static kvsched_status find_replica(const kvsched_held *held, const kvs_waiter *waiter,
+                                   uint64_t now_ns, kvs_candidate *found)
 {
-    kvsched_pick pick = pick_of(w);
-    kvs_query query = {&pick, w->key_hash, w->large};
+    kvsched_pick pick = pick_of(waiter);
+    kvs_query query = {&pick, waiter->key_hash, waiter->large};
     kvs_candidate candidates[KVSCHED_MAX_HELD_CANDIDATES];
     size_t count = kvs_pick_score_candidates(held->selector, &query, now_ns, candidates);
     for (size_t i = 0; i < count; i++) {
@@ -197,11 +173,12 @@ static kvsched_status find_replica(const kvsched_held *held, const waiter *w, ui
     return count ? KVSCHED_AGAIN : KVSCHED_NOT_FOUND;
 }
 
-/* A draining replica's lane is looked at even when it is full, for requests that are stranded. */
-static bool may_move(const kvsched_held *held, const kvs_link *in_use)
+/* A draining replica's list is checked even if it has no free slot, to find stranded requests. */
+static bool is_worth_checking(const kvsched_held *held, const kvs_link *active_link)
 {
     const kvs_replica *replica =
-        &held->selector->table.slots[KVS_CONTAINER(in_use, lane, in_use) - held->lanes];
+        &held->selector->table
+             .slots[KVS_CONTAINER(active_link, kvs_wait_list, active_link) - held->lists];
     return has_free_slot(held, replica) || (KVS_LOAD(replica->flags) & KVS_SLOT_DRAINING);
 }
 
@@ -210,18 +187,19 @@ kvsched_status kvsched_held_pop(kvsched_held *held, uint64_t now_ns, kvsched_hel
 {
     if (!held || !request || !ticket)
         return KVSCHED_INVALID;
-    waiter *oldest = NULL;
+    kvs_waiter *oldest = NULL;
     kvs_candidate chosen = {0};
-    for (kvs_link *l = held->lanes_in_use.next; l != &held->lanes_in_use; l = l->next) {
+    for (kvs_link *link = held->active_lists.next; link != &held->active_lists; link = link->next) {
         kvs_candidate found = {0};
-        if (may_move(held, l) && (!oldest || head_of(l)->sequence < oldest->sequence) &&
-            find_replica(held, head_of(l), now_ns, &found) != KVSCHED_AGAIN)
-            oldest = head_of(l), chosen = found;
+        if (is_worth_checking(held, link) &&
+            (!oldest || head_of(link)->sequence < oldest->sequence) &&
+            find_replica(held, head_of(link), now_ns, &found) != KVSCHED_AGAIN)
+            oldest = head_of(link), chosen = found;
     }
     *request = oldest ? KVS_CONTAINER(oldest, kvsched_held_request, reserved) : NULL;
     if (!oldest)
         return KVSCHED_AGAIN;
-    release(held, oldest);
+    remove_waiter(held, oldest);
     if (!chosen.replica) {
         held->stats.stranded++;
         return KVSCHED_NOT_FOUND;
@@ -239,7 +217,7 @@ kvsched_status kvsched_held_cancel(kvsched_held *held, kvsched_held_request *req
         return KVSCHED_INVALID;
     if (waiter_of(request)->held != held)
         return KVSCHED_STALE;
-    release(held, waiter_of(request));
+    remove_waiter(held, waiter_of(request));
     held->stats.cancelled++;
     return KVSCHED_OK;
 }

@@ -1,0 +1,32 @@
+/* A local queue's state. */
+#ifndef KVS_REPLICA_QUEUE_STATE_H
+#define KVS_REPLICA_QUEUE_STATE_H
+
+#include "replica/queue/entry.h"
+#include "replica/queue/estimator.h"
+
+typedef enum kvs_weighting {
+    KVS_WEIGH_FLOW,
+    KVS_WEIGH_STRETCH,
+    KVS_WEIGH_WEAK_STRETCH,
+    KVS_WEIGH_BY_HOST,
+    KVS_FIRST_IN
+} kvs_weighting;
+
+struct kvsched_queue {
+    kvsched_allocator allocator;
+    kvsched_queue_options options;
+    kvs_weighting weighting;
+    /* Requests run in order of arrival and none is delayed, so `ready` and `delayed` are unused. */
+    bool is_plain_fifo;
+    kvs_link waiting;         /* every waiting request, in order of arrival */
+    kvs_tournament ready;     /* those that may start; the winner runs next */
+    kvs_tournament delayed;   /* the others, keyed by the time from which they may start */
+    kvs_tournament deadlines; /* those with a deadline, keyed by it */
+    kvs_estimator estimator;
+    uint64_t last_started;  /* the sequence of the request that started last */
+    uint64_t busy_until_ns; /* that request's expected end, or 0 once it has finished */
+    kvsched_queue_counters stats;
+};
+
+#endif
