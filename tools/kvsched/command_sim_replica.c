@@ -1,3 +1,4 @@
+/* `kvsched sim replica`: simulates replica selection on a trace or a generated workload. */
 #include <inttypes.h>
 #include <math.h>
 #include <string.h>
@@ -5,8 +6,13 @@
 #include "common/arguments.h"
 #include "common/csv/csv.h"
 #include "common/files.h"
+#include "kvsched/report/replica_page.h"
 #include "kvsched/report/replica_report.h"
 #include "sim/replica/bound.h"
+
+/* Arbitrary bounds on a trace's rows, which keep times in nanoseconds within 64 bits. */
+static const double MAX_TIME_MS = 1e13;
+static const uint64_t MAX_SIZE_BYTES = UINT64_C(1) << 40;
 
 typedef struct command_options {
     kvsched_options base;
@@ -14,13 +20,13 @@ typedef struct command_options {
     bool compare, bound;
 } command_options;
 
-typedef struct study {
+typedef struct command_state {
     command_options command;
     sim_replica_options options;
     sim_reads workload;
     cli_replica_report report;
     kvsched_error error;
-} study;
+} command_state;
 
 CLI_CHOICES(format_name, "text", "json", "html")
 
@@ -40,11 +46,11 @@ static const kvsched_option table[] = {
 
 static bool add_read(void *context, const cli_csv_row *row)
 {
-    study *self = context;
+    command_state *self = context;
     const cli_csv_cell *cells = row->cells;
-    if (cells[0].real > 1e13)
+    if (cells[0].real > MAX_TIME_MS)
         return cli_csv_reject(row, "time_ms: %s is past the limit of 1e13", cells[0].text);
-    if (cells[3].count > UINT64_C(1) << 40)
+    if (cells[3].count > MAX_SIZE_BYTES)
         return cli_csv_reject(row, "size_bytes: %" PRIu64 " is over 1 TiB", cells[3].count);
     sim_read read = {(uint64_t)round(cells[0].real * 1e6), cells[1].count, cells[2].count,
                      cells[3].count};
@@ -52,7 +58,7 @@ static bool add_read(void *context, const cli_csv_row *row)
            cli_csv_reject(row, "%s", self->error.message);
 }
 
-static bool load_workload(study *self)
+static bool load_workload(command_state *self)
 {
     const cli_csv_column *columns = (const cli_csv_column[]){{"time_ms", CLI_CSV_REAL},
                                                              {"coordinator", CLI_CSV_COUNT},
@@ -71,7 +77,7 @@ static bool load_workload(study *self)
     return status == KVSCHED_OK;
 }
 
-static void describe_workload(study *self)
+static void describe_workload(command_state *self)
 {
     const sim_reads *workload = &self->workload;
     double capacity_ns = (double)workload->span_ns * (double)self->options.servers;
@@ -83,7 +89,7 @@ static void describe_workload(study *self)
                                         .has_bounds = self->command.bound};
 }
 
-static bool find_bounds(study *self)
+static bool find_bounds(command_state *self)
 {
     for (sim_metric metric = 0; self->command.bound && metric < SIM_METRICS; metric++) {
         cli_progress("finding the bound", (double)metric / SIM_METRICS);
@@ -95,7 +101,7 @@ static bool find_bounds(study *self)
     return true;
 }
 
-static bool run_policies(study *self, FILE *log)
+static bool run_policies(command_state *self, FILE *log)
 {
     sim_replica_options options = self->options;
     for (size_t i = 0; (options.policy = sim_replica_policy_name(i)); i++) {
@@ -111,7 +117,7 @@ static bool run_policies(study *self, FILE *log)
     return true;
 }
 
-static bool carry_out(study *self)
+static bool simulate_and_print(command_state *self)
 {
     cli_output log = {0};
     if (!load_workload(self) || (self->command.log && !cli_output_open(&log, self->command.log)))
@@ -133,7 +139,7 @@ extern const cli_command sim_replica_command;
 
 static int run(int argc, char **argv)
 {
-    study self = {0};
+    command_state self = {0};
     kvsched_options_init(&self.command.base, sizeof self.command, table);
     sim_replica_options_init(&self.options);
     int status =
@@ -145,7 +151,7 @@ static int run(int argc, char **argv)
         cli_error("%s", argc ? "a trace is given with --trace" : self.error.message);
         return CLI_MISUSE;
     }
-    status = !carry_out(&self);
+    status = !simulate_and_print(&self);
     sim_reads_free(&self.workload);
     return status;
 }

@@ -1,3 +1,5 @@
+#include "kvsched/report/replica_page.h"
+
 #include <inttypes.h>
 
 #include "common/html/page.h"
@@ -34,9 +36,9 @@ bool cli_replica_print_html(const cli_replica_report *report)
                        report->bounds[SIM_FLOW], report->bounds[SIM_STRETCH]);
     html_heading("Latency");
     draw_metric(report, SIM_FLOW, "latency, ms (log scale)");
-    bool whole = html_table(cli_replica_table(report));
+    bool printed = html_table(cli_replica_table(report));
     html_heading("Stretch");
     draw_metric(report, SIM_STRETCH, "times the service time (log)");
     html_end();
-    return whole;
+    return printed;
 }

@@ -1,4 +1,4 @@
-/* The results of `kvsched sim replica`, and their renderers. */
+/* The results of `kvsched sim replica`, as text and as JSON. */
 #ifndef TOOLS_KVSCHED_REPORT_REPLICA_REPORT_H
 #define TOOLS_KVSCHED_REPORT_REPLICA_REPORT_H
 
@@ -16,11 +16,12 @@ typedef struct cli_replica_report {
     double bounds[SIM_METRICS];
 } cli_replica_report;
 
+/* A row for each policy that ran. */
 cli_table cli_replica_table(const cli_replica_report *report);
 
 /* False, after a message, if memory ran out. */
 bool cli_replica_print_text(const cli_replica_report *report);
-bool cli_replica_print_html(const cli_replica_report *report);
+
 void cli_replica_print_json(const cli_replica_report *report);
 
 #endif

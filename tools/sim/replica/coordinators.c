@@ -9,23 +9,25 @@ typedef struct sim_coordinator {
 } coordinator;
 
 /* A read, from its arrival to its first answer. */
-typedef struct sim_call {
+typedef struct sim_pending_read {
     uint64_t read, key, arrived_ns;
-    uint64_t holders[SIM_MAX_REPLICAS], tried[SIM_MAX_REPLICAS];
-    size_t tried_count, open_count;
-    kvsched_held_request waiting;
+    uint64_t replicas[SIM_MAX_REPLICAS], tried[SIM_MAX_REPLICAS];
+    size_t tried_count;
+    size_t open_count; /* of the tickets that have not ended */
+    kvsched_held_request held_request;
     kvsched_ticket tickets[]; /* one for each of `tried` */
-} call;
+} pending_read;
 
 typedef struct sim_batch {
     size_t count;
-    call *calls[KVSCHED_MAX_BATCH];
+    pending_read *pending[KVSCHED_MAX_BATCH];
     kvsched_pick picks[KVSCHED_MAX_BATCH];
     kvsched_ticket tickets[KVSCHED_MAX_BATCH];
     size_t order[KVSCHED_MAX_BATCH];
 } batch;
 
-static kvsched_status equip(const sim_coordinators *all, coordinator *c, kvsched_error *error)
+static kvsched_status create_selector(const sim_coordinators *all, coordinator *c,
+                                      kvsched_error *error)
 {
     const sim_replica_options *given = all->options;
     kvsched_selector_options options;
@@ -55,21 +57,22 @@ kvsched_status sim_coordinators_start(sim_coordinators *coordinators, kvsched_er
     bool central = all->policy->binding == SIM_BIND_IN_BATCHES;
     all->count = central ? 1 : all->options->coordinators;
     all->batch = central ? sim_network_alloc(all->network, 1, sizeof(batch)) : NULL;
-    all->each = sim_network_alloc(all->network, all->count, sizeof(coordinator));
-    all->calls = sim_network_alloc(all->network, all->read_count, sizeof(call *));
+    all->by_id = sim_network_alloc(all->network, all->count, sizeof(coordinator));
+    all->pending = sim_network_alloc(all->network, all->read_count, sizeof(pending_read *));
     all->answered_ns = sim_network_alloc(all->network, all->read_count, sizeof(uint64_t));
-    for (uint32_t id = 0; all->each && id < all->count; id++) {
-        all->each[id].id = id;
-        if (equip(all, &all->each[id], error) != KVSCHED_OK)
+    for (uint32_t id = 0; all->by_id && id < all->count; id++) {
+        all->by_id[id].id = id;
+        if (create_selector(all, &all->by_id[id], error) != KVSCHED_OK)
             return error->status;
     }
     return KVSCHED_OK;
 }
 
-static kvsched_pick pick_for(const sim_coordinators *all, const coordinator *c, const call *read)
+static kvsched_pick pick_for(const sim_coordinators *all, const coordinator *c,
+                             const pending_read *read)
 {
     kvsched_pick pick = {sizeof pick,
-                         read->holders,
+                         read->replicas,
                          all->options->replicas,
                          read->tried,
                          read->tried_count,
@@ -77,11 +80,11 @@ static kvsched_pick pick_for(const sim_coordinators *all, const coordinator *c, 
                          .key_bytes = sizeof read->key,
                          .waited_ns = all->network->now_ns - read->arrived_ns};
     if (all->oracle)
-        sim_oracle_brief(all->oracle, read->read, all->network->now_ns, c->selector, &pick);
+        sim_oracle_inform(all->oracle, read->read, all->network->now_ns, c->selector, &pick);
     return pick;
 }
 
-static void send_request(sim_coordinators *all, call *read, const kvsched_ticket *ticket,
+static void send_request(sim_coordinators *all, pending_read *read, const kvsched_ticket *ticket,
                          const sim_message *request)
 {
     if (!read->tried_count && !request->copy_count && ticket->hedge_at_ns != KVSCHED_NEVER)
@@ -92,10 +95,10 @@ static void send_request(sim_coordinators *all, call *read, const kvsched_ticket
     read->open_count++;
     sim_network_send(all->network, SIM_REQUEST, (uint32_t)ticket->replica, read->read, request);
     if (all->oracle)
-        sim_oracle_watch_send(all->oracle, read->read, ticket->replica, all->network->now_ns);
+        sim_oracle_record_send(all->oracle, read->read, ticket->replica, all->network->now_ns);
 }
 
-static void send_to_one(sim_coordinators *all, const coordinator *c, call *read, bool hedge)
+static void send_to_one(sim_coordinators *all, const coordinator *c, pending_read *read, bool hedge)
 {
     kvsched_pick pick = pick_for(all, c, read);
     kvsched_ticket ticket;
@@ -104,7 +107,8 @@ static void send_to_one(sim_coordinators *all, const coordinator *c, call *read,
         send_request(all, read, &ticket, &(sim_message){c->id});
 }
 
-static void send_to_all(sim_coordinators *all, const coordinator *c, call *read)
+/* Sends a tied request: a copy to each replica. */
+static void send_to_all(sim_coordinators *all, const coordinator *c, pending_read *read)
 {
     kvsched_pick pick = pick_for(all, c, read);
     kvsched_ticket tickets[SIM_MAX_REPLICAS];
@@ -130,32 +134,32 @@ static void send_batch(sim_coordinators *all, const coordinator *c)
 {
     batch *b = all->batch;
     for (size_t i = 0; i < b->count; i++)
-        b->picks[i] = pick_for(all, c, b->calls[i]);
+        b->picks[i] = pick_for(all, c, b->pending[i]);
     if (!kvsched_selector_pick_batch(c->selector, b->picks, b->count, all->network->now_ns,
                                      b->tickets, b->order))
         for (size_t i = 0; i < b->count; i++)
-            send_request(all, b->calls[b->order[i]], &b->tickets[b->order[i]],
+            send_request(all, b->pending[b->order[i]], &b->tickets[b->order[i]],
                          &(sim_message){c->id});
     b->count = 0;
 }
 
-static void add_to_batch(sim_coordinators *all, const coordinator *c, call *read)
+static void add_to_batch(sim_coordinators *all, const coordinator *c, pending_read *read)
 {
     uint64_t window_ns = all->options->window_ns;
     if (!all->batch->count)
         sim_network_set_timer(all->network, SIM_WINDOW_ENDS, c->id, 0,
                               (all->network->now_ns / window_ns + 1) * window_ns);
-    all->batch->calls[all->batch->count++] = read;
+    all->batch->pending[all->batch->count++] = read;
     if (all->batch->count == KVSCHED_MAX_BATCH)
         send_batch(all, c);
 }
 
-static void dispatch(sim_coordinators *all, const coordinator *c, call *read)
+static void dispatch(sim_coordinators *all, const coordinator *c, pending_read *read)
 {
     if (all->policy->binding == SIM_BIND_HELD) {
         kvsched_pick pick = pick_for(all, c, read);
-        read->waiting.data = read;
-        kvsched_held_push(c->held, &read->waiting, &pick);
+        read->held_request.data = read;
+        kvsched_held_push(c->held, &read->held_request, &pick);
     } else if (all->policy->binding == SIM_BIND_TIED) {
         send_to_all(all, c, read);
     } else if (all->policy->binding == SIM_BIND_IN_BATCHES) {
@@ -170,45 +174,46 @@ void sim_coordinators_accept(sim_coordinators *coordinators, uint64_t number, ui
 {
     sim_coordinators *all = coordinators;
     size_t replicas = all->options->replicas;
-    call *made =
-        sim_network_alloc(all->network, 1, sizeof *made + replicas * sizeof *made->tickets);
-    if (!made)
+    pending_read *pending =
+        sim_network_alloc(all->network, 1, sizeof *pending + replicas * sizeof *pending->tickets);
+    if (!pending)
         return;
-    made->read = read;
-    made->key = key;
-    made->arrived_ns = all->network->now_ns;
+    pending->read = read;
+    pending->key = key;
+    pending->arrived_ns = all->network->now_ns;
     for (size_t i = 0; i < replicas; i++)
-        made->holders[i] = sim_holder(all->options, key, i);
-    all->calls[read] = made;
-    dispatch(all, &all->each[number % all->count], made);
-    send_held(all, &all->each[number % all->count]);
+        pending->replicas[i] = sim_server_of_key(all->options, key, i);
+    all->pending[read] = pending;
+    dispatch(all, &all->by_id[number % all->count], pending);
+    send_held(all, &all->by_id[number % all->count]);
 }
 
-static void close_call(sim_coordinators *all, const coordinator *c, call *read)
+/* Cancels the attempts that are still outstanding, and frees the read. */
+static void close_read(sim_coordinators *all, const coordinator *c, pending_read *read)
 {
     for (size_t i = 0; read->open_count && i < read->tried_count; i++)
         read->open_count -= !kvsched_selector_finish(
             c->selector, &read->tickets[i], KVSCHED_OUTCOME_CANCEL, NULL, all->network->now_ns);
-    all->calls[read->read] = NULL;
+    all->pending[read->read] = NULL;
     free(read);
 }
 
-static void take_reply(sim_coordinators *all, const coordinator *c, call *read,
-                       const sim_message *reply)
+static void handle_reply(sim_coordinators *all, const coordinator *c, pending_read *read,
+                         const sim_message *reply)
 {
     size_t attempt = 0;
     while (read->tried[attempt] != reply->sender)
         attempt++;
-    bool heeded = !reply->failed && all->policy->knowledge != SIM_KNOWS_OWN_READS;
+    bool uses_feedback = !reply->failed && all->policy->knowledge != SIM_KNOWS_OWN_READS;
     kvsched_selector_finish(c->selector, &read->tickets[attempt],
                             reply->failed ? KVSCHED_OUTCOME_FAILURE : KVSCHED_OUTCOME_REPLY,
-                            heeded ? &reply->feedback : NULL, all->network->now_ns);
+                            uses_feedback ? &reply->feedback : NULL, all->network->now_ns);
     read->open_count--;
     if (!reply->failed) {
         all->answered_ns[read->read] = all->network->now_ns;
-        close_call(all, c, read);
+        close_read(all, c, read);
     } else if (!read->open_count && read->tried_count == all->options->replicas) {
-        close_call(all, c, read);
+        close_read(all, c, read);
     } else if (!read->open_count) {
         all->retries++;
         dispatch(all, c, read);
@@ -218,26 +223,26 @@ static void take_reply(sim_coordinators *all, const coordinator *c, call *read,
 
 void sim_coordinators_handle(sim_coordinators *coordinators, const sim_event *event)
 {
-    const coordinator *c = &coordinators->each[event->target];
-    call *read = coordinators->calls[event->value];
+    const coordinator *c = &coordinators->by_id[event->target];
+    pending_read *read = coordinators->pending[event->value];
     if (event->kind == SIM_WINDOW_ENDS)
         send_batch(coordinators, c);
     else if (read && event->kind == SIM_REPLY)
-        take_reply(coordinators, c, read, event->data);
+        handle_reply(coordinators, c, read, event->data);
     else if (read && read->open_count)
         send_to_one(coordinators, c, read, true);
 }
 
 void sim_coordinators_free(sim_coordinators *coordinators)
 {
-    for (size_t i = 0; coordinators->each && i < coordinators->count; i++) {
-        kvsched_held_destroy(coordinators->each[i].held);
-        kvsched_selector_destroy(coordinators->each[i].selector);
+    for (size_t i = 0; coordinators->by_id && i < coordinators->count; i++) {
+        kvsched_held_destroy(coordinators->by_id[i].held);
+        kvsched_selector_destroy(coordinators->by_id[i].selector);
     }
-    for (size_t i = 0; coordinators->calls && i < coordinators->read_count; i++)
-        free(coordinators->calls[i]);
-    free(coordinators->each);
-    free(coordinators->calls);
+    for (size_t i = 0; coordinators->pending && i < coordinators->read_count; i++)
+        free(coordinators->pending[i]);
+    free(coordinators->by_id);
+    free(coordinators->pending);
     free(coordinators->batch);
     free(coordinators->answered_ns);
 }

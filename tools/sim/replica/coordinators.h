@@ -19,8 +19,8 @@ typedef struct sim_coordinators {
     uint64_t *answered_ns; /* by read; 0 if every replica failed it */
     uint64_t retries;
     size_t count;
-    struct sim_coordinator *each;
-    struct sim_call **calls; /* by read, while it is open */
+    struct sim_coordinator *by_id;
+    struct sim_pending_read **pending; /* by read, while it is open */
     struct sim_batch *batch;
 } sim_coordinators;
 

@@ -5,11 +5,11 @@
 /* Arcs 2n and 2n + 1 are an edge and its reverse. Arc 0 ends a list. */
 typedef struct sim_arc {
     uint32_t to, next;
-    uint64_t room;
+    uint64_t residual;
 } arc;
 
 typedef struct sim_node {
-    uint32_t first, untried;
+    uint32_t first, current_arc;
     uint32_t level; /* 0 if out of reach, or a dead end */
 } node;
 
@@ -20,9 +20,9 @@ bool sim_graph_init(sim_graph *graph, size_t nodes, size_t edges)
     return graph->arcs && graph->nodes && graph->scratch;
 }
 
-static void add_arc(sim_graph *graph, size_t from, size_t to, uint64_t room)
+static void add_arc(sim_graph *graph, size_t from, size_t to, uint64_t residual)
 {
-    graph->arcs[graph->arc_count] = (arc){(uint32_t)to, graph->nodes[from].first, room};
+    graph->arcs[graph->arc_count] = (arc){(uint32_t)to, graph->nodes[from].first, residual};
     graph->nodes[from].first = graph->arc_count++;
 }
 
@@ -43,7 +43,7 @@ static bool find_levels(sim_graph *graph)
         const node *from = &nodes[queue[done]];
         for (uint32_t a = from->first; a; a = graph->arcs[a].next) {
             uint32_t to = graph->arcs[a].to;
-            if (graph->arcs[a].room && !nodes[to].level) {
+            if (graph->arcs[a].residual && !nodes[to].level) {
                 nodes[to].level = from->level + 1;
                 queue[count++] = to;
             }
@@ -59,10 +59,10 @@ static uint32_t find_path(sim_graph *graph)
     uint32_t *path = graph->scratch, length = 0;
     for (uint32_t at = SIM_SOURCE; at != SIM_SINK;) {
         node *here = &graph->nodes[at];
-        uint32_t a = here->untried;
-        while (a && !(arcs[a].room && graph->nodes[arcs[a].to].level == here->level + 1))
+        uint32_t a = here->current_arc;
+        while (a && !(arcs[a].residual && graph->nodes[arcs[a].to].level == here->level + 1))
             a = arcs[a].next;
-        here->untried = a;
+        here->current_arc = a;
         if (a) {
             path[length++] = a;
             at = arcs[a].to;
@@ -76,16 +76,16 @@ static uint32_t find_path(sim_graph *graph)
     return length;
 }
 
-static uint64_t fill_path(sim_graph *graph, uint32_t length)
+static uint64_t augment(sim_graph *graph, uint32_t length)
 {
     const uint32_t *path = graph->scratch;
     uint64_t least = UINT64_MAX;
     for (uint32_t i = 0; i < length; i++)
-        if (graph->arcs[path[i]].room < least)
-            least = graph->arcs[path[i]].room;
+        if (graph->arcs[path[i]].residual < least)
+            least = graph->arcs[path[i]].residual;
     for (uint32_t i = 0; i < length; i++) {
-        graph->arcs[path[i]].room -= least;
-        graph->arcs[path[i] ^ 1].room += least;
+        graph->arcs[path[i]].residual -= least;
+        graph->arcs[path[i] ^ 1].residual += least;
     }
     return least;
 }
@@ -95,7 +95,7 @@ uint64_t sim_graph_max_flow(sim_graph *graph)
     uint64_t flow = 0;
     while (find_levels(graph))
         for (uint32_t length; (length = find_path(graph));)
-            flow += fill_path(graph, length);
+            flow += augment(graph, length);
     return flow;
 }
 

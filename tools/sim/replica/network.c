@@ -19,7 +19,7 @@ void sim_network_post(sim_network *network, sim_event event)
     }
 }
 
-void sim_network_send(sim_network *network, sim_signal signal, uint32_t to, uint64_t read,
+void sim_network_send(sim_network *network, sim_replica_event_kind kind, uint32_t to, uint64_t read,
                       const sim_message *message)
 {
     sim_message *copy = sim_network_alloc(network, 1, sizeof *copy);
@@ -27,13 +27,13 @@ void sim_network_send(sim_network *network, sim_signal signal, uint32_t to, uint
         return;
     *copy = *message;
     sim_network_post(network,
-                     (sim_event){network->now_ns + network->delay_ns, signal, to, read, copy});
+                     (sim_event){network->now_ns + network->delay_ns, kind, to, read, copy});
 }
 
-void sim_network_set_timer(sim_network *network, sim_signal signal, uint32_t owner, uint64_t read,
-                           uint64_t time_ns)
+void sim_network_set_timer(sim_network *network, sim_replica_event_kind kind, uint32_t owner,
+                           uint64_t read, uint64_t time_ns)
 {
-    sim_network_post(network, (sim_event){time_ns, signal, owner, read});
+    sim_network_post(network, (sim_event){time_ns, kind, owner, read});
 }
 
 void sim_network_free(sim_network *network)

@@ -104,10 +104,11 @@ uint64_t sim_delay_ns(const sim_replica_options *options)
 
 uint64_t sim_service_ns(const sim_replica_options *options, uint64_t size_bytes)
 {
-    return options->overhead_ns + (uint64_t)round((double)size_bytes * 8e3 / options->mbit_per_s);
+    return options->overhead_ns +
+           (uint64_t)round((double)size_bytes * SIM_NS_PER_BYTE_AT_1_MBIT / options->mbit_per_s);
 }
 
-uint64_t sim_holder(const sim_replica_options *options, uint64_t key, uint64_t index)
+uint64_t sim_server_of_key(const sim_replica_options *options, uint64_t key, uint64_t index)
 {
     return (key % options->servers + index) % options->servers;
 }

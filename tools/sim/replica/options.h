@@ -4,10 +4,14 @@
 
 #include <libkvsched.h>
 
+/* The nanoseconds that a byte takes at 1 Mbit/s. */
+#define SIM_NS_PER_BYTE_AT_1_MBIT 8e3
+
 enum {
     SIM_MAX_REPLICAS = KVSCHED_MAX_HELD_CANDIDATES
 };
 
+/* The table in options.c describes each field. */
 typedef struct sim_replica_options {
     kvsched_options base;
     const char *policy, *queue, *weight;
@@ -27,7 +31,7 @@ typedef struct sim_replica_options {
     double hedge_budget;
 } sim_replica_options;
 
-/* What latency is weighed by, in the order of the `weight` option's names. */
+/* What latency is weighted by, in the order of the `weight` option's names. */
 typedef enum sim_metric {
     SIM_FLOW,
     SIM_STRETCH,
@@ -46,11 +50,11 @@ kvsched_status sim_replica_fail(kvsched_error *error, kvsched_status status, con
 
 uint64_t sim_delay_ns(const sim_replica_options *options);
 
-/* On a server that is neither slow nor paused. */
+/* A read's service time on a server that is neither slow nor paused. */
 uint64_t sim_service_ns(const sim_replica_options *options, uint64_t size_bytes);
 
 /* The `index`-th of the servers that hold a key. */
-uint64_t sim_holder(const sim_replica_options *options, uint64_t key, uint64_t index);
+uint64_t sim_server_of_key(const sim_replica_options *options, uint64_t key, uint64_t index);
 
 sim_metric sim_weighted_metric(const sim_replica_options *options);
 

@@ -11,7 +11,7 @@ typedef enum sim_knowledge {
 } sim_knowledge;
 
 typedef enum sim_binding {
-    SIM_BIND_AT_ONCE,
+    SIM_BIND_ON_ARRIVAL,
     SIM_BIND_IN_BATCHES, /* by one central coordinator */
     SIM_BIND_HELD,
     SIM_BIND_TIED

@@ -5,18 +5,18 @@
 #include "sim/replica/coordinators.h"
 #include "sim/replica/servers.h"
 
-typedef struct store {
+typedef struct simulation {
     const sim_reads *workload;
     sim_network network;
     sim_servers servers;
     sim_coordinators coordinators;
-} store;
+} simulation;
 
-static void deliver(store *s, sim_event *event)
+static void deliver(simulation *s, sim_event *event)
 {
     s->network.now_ns = event->time_ns;
     if (s->coordinators.oracle && event->kind == SIM_WORK_DONE)
-        sim_oracle_watch_end(s->coordinators.oracle, event->value, event->target);
+        sim_oracle_record_end(s->coordinators.oracle, event->value, event->target);
     if (event->kind < SIM_REPLY)
         sim_servers_handle(&s->servers, event);
     else
@@ -24,7 +24,7 @@ static void deliver(store *s, sim_event *event)
     free(event->data);
 }
 
-static void play(store *s)
+static void run_events(simulation *s)
 {
     sim_event event;
     for (size_t next = 0; !s->network.out_of_memory;) {
@@ -40,7 +40,7 @@ static void play(store *s)
     }
 }
 
-static void measure(store *s, const sim_replica_options *options, sim_replica_result *result)
+static void measure(simulation *s, const sim_replica_options *options, sim_replica_result *result)
 {
     const sim_reads *workload = s->workload;
     double *samples = sim_network_alloc(&s->network, workload->count, sizeof *samples);
@@ -68,10 +68,10 @@ kvsched_status sim_replica_run(const sim_replica_options *options, const sim_rea
     const sim_replica_policy *policy = sim_replica_policy_find(options->policy);
     if (!policy)
         return sim_replica_fail(error, KVSCHED_INVALID, "no policy \"%s\"", options->policy);
-    store s = {workload,
-               {.delay_ns = sim_delay_ns(options)},
-               {options, workload, &s.network, policy->binding == SIM_BIND_TIED, log},
-               {options, policy, &s.network, NULL, workload->count, workload->large_bytes}};
+    simulation s = {workload,
+                    {.delay_ns = sim_delay_ns(options)},
+                    {options, workload, &s.network, policy->binding == SIM_BIND_TIED, log},
+                    {options, policy, &s.network, NULL, workload->count, workload->large_bytes}};
     if (policy->knowledge == SIM_KNOWS_ORACLE) {
         s.coordinators.oracle = sim_oracle_create(options, workload);
         s.network.out_of_memory = !s.coordinators.oracle;
@@ -80,7 +80,7 @@ kvsched_status sim_replica_run(const sim_replica_options *options, const sim_rea
     if (!status)
         status = sim_coordinators_start(&s.coordinators, error);
     if (!status) {
-        play(&s);
+        run_events(&s);
         measure(&s, options, result);
     }
     if (s.network.out_of_memory)

@@ -16,7 +16,7 @@ typedef struct sim_servers {
     bool tied;
     FILE *log; /* takes a CSV row for each execution; may be NULL */
 
-    struct sim_server *each;
+    struct sim_server *by_id;
     double wasted_ns; /* of work on reads that had already started elsewhere */
     bool *started;    /* by read; for that sum alone */
 } sim_servers;

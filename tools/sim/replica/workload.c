@@ -7,8 +7,16 @@
 #include "sim/random.h"
 
 enum {
-    MAX_READS = 20000000,
-    RATE_SAMPLES = 200000
+    MAX_READS = 20000000,  /* an arbitrary bound on memory: 800 MB of reads */
+    MEAN_SAMPLES = 200000, /* an arbitrary large sample, from which to estimate the mean size */
+    MIN_GROWTH = 1024,     /* of the array of reads; arbitrary */
+    KEY_BITS = 48          /* an arbitrary width, at which keys seldom collide */
+};
+
+/* The seed's random streams. The pauses use those after them. */
+enum {
+    ARRIVAL_STREAM,
+    MEAN_STREAM
 };
 
 /* Leaves room in 64 bits for arrival times, pauses and hedges. */
@@ -19,7 +27,7 @@ kvsched_status sim_reads_add(sim_reads *workload, sim_read read, kvsched_error *
     if (workload->count == MAX_READS)
         return sim_replica_fail(error, KVSCHED_LIMIT, "at most %d reads are simulated", MAX_READS);
     if (workload->count == workload->capacity) {
-        size_t capacity = 2 * workload->capacity + 1024;
+        size_t capacity = 2 * workload->capacity + MIN_GROWTH;
         sim_read *reads = realloc(workload->reads, capacity * sizeof *reads);
         if (!reads)
             return sim_replica_fail(error, KVSCHED_NO_MEMORY, "out of memory");
@@ -31,7 +39,7 @@ kvsched_status sim_reads_add(sim_reads *workload, sim_read read, kvsched_error *
     return KVSCHED_OK;
 }
 
-int sim_compare_counts(const void *left, const void *right)
+int sim_compare_u64(const void *left, const void *right)
 {
     uint64_t a = *(const uint64_t *)left, b = *(const uint64_t *)right;
     return (a > b) - (a < b);
@@ -40,7 +48,7 @@ int sim_compare_counts(const void *left, const void *right)
 static int by_time(const void *left, const void *right)
 {
     const sim_read *a = left, *b = right;
-    int order = sim_compare_counts(&a->time_ns, &b->time_ns);
+    int order = sim_compare_u64(&a->time_ns, &b->time_ns);
     return order ? order : (a->row > b->row) - (a->row < b->row);
 }
 
@@ -52,9 +60,9 @@ static kvsched_status find_large_bytes(sim_reads *workload, const sim_replica_op
         return sim_replica_fail(error, KVSCHED_NO_MEMORY, "out of memory");
     for (size_t i = 0; i < workload->count; i++)
         sizes[i] = workload->reads[i].size_bytes;
-    qsort(sizes, workload->count, sizeof *sizes, sim_compare_counts);
-    uint64_t overhead_bytes =
-        (uint64_t)ceil((double)options->overhead_ns * options->mbit_per_s / 8e3);
+    qsort(sizes, workload->count, sizeof *sizes, sim_compare_u64);
+    uint64_t overhead_bytes = (uint64_t)ceil((double)options->overhead_ns * options->mbit_per_s /
+                                             SIM_NS_PER_BYTE_AT_1_MBIT);
     kvsched_status status =
         kvsched_selector_large_bytes(sizes, NULL, workload->count, overhead_bytes,
                                      options->replicas, &workload->large_bytes, error);
@@ -90,33 +98,33 @@ static double draw_size(const sim_replica_options *options, sim_random *random)
     return strcmp(options->sizes, "fixed") ? sim_random_exponential(random, mean) : mean;
 }
 
-/* A key's rank seeds its name and its size, so that neither follows its popularity. */
+/* A key's rank seeds its value and its size, so that neither correlates with its popularity. */
 static sim_read draw_read(const sim_replica_options *options, sim_random *random)
 {
     uint64_t rank = sim_random_zipf(random, options->keys, options->key_skew);
-    sim_random of_key = sim_random_start(~options->seed, rank);
+    sim_random key_random = sim_random_start(~options->seed, rank);
     sim_read read = {.coordinator = sim_random_below(random, options->coordinators),
-                     .key = sim_random_bits(&of_key) >> 16};
-    read.size_bytes = (uint64_t)fmax(round(draw_size(options, &of_key)), 1);
+                     .key = sim_random_bits(&key_random) >> (64 - KEY_BITS)};
+    read.size_bytes = (uint64_t)fmax(round(draw_size(options, &key_random)), 1);
     return read;
 }
 
 /* With skewed or few keys, the sizes of the hottest move the mean. */
 static double mean_service_ns(const sim_replica_options *options)
 {
-    if (options->key_skew == 0 && options->keys >= RATE_SAMPLES)
+    if (options->key_skew == 0 && options->keys >= MEAN_SAMPLES)
         return (double)sim_service_ns(options, options->mean_bytes);
-    sim_random random = sim_random_start(options->seed, 1);
+    sim_random random = sim_random_start(options->seed, MEAN_STREAM);
     double sum_ns = 0;
-    for (int i = 0; i < RATE_SAMPLES; i++)
+    for (int i = 0; i < MEAN_SAMPLES; i++)
         sum_ns += (double)sim_service_ns(options, draw_read(options, &random).size_bytes);
-    return sum_ns / RATE_SAMPLES;
+    return sum_ns / MEAN_SAMPLES;
 }
 
 kvsched_status sim_reads_generate(sim_reads *workload, const sim_replica_options *options,
                                   kvsched_error *error)
 {
-    sim_random random = sim_random_start(options->seed, 0);
+    sim_random random = sim_random_start(options->seed, ARRIVAL_STREAM);
     double gap_ns = mean_service_ns(options) / options->load / (double)options->servers;
     double now_ns = sim_random_exponential(&random, gap_ns);
     double expected = options->seconds * 1e9 / gap_ns;

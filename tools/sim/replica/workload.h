@@ -6,7 +6,7 @@
 
 typedef struct sim_read {
     uint64_t time_ns, coordinator, key, size_bytes;
-    size_t row; /* its place in the order of adding */
+    size_t row; /* its index in the order of adding, which is its row in a trace */
 } sim_read;
 
 /* Zeroed, it is empty. */
@@ -21,7 +21,7 @@ typedef struct sim_reads {
 
 kvsched_status sim_reads_add(sim_reads *workload, sim_read read, kvsched_error *error);
 
-/* Puts the reads in order of time, keeps the first `requests`, and sums them up. */
+/* Puts the reads in order of time, keeps the first `requests`, and computes the totals. */
 kvsched_status sim_reads_finish(sim_reads *workload, const sim_replica_options *options,
                                 kvsched_error *error);
 
@@ -32,6 +32,6 @@ kvsched_status sim_reads_generate(sim_reads *workload, const sim_replica_options
 void sim_reads_free(sim_reads *workload);
 
 /* For qsort() and bsearch() on uint64_t. */
-int sim_compare_counts(const void *left, const void *right);
+int sim_compare_u64(const void *left, const void *right);
 
 #endif
