@@ -3,15 +3,27 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "assess.h"
-#include "census.h"
+#include "cli/node_flags.h"
+#include "cli/settings.h"
 #include "common/arguments.h"
-#include "failure.h"
-#include "measure.h"
-#include "model.h"
-#include "mover.h"
-#include "telling.h"
-#include "waiting.h"
+#include "common/terminal.h"
+#include "measure/measure.h"
+#include "migrate/executor.h"
+#include "migrate/protocol.h"
+#include "plan/imbalance.h"
+#include "plan/model.h"
+#include "plan/planner.h"
+#include "report/html.h"
+#include "report/json.h"
+#include "report/report.h"
+#include "report/sections.h"
+#include "report/text.h"
+#include "topology/cluster.h"
+#include "topology/discover.h"
+#include "topology/topology.h"
+#include "util/error.h"
+#include "util/interrupt.h"
+#include "util/memory.h"
 
 enum {
     EXIT_INTERRUPTED = 130

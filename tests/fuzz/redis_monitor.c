@@ -1,7 +1,7 @@
 /* A line of Redis's MONITOR. */
-#include "monitor_line.h"
-#include "view.h"
 #include "fuzz.h"
+#include "measure/monitor_line.h"
+#include "topology/slot.h"
 
 static command known[] = {{"eval", KEY_AFTER_COUNT, 2},
                           {"object|freq", KEY_AT, 2},

@@ -1,7 +1,7 @@
 /* A Redis node's reply to CLUSTER NODES, or to INFO commandstats. */
-#include "commands.h"
-#include "view.h"
 #include "fuzz.h"
+#include "measure/commands.h"
+#include "topology/view.h"
 
 static void read_nodes(char *text)
 {

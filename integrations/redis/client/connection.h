@@ -1,0 +1,53 @@
+/* A connection to one node. It opens when first used, and every call has a time-out. */
+#ifndef REDIS_CLIENT_CONNECTION_H
+#define REDIS_CLIENT_CONNECTION_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "client/address.h"
+
+/* Its headers have flexible arrays and loose conversions. */
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wconversion"
+#pragma GCC diagnostic ignored "-Wpedantic"
+#include <hiredis/hiredis.h>
+#pragma GCC diagnostic pop
+
+typedef struct login {
+    const char *user, *password; /* each may be NULL */
+    uint64_t timeout_ns;
+} login;
+
+typedef struct server {
+    address address;
+    const login *login;
+    redisContext *context;
+    redisReply *reply; /* the last one read, which the next read frees */
+} server;
+
+void server_close(server *s);
+
+/* Queue a command, in hiredis's format or as words. */
+bool server_send(server *s, const char *format, ...);
+bool server_send_words(server *s, size_t count, const char **words, const size_t *sizes);
+
+/* The next reply, which may be an error. NULL if the connection failed. */
+const redisReply *server_read(server *s, const char *command);
+
+/* The next reply if it is of `type`. Otherwise it closes, as more replies may be on their way. */
+const redisReply *server_expect(server *s, int type, const char *command);
+
+/* Sends one command and expects its reply. */
+const redisReply *server_ask(server *s, int type, const char *format, ...);
+
+/* Records the last reply as the cause of a failure, closes, and returns false. */
+bool server_reject(server *s, const char *command);
+
+/* Gives the last reply to the caller, who frees it with freeReplyObject(). */
+redisReply *server_take(server *s);
+
+bool reply_is_error(const redisReply *reply, const char *part);
+
+#endif

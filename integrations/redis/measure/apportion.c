@@ -1,0 +1,50 @@
+#include "measure/apportion.h"
+
+#include "measure/smoothing.h"
+
+/* A slot that is empty and was never named takes no share. */
+static bool takes_share(const cluster *c, size_t shard_index, const slot_sample *samples,
+                        unsigned slot)
+{
+    return c->slots[slot].owner == shard_index && (c->slots[slot].keys || samples[slot].commands);
+}
+
+/* Commands expected beyond those seen are taken to be average ones. */
+static double smoothed(const slot_sample *sample, int quantity, const double *expected, double mean)
+{
+    double seen = sample->commands;
+    if (sample->commands >= SMOOTHED_COUNTS)
+        return sample->sum[quantity];
+    double due = expected[sample->commands];
+    return due < seen ? sample->sum[quantity] * due / seen
+                      : sample->sum[quantity] + (due - seen) * mean;
+}
+
+void monitor_share_out(cluster *c, size_t shard_index, const slot_sample *samples,
+                       const double totals[SAMPLED_QUANTITIES])
+{
+    double slots_seen[SMOOTHED_COUNTS] = {0}, expected[SMOOTHED_COUNTS], commands = 0;
+    double sums[SAMPLED_QUANTITIES] = {0};
+    for (unsigned i = 0; i < SLOT_COUNT; i++) {
+        if (c->slots[i].owner == shard_index)
+            c->slots[i].rate[CPU] = c->slots[i].rate[NETWORK] = 0;
+        if (!takes_share(c, shard_index, samples, i))
+            continue;
+        if (samples[i].commands < SMOOTHED_COUNTS)
+            slots_seen[samples[i].commands]++;
+        commands += samples[i].commands;
+        for (int q = 0; q < SAMPLED_QUANTITIES; q++)
+            sums[q] += samples[i].sum[q];
+    }
+    smooth_counts(slots_seen, expected);
+    for (int q = 0; q < SAMPLED_QUANTITIES; q++) {
+        double mean = sums[q] > 0 ? sums[q] / commands : 1, whole = 0;
+        for (unsigned i = 0; i < SLOT_COUNT; i++)
+            if (takes_share(c, shard_index, samples, i))
+                whole += smoothed(&samples[i], q, expected, mean);
+        for (unsigned i = 0; whole > 0 && i < SLOT_COUNT; i++)
+            if (takes_share(c, shard_index, samples, i))
+                c->slots[i].rate[q == SAMPLED_CPU ? CPU : NETWORK] +=
+                    totals[q] * smoothed(&samples[i], q, expected, mean) / whole;
+    }
+}

@@ -1,0 +1,11 @@
+/* Divides a shard's total load among its slots, in proportion to a MONITOR sample. */
+#ifndef REDIS_MEASURE_APPORTION_H
+#define REDIS_MEASURE_APPORTION_H
+
+#include "measure/monitor.h"
+
+/* Sets the rates of a shard's slots, by sharing out its `totals` for a second. */
+void monitor_share_out(cluster *c, size_t shard_index, const slot_sample *samples,
+                       const double totals[SAMPLED_QUANTITIES]);
+
+#endif

@@ -1,0 +1,180 @@
+#include "measure/monitor.h"
+
+#include <math.h>
+#include <poll.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "client/connection.h"
+#include "measure/commands.h"
+#include "measure/monitor_line.h"
+#include "measure/sizes.h"
+#include "topology/cluster.h"
+#include "topology/slot.h"
+#include "util/clock.h"
+#include "util/error.h"
+#include "util/memory.h"
+
+enum {
+    MAX_LINES = 50000, /* from one primary */
+    MAX_BYTES = 64 << 20,
+    SHORT_REPLY_BYTES = 8,
+    KEY_OVERHEAD_BYTES = 48 /* what MEMORY USAGE counts beside the name and the value */
+};
+
+typedef struct value_read {
+    key_name key; /* a copy */
+    size_t values;
+} value_read;
+
+typedef struct feed {
+    server server;
+    size_t lines, bytes;
+    value_read *reads;
+    size_t read_count;
+} feed;
+
+typedef struct sampler {
+    cluster *cluster;
+    const command_table *table;
+    slot_sample *samples;
+    feed *feeds;
+} sampler;
+
+static void take_line(sampler *s, size_t index, char *text)
+{
+    feed *f = &s->feeds[index];
+    monitor_line line;
+    if (!monitor_line_parse(&line, text, s->table))
+        return;
+    unsigned slot = slot_of_key(line.key);
+    slot_sample *sample = &s->samples[slot];
+    if (s->cluster->slots[slot].owner != index)
+        return;
+    sample->commands++;
+    sample->sum[SAMPLED_CPU] += command_cost_us(line.command);
+    if (line.scripted)
+        return;
+    sample->sum[SAMPLED_IN] += (double)line.request_bytes;
+    sample->sum[SAMPLED_OUT] += SHORT_REPLY_BYTES;
+    if (line.command->returns_value) {
+        /* MGET's first key stands for the others. */
+        value_read read = {{allocate(line.key.size, 1), line.key.size},
+                           strcmp(line.command->name, "mget") ? 1 : line.word_count - 1};
+        memcpy(read.key.bytes, line.key.bytes, line.key.size);
+        APPEND(f->reads, f->read_count, read);
+    }
+}
+
+static bool read_feed(sampler *s, size_t index)
+{
+    feed *f = &s->feeds[index];
+    redisContext *context = f->server.context;
+    void *next = NULL;
+    if (!context)
+        return true;
+    int status = redisBufferRead(context);
+    while (status == REDIS_OK && (status = redisGetReplyFromReader(context, &next)) == REDIS_OK &&
+           next) {
+        redisReply *reply = next;
+        f->lines++;
+        f->bytes += reply->len;
+        if (reply->type == REDIS_REPLY_STATUS)
+            take_line(s, index, reply->str);
+        freeReplyObject(reply);
+    }
+    if (status != REDIS_OK)
+        return FAIL("%s: MONITOR: %s", f->server.address.text, context->errstr);
+    if (f->lines >= MAX_LINES || f->bytes + context->reader->len >= MAX_BYTES)
+        server_close(&f->server);
+    return true;
+}
+
+static bool listen_until(sampler *s, uint64_t deadline_ns)
+{
+    size_t count = s->cluster->shard_count, open = count;
+    struct pollfd *sockets = allocate(count, sizeof *sockets);
+    bool fine = true;
+    for (uint64_t now; fine && open && (now = now_ns()) < deadline_ns;) {
+        open = 0;
+        for (size_t i = 0; i < count; i++) {
+            const redisContext *context = s->feeds[i].server.context;
+            sockets[i] = (struct pollfd){context ? context->fd : -1, POLLIN};
+            open += context != NULL;
+        }
+        if (open && poll(sockets, count, (int)((deadline_ns - now) / 1000000 + 1)) > 0)
+            for (size_t i = 0; fine && i < count; i++)
+                fine = !sockets[i].revents || read_feed(s, i);
+    }
+    free(sockets);
+    return fine;
+}
+
+/* Logs in everywhere first, so that no feed waits unread while another node is slow to connect. */
+static bool start_feeds(sampler *s)
+{
+    const cluster *c = s->cluster;
+    for (size_t i = 0; i < c->shard_count; i++) {
+        s->feeds[i].server = (server){c->shards[i].server.address, c->login};
+        if (cluster_slots_of(c, i) && !server_send(&s->feeds[i].server, "MONITOR"))
+            return false;
+    }
+    for (size_t i = 0; i < c->shard_count; i++)
+        if (s->feeds[i].server.context &&
+            !server_expect(&s->feeds[i].server, REDIS_REPLY_STATUS, "MONITOR"))
+            return false;
+    return true;
+}
+
+static int by_key(const void *left, const void *right)
+{
+    const key_name *a = &((const value_read *)left)->key, *b = &((const value_read *)right)->key;
+    return a->size == b->size ? memcmp(a->bytes, b->bytes, a->size) : a->size < b->size ? -1 : 1;
+}
+
+/* MONITOR shows no replies, so a read is taken to return as much as its key holds. */
+static bool weigh_reads(sampler *s, size_t index)
+{
+    const feed *f = &s->feeds[index];
+    if (!f->read_count)
+        return true;
+    key_name *keys = allocate(f->read_count, sizeof *keys);
+    uint64_t *bytes = allocate(f->read_count, sizeof *bytes);
+    double *times = allocate(f->read_count, sizeof *times);
+    size_t count = 0;
+    qsort(f->reads, f->read_count, sizeof *f->reads, by_key);
+    for (size_t i = 0; i < f->read_count; i++) {
+        if (!i || by_key(&f->reads[i - 1], &f->reads[i]))
+            keys[count++] = f->reads[i].key;
+        times[count - 1] += (double)f->reads[i].values;
+    }
+    bool fine = sizes_of_keys(&s->cluster->shards[index].server, keys, count, QUICK_DEPTH, bytes);
+    for (size_t i = 0; i < count; i++)
+        s->samples[slot_of_key(keys[i])].sum[SAMPLED_OUT] +=
+            times[i] * fmax(0, (double)bytes[i] - (double)keys[i].size - KEY_OVERHEAD_BYTES);
+    free(keys);
+    free(bytes);
+    free(times);
+    return fine;
+}
+
+bool monitor_sample(cluster *c, const command_table *table, uint64_t duration_ns,
+                    slot_sample *samples)
+{
+    sampler s = {c, table, samples, allocate(c->shard_count, sizeof(feed))};
+    /* Ctrl-Z would leave the feeds unread. */
+    void (*on_suspend)(int) = signal(SIGTSTP, SIG_IGN);
+    bool fine = start_feeds(&s) && listen_until(&s, now_ns() + duration_ns);
+    for (size_t i = 0; i < c->shard_count; i++)
+        server_close(&s.feeds[i].server);
+    signal(SIGTSTP, on_suspend);
+    for (size_t i = 0; i < c->shard_count; i++) {
+        fine = fine && weigh_reads(&s, i);
+        for (size_t r = 0; r < s.feeds[i].read_count; r++)
+            free(s.feeds[i].reads[r].key.bytes);
+        free(s.feeds[i].reads);
+    }
+    free(s.feeds);
+    return fine;
+}

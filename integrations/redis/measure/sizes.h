@@ -1,0 +1,38 @@
+/* The memory of keys and slots, by MEMORY USAGE. Key counts alone are a poor guide. */
+#ifndef REDIS_MEASURE_SIZES_H
+#define REDIS_MEASURE_SIZES_H
+
+#include "topology/cluster.h"
+
+enum {
+    /* A slot's keys can only be listed all at once, which itself stalls the server. */
+    MAX_LISTED_KEYS = 500000,
+    /* How many elements of a collection the server looks at. */
+    QUICK_DEPTH = 16,
+    CAREFUL_DEPTH = 1024
+};
+
+/* A key that is gone has size 0. */
+bool sizes_of_keys(server *s, const key_name *keys, size_t count, int depth, uint64_t *bytes);
+
+/* Some of a slot's keys, with their sizes. */
+typedef struct key_list {
+    redisReply *reply; /* holds the names */
+    key_name *keys;
+    uint64_t *bytes;
+    size_t count;
+} key_list;
+
+/* The list is to be freed even after a failure. */
+bool key_list_fetch(key_list *list, server *s, unsigned slot, unsigned most);
+void key_list_free(key_list *list);
+
+bool sizes_count_keys(server *s, unsigned slot, uint64_t *count);
+
+/* Estimates every slot from a few of its keys. */
+bool sizes_survey(cluster *c);
+
+/* Sizes one slot from all of its keys. */
+bool sizes_inspect(cluster *c, unsigned slot);
+
+#endif

@@ -1,0 +1,41 @@
+#include "measure/smoothing.h"
+
+#include <float.h>
+#include <math.h>
+
+enum {
+    RATES = 48,
+    FITTING_STEPS = 300
+};
+
+/* Dense near zero, where most slots are. */
+static double rate_at(int index)
+{
+    return SMOOTHED_COUNTS * pow((index + 1.0) / RATES, 3);
+}
+
+void smooth_counts(const double slots_seen[SMOOTHED_COUNTS], double expected[SMOOTHED_COUNTS])
+{
+    double chance[SMOOTHED_COUNTS][RATES], rate[RATES], weight[RATES];
+    for (int r = 0; r < RATES; r++) {
+        rate[r] = rate_at(r);
+        weight[r] = 1;
+        for (int count = 0; count < SMOOTHED_COUNTS; count++)
+            chance[count][r] = count ? chance[count - 1][r] * rate[r] / count : exp(-rate[r]);
+    }
+    for (int step = 0; step < FITTING_STEPS; step++) {
+        double next[RATES] = {0};
+        for (int count = 0; count < SMOOTHED_COUNTS; count++) {
+            double total = DBL_MIN, sum = 0;
+            for (int r = 0; r < RATES; r++) {
+                total += weight[r] * chance[count][r];
+                sum += weight[r] * chance[count][r] * rate[r];
+            }
+            expected[count] = sum / total;
+            for (int r = 0; r < RATES; r++)
+                next[r] += slots_seen[count] * (weight[r] * chance[count][r] / total);
+        }
+        for (int r = 0; r < RATES; r++)
+            weight[r] = fmax(next[r], 1e-100); /* denormal numbers are slow */
+    }
+}

@@ -1,0 +1,226 @@
+#include "migrate/protocol.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#include "client/connection.h"
+#include "common/terminal.h"
+#include "measure/sizes.h"
+#include "topology/cluster.h"
+#include "topology/verify.h"
+#include "topology/view.h"
+#include "util/clock.h"
+#include "util/error.h"
+#include "util/retry.h"
+
+/* Both ends serve nobody during a MIGRATE, so each carries little. */
+enum {
+    BATCH_KEYS = 100,
+    BATCH_BYTES = 256 << 10,
+    MAX_WORDS = BATCH_KEYS + 12,
+    SPARE_BATCHES = 100
+};
+
+typedef struct words {
+    const char *text[MAX_WORDS];
+    size_t sizes[MAX_WORDS], count;
+} words;
+
+/* Each has a bad argument, which a server looks at only once the login has passed. */
+static const char *const probes[][2] = {
+    {"CLUSTER SETSLOT", "CLUSTER SETSLOT none STABLE"},
+    {"MIGRATE", "MIGRATE none none none none none"},
+    {"RESTORE-ASKING", "RESTORE-ASKING none none none"},
+    {"SELECT", "SELECT none"},
+};
+
+bool migration_check_rights(cluster *c)
+{
+    for (shard *s = c->shards; s < c->shards + c->shard_count; s++) {
+        for (size_t i = 0; i < sizeof probes / sizeof *probes; i++) {
+            const redisReply *reply = server_send(&s->server, probes[i][1])
+                                          ? server_read(&s->server, probes[i][0])
+                                          : NULL;
+            if (!reply)
+                return false;
+            if (reply_is_error(reply, "NOPERM") || reply_is_error(reply, "unknown command"))
+                return server_reject(&s->server, probes[i][0]);
+        }
+    }
+    return true;
+}
+
+static void add_bytes(words *w, const char *bytes, size_t size)
+{
+    w->text[w->count] = bytes;
+    w->sizes[w->count++] = size;
+}
+
+static void add_word(words *w, const char *word)
+{
+    if (word)
+        add_bytes(w, word, strlen(word));
+}
+
+/* REPLACE, because a MIGRATE that timed out leaves a copy on the target, while clients go on using
+ * the source's. The source gets half of the time-out, so that its answer arrives in time. */
+static bool migrate(server *source, const address *target, const key_name *keys, size_t count)
+{
+    const login *l = source->login;
+    char port[12], timeout_ms[24];
+    snprintf(port, sizeof port, "%d", target->port);
+    snprintf(timeout_ms, sizeof timeout_ms, "%" PRIu64, l->timeout_ns / 2000000);
+    const char *auth = !l->password ? NULL : l->user ? "AUTH2" : "AUTH";
+    const char *head[] = {"MIGRATE", target->host, port,    "",          "0",   timeout_ms,
+                          "REPLACE", auth,         l->user, l->password, "KEYS"};
+    words w = {0};
+    for (size_t i = 0; i < sizeof head / sizeof *head; i++)
+        add_word(&w, head[i]);
+    for (size_t i = 0; i < count; i++)
+        add_bytes(&w, keys[i].bytes, keys[i].size);
+    return server_send_words(source, w.count, w.text, w.sizes) &&
+           server_expect(source, REDIS_REPLY_STATUS, "MIGRATE");
+}
+
+/* Sends as many of the keys as make one batch, once the rate allows. */
+static bool send_batch(server *source, const address *target, const key_list *list, pacer *pace,
+                       uint64_t *sent_keys)
+{
+    uint64_t tenth = pace->bytes_per_s / 10, most = tenth < BATCH_BYTES ? tenth : BATCH_BYTES;
+    uint64_t bytes = list->bytes[0];
+    size_t count = 1;
+    while (count < list->count && count < BATCH_KEYS && bytes + list->bytes[count] <= most)
+        bytes += list->bytes[count++];
+    sleep_until(pace->next_ns);
+    pace->next_ns = now_ns() + (uint64_t)(1e9 * (double)bytes / (double)pace->bytes_per_s);
+    *sent_keys += count;
+    return migrate(source, target, list->keys, count);
+}
+
+static bool copy_keys(server *source, const address *target, unsigned slot, pacer *pace)
+{
+    uint64_t keys, sent_keys = 0;
+    if (!sizes_count_keys(source, slot, &keys))
+        return false;
+    /* A marked source takes no new keys, so each batch leaves fewer. */
+    for (uint64_t batch = 0; batch < keys + SPARE_BATCHES; batch++) {
+        key_list list;
+        bool fine = key_list_fetch(&list, source, slot, BATCH_KEYS) &&
+                    (!list.count || send_batch(source, target, &list, pace, &sent_keys));
+        key_list_free(&list);
+        if (!fine || !list.count)
+            return fine;
+        cli_progress("moving a slot", (double)sent_keys / (double)(keys + 1));
+    }
+    return FAIL("%s keeps gaining keys in slot %u", source->address.text, slot);
+}
+
+typedef struct slot_change {
+    server *server;
+    unsigned slot;
+    const char *state, *node_id; /* STABLE names no node */
+} slot_change;
+
+static bool send_change(const slot_change *c)
+{
+    if (!c->node_id)
+        return server_ask(c->server, REDIS_REPLY_STATUS, "CLUSTER SETSLOT %u %s", c->slot,
+                          c->state);
+    return server_ask(c->server, REDIS_REPLY_STATUS, "CLUSTER SETSLOT %u %s %s", c->slot, c->state,
+                      c->node_id);
+}
+
+/* Valkey first waits for its replicas. It gives up if one is slow or, as the last slot goes, if one
+ * of them or the primary itself leaves for another shard. */
+static readiness try_change(void *change)
+{
+    if (send_change(change))
+        return READY;
+    bool gave_up = strstr(failure_text(), "NOREPLICAS") || strstr(failure_text(), "UNBLOCKED");
+    return gave_up ? NOT_YET : BROKEN;
+}
+
+static bool set_slot(shard *s, unsigned slot, const char *state, const char *node_id)
+{
+    slot_change change = {&s->server, slot, state, node_id};
+    return await(try_change, &change, s->server.login->timeout_ns);
+}
+
+bool migration_name_owner(cluster *c, const open_slot *open)
+{
+    return set_slot(&c->shards[open->to], open->slot, "NODE", c->shards[open->from].id);
+}
+
+bool migration_announce(cluster *c, unsigned slot, uint16_t from, uint16_t to)
+{
+    shard *source = &c->shards[from], *target = &c->shards[to];
+    c->slots[slot].owner = to;
+    source->retired = !cluster_slots_of(c, from);
+    /* Gossip may already have made a replica of a source that has no slots left. */
+    if (!set_slot(source, slot, "NODE", target->id) &&
+        !(source->retired && strstr(failure_text(), "SETSLOT only with")))
+        return false;
+    c->slots[slot].open = false;
+    /* The others would learn by gossip, so a failure here is left for the next check to judge. */
+    for (shard *other = c->shards; other < c->shards + c->shard_count; other++)
+        if (other != source && other != target && !other->retired)
+            set_slot(other, slot, "NODE", target->id);
+    return true;
+}
+
+static readiness name_heir(void *change)
+{
+    if (send_change(change))
+        return READY;
+    return strstr(failure_text(), "is not a ") ? NOT_YET : BROKEN; /* yet to hear of the failover */
+}
+
+/* If the source has been demoted, the target would refuse all its clients until the next run. */
+static void keep_target_serving(shard *source, shard *target, unsigned slot)
+{
+    view v = {0};
+    if (view_fetch(&v, &source->server) && !v.nodes[v.myself].primary &&
+        strcmp(v.nodes[v.myself].primary_id, target->id) != 0) {
+        slot_change change = {&target->server, slot, "NODE", v.nodes[v.myself].primary_id};
+        await(name_heir, &change, target->server.login->timeout_ns);
+    }
+    view_free(&v);
+}
+
+/* A failover shows as an obscure error from MIGRATE, so the topology's account is preferred. */
+static bool abandon(cluster *c, unsigned slot, uint16_t from, uint16_t to)
+{
+    char cause[FAILURE_SIZE];
+    snprintf(cause, sizeof cause, "%s", failure_text());
+    if (!strstr(cause, TOPOLOGY_CHANGED) && !watch_before_closing(c, slot, from, to) &&
+        strstr(failure_text(), TOPOLOGY_CHANGED))
+        snprintf(cause, sizeof cause, "%s", failure_text());
+    if (strstr(cause, TOPOLOGY_CHANGED))
+        keep_target_serving(&c->shards[from], &c->shards[to], slot);
+    return FAIL("%s", cause);
+}
+
+bool migration_mark_target(cluster *c, unsigned slot, uint16_t to)
+{
+    c->slots[slot].open = true;
+    return set_slot(&c->shards[to], slot, "IMPORTING", c->shards[c->slots[slot].owner].id);
+}
+
+bool migration_unmark_target(cluster *c, unsigned slot, uint16_t to)
+{
+    c->slots[slot].open = false;
+    return set_slot(&c->shards[to], slot, "STABLE", NULL);
+}
+
+bool migration_finish(cluster *c, unsigned slot, uint16_t to, pacer *pace)
+{
+    uint16_t from = c->slots[slot].owner;
+    shard *source = &c->shards[from], *target = &c->shards[to];
+    if (!set_slot(source, slot, "MIGRATING", target->id))
+        return false;
+    /* "No keys" means nothing from a source that has since been demoted, or lost its mark. */
+    if (!copy_keys(&source->server, &target->server.address, slot, pace) ||
+        !watch_before_closing(c, slot, from, to))
+        return abandon(c, slot, from, to);
+    return set_slot(target, slot, "NODE", target->id) && migration_announce(c, slot, from, to);
+}

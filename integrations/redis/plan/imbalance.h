@@ -1,0 +1,23 @@
+/* How even the measured loads are. A shard that is left alone counts in no fair share. */
+#ifndef REDIS_PLAN_IMBALANCE_H
+#define REDIS_PLAN_IMBALANCE_H
+
+#include "plan/round.h"
+
+bool shard_takes_slots(const shard *s);
+
+/* Some shard that is to be drained still has slots. */
+bool is_draining(const cluster *c);
+
+/* Load is too low to be worth a move. */
+bool is_idle(const cluster *c, const settings *s);
+
+/* The loads as `moves` would leave them. The caller frees `shards`. */
+balance assess_balance(const cluster *c, const settings *s, const slot_move *moves, size_t count);
+
+/* Starts a round: its measured balance, its verdict and its hot slots. */
+round_result assess(const cluster *c, const settings *s);
+
+held_slot describe_held(const cluster *c, const settings *s, unsigned slot, hold reason);
+
+#endif

@@ -1,0 +1,10 @@
+/* Chooses the slots to move. */
+#ifndef REDIS_PLAN_PLANNER_H
+#define REDIS_PLAN_PLANNER_H
+
+#include "plan/round.h"
+
+/* Adds a plan to an assessed round. It looks at every key of the slots that it chooses. */
+bool plan_round(round_result *r, cluster *c, const settings *s, budget left);
+
+#endif

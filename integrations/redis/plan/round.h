@@ -1,0 +1,61 @@
+/* A round is one measurement and the plan made from it. Shards are given as indexes into
+ * `cluster.shards`. */
+#ifndef REDIS_PLAN_ROUND_H
+#define REDIS_PLAN_ROUND_H
+
+#include "plan/block_reason.h"
+
+typedef struct shard_load {
+    unsigned slots;
+    double load[DIMENSIONS];
+    double level[DIMENSIONS]; /* over its fair share; 0 for a shard that has none */
+} shard_load;
+
+typedef struct balance {
+    shard_load *shards;
+    double imbalance; /* the highest level in a balanced dimension, less 1 */
+} balance;
+
+typedef struct slot_move {
+    unsigned slot;
+    uint16_t from, to;
+    uint64_t keys;
+    double load[DIMENSIONS];
+    bool done;
+    hold skipped;
+} slot_move;
+
+typedef struct held_slot {
+    unsigned slot;
+    uint16_t shard;
+    hold reason;
+    uint64_t largest_key_bytes;
+    dimension heaviest; /* the dimension in which it takes most of a fair share */
+    double share;       /* of the largest fair share */
+} held_slot;
+
+typedef enum verdict {
+    UNEVEN,
+    EVEN,
+    WITHIN_NOISE, /* over the tolerance, by less than chance explains */
+    IDLE
+} verdict;
+
+/* One measurement, and the plan made from it. */
+typedef struct round_result {
+    verdict verdict;
+    balance measured, planned; /* `planned` has no shards unless a plan was made */
+    slot_move *moves;
+    held_slot *hot_slots; /* too hot for any primary */
+    held_slot *large_slots;
+    held_slot *blockers; /* one for each shard that the plan leaves too high, or not drained */
+    size_t move_count, hot_count, large_count, blocker_count;
+} round_result;
+
+typedef struct budget {
+    uint64_t moves, bytes;
+} budget;
+
+void round_free(round_result *round);
+
+#endif

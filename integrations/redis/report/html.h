@@ -1,0 +1,9 @@
+/* The report as an HTML page with charts, on standard output. */
+#ifndef REDIS_REPORT_HTML_H
+#define REDIS_REPORT_HTML_H
+
+#include "report/report.h"
+
+bool html_print_results(const results *r);
+
+#endif

@@ -1,0 +1,9 @@
+/* Writers of plain text: the report on standard output, and progress on standard error. */
+#ifndef REDIS_REPORT_TEXT_H
+#define REDIS_REPORT_TEXT_H
+
+#include "report/sections.h"
+
+extern const voice text_voice, progress_voice;
+
+#endif

@@ -1,0 +1,21 @@
+#include "util/error.h"
+
+#include <stdarg.h>
+#include <string.h>
+
+static char cause[FAILURE_SIZE];
+
+void failure_set(const char *format, ...)
+{
+    char text[sizeof cause];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    memcpy(cause, text, sizeof cause);
+}
+
+const char *failure_text(void)
+{
+    return cause;
+}

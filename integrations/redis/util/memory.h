@@ -1,0 +1,16 @@
+/* Allocation that never returns NULL, and arrays that grow. */
+#ifndef REDIS_UTIL_MEMORY_H
+#define REDIS_UTIL_MEMORY_H
+
+#include <stddef.h>
+
+/* Zeroed memory. Running out ends the process, which the next run repairs as it does a kill. */
+void *allocate(size_t count, size_t size) __attribute__((returns_nonnull));
+
+/* Makes room for one more item in an array that has only grown by this call. */
+void *grow(void *items, size_t count, size_t size) __attribute__((returns_nonnull));
+
+#define APPEND(items, count, item) \
+    ((items) = grow(items, count, sizeof *(items)), (items)[(count)++] = (item))
+
+#endif
