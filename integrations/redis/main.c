@@ -32,93 +32,93 @@ enum {
 typedef struct run {
     const settings *settings;
     cluster *cluster;
-    measurer measurer;
-    mover mover;
-    results results;
+    measure_state measure_state;
+    executor executor;
+    report report;
     bool prints_text;
 } run;
 
 static bool complete_open_slots(run *r)
 {
-    size_t *completed = &r->results.completed_open_slots;
-    bool fine = true;
-    for (size_t i = 0; fine && i < r->cluster->open_count; i++)
+    size_t *completed = &r->report.completed_open_slots;
+    bool ok = true;
+    for (size_t i = 0; ok && i < r->cluster->open_count; i++)
         if (r->cluster->open_slots[i].target_is_down)
-            fine = migration_name_owner(r->cluster, &r->cluster->open_slots[i]);
+            ok = migration_restore_owner(r->cluster, &r->cluster->open_slots[i]);
     defer_interrupts(true);
-    while (fine && !interrupted() && *completed < r->cluster->open_count) {
-        fine = mover_resume(&r->mover, &r->cluster->open_slots[*completed]);
-        *completed += fine;
+    while (ok && !interrupted() && *completed < r->cluster->open_count) {
+        ok = executor_resume(&r->executor, &r->cluster->open_slots[*completed]);
+        *completed += ok;
     }
     defer_interrupts(false);
-    return fine;
+    return ok;
 }
 
 static bool start(run *r)
 {
     const settings *s = r->settings;
-    r->results.cluster = r->cluster = cluster_discover(&s->seed, &s->login);
-    if (!r->cluster || !settings_assign_roles(s, r->cluster))
+    r->report.cluster = r->cluster = cluster_discover(&s->seed, &s->login);
+    if (!r->cluster || !node_flags_apply(s, r->cluster))
         return false;
-    r->mover = (mover){r->cluster, s, {s->rate_bytes}, {s->max_moves, s->max_bytes}};
-    bool fine = !s->apply || (migration_check_rights(r->cluster) && complete_open_slots(r));
+    r->executor = (executor){r->cluster, s, {s->rate_bytes}, {s->max_moves, s->max_bytes}};
+    bool ok = !s->apply || (migration_check_permissions(r->cluster) && complete_open_slots(r));
     if (r->prints_text)
-        tell_open_slots(&text_voice, &r->results);
-    return fine;
+        report_write_open_slots(&text_writer, &r->report);
+    return ok;
 }
 
 static bool apply_moves(run *r, round_result *round)
 {
-    bool fine = true;
+    bool ok = true;
     defer_interrupts(true);
-    for (size_t i = 0; fine && !interrupted() && i < round->move_count; i++) {
+    for (size_t i = 0; ok && !interrupted() && i < round->move_count; i++) {
         slot_move *move = &round->moves[i];
-        fine = mover_move(&r->mover, move);
-        r->results.moved_slots += move->done;
-        r->results.moved_bytes += move->done ? (uint64_t)move->load[MEMORY] : 0;
+        ok = executor_move(&r->executor, move);
+        r->report.moved_slots += move->done;
+        r->report.moved_bytes += move->done ? (uint64_t)move->load[MEMORY] : 0;
         if (move->done || move->skipped)
-            tell_move(&progress_voice, &r->results, move);
+            report_write_move(&progress_writer, &r->report, move);
     }
     defer_interrupts(false);
-    return fine;
+    return ok;
 }
 
 /* Only a warning, as a drained primary may take long to load its new primary's data. */
-static void await_agreement(const cluster *c)
+static void wait_for_agreement(const cluster *c)
 {
-    census *all = census_take(&c->seed, c->login);
-    if (!all)
-        cli_warn("after the moves, %s", failure_text());
-    census_free(all);
+    topology *topo = topology_fetch(&c->seed, c->login);
+    if (!topo)
+        cli_warn("after the moves, %s", error_message());
+    topology_free(topo);
 }
 
 /* Moves that didn't help show that the load shifts faster than it can be followed. */
-static bool wants_plan(const run *r, const round_result *round)
+static bool needs_plan(const run *r, const round_result *round)
 {
-    bool first = r->results.round_count == 1;
-    if (r->results.round_count > r->settings->rounds)
+    bool first = r->report.round_count == 1;
+    if (r->report.round_count > r->settings->rounds)
         return false;
-    return is_draining(r->cluster) ||
-           (round->verdict == UNEVEN && (first || r->settings->drain ||
-                                         round->measured.imbalance < round[-1].measured.imbalance));
+    return is_draining(r->cluster) || (round->verdict == VERDICT_UNEVEN &&
+                                       (first || r->settings->drain ||
+                                        round->measured.imbalance < round[-1].measured.imbalance));
 }
 
 /* Measures and plans. NULL on failure. */
 static round_result *next_round(run *r)
 {
     const settings *s = r->settings;
-    results *out = &r->results;
-    if (!measure(&r->measurer, r->cluster, s))
+    report *out = &r->report;
+    if (!measure(&r->measure_state, r->cluster, s))
         return NULL;
-    out->sampled = r->measurer.monitors;
-    APPEND(out->rounds, out->round_count, assess(r->cluster, s));
+    out->sampled = r->measure_state.uses_monitor;
+    APPEND(out->rounds, out->round_count, evaluate_round(r->cluster, s));
     round_result *round = &out->rounds[out->round_count - 1];
-    if (wants_plan(r, round) && !plan_round(round, r->cluster, s, r->mover.left))
+    if (needs_plan(r, round) && !plan_round(round, r->cluster, s, r->executor.remaining))
         return NULL;
     if (s->save_cluster && out->round_count == 1 && !model_save(r->cluster, s, s->save_cluster))
         return NULL;
     if (r->prints_text)
-        tell_round(&text_voice, out, round);
+        report_write_round(&text_writer, out, round);
     return round;
 }
 
@@ -136,7 +136,7 @@ static bool balance_cluster(run *r)
         if (!apply_moves(r, round))
             return false;
         if (!interrupted())
-            await_agreement(r->cluster);
+            wait_for_agreement(r->cluster);
     }
     return true;
 }
@@ -144,21 +144,21 @@ static bool balance_cluster(run *r)
 static int run_with(const settings *s)
 {
     run r = {s, .prints_text = !strcmp(s->format, "text")};
-    r.results =
-        (results){.tolerance = s->tolerance, .rate_bytes = s->rate_bytes, .applying = s->apply};
-    memcpy(r.results.balanced, s->balanced, sizeof s->balanced);
-    bool fine = balance_cluster(&r);
-    r.results.error = fine ? NULL : failure_text();
-    r.results.interrupted = interrupted();
+    r.report =
+        (report){.tolerance = s->tolerance, .rate_bytes = s->rate_bytes, .applying = s->apply};
+    memcpy(r.report.balanced, s->balanced, sizeof s->balanced);
+    bool ok = balance_cluster(&r);
+    r.report.error = ok ? NULL : error_message();
+    r.report.interrupted = interrupted();
     if (r.prints_text)
-        tell_ending(&text_voice, &r.results);
+        report_write_summary(&text_writer, &r.report);
     else
-        fine &= (strcmp(s->format, "html") ? json_print_results : html_print_results)(&r.results);
-    if (!fine)
-        cli_error("%s", failure_text());
-    results_free(&r.results);
+        ok &= (strcmp(s->format, "html") ? report_print_json : report_print_html)(&r.report);
+    if (!ok)
+        cli_error("%s", error_message());
+    report_free(&r.report);
     cluster_free(r.cluster);
-    return !fine ? EXIT_FAILURE : interrupted() ? EXIT_INTERRUPTED : EXIT_SUCCESS;
+    return !ok ? EXIT_FAILURE : interrupted() ? EXIT_INTERRUPTED : EXIT_SUCCESS;
 }
 
 int main(int argc, char **argv)

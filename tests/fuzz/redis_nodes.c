@@ -9,7 +9,7 @@ static void read_nodes(char *text)
     if (view_parse(&seen, text, &(address){"seed", 7000, "seed:7000"})) {
         REQUIRE(seen.myself < seen.node_count && view_find(&seen, seen.nodes[seen.myself].id));
         for (unsigned slot = 0; slot < SLOT_COUNT; slot += 127)
-            REQUIRE(seen.owner[slot] == NOBODY || seen.owner[slot] < seen.node_count);
+            REQUIRE(seen.owner[slot] == NO_NODE || seen.owner[slot] < seen.node_count);
         for (size_t i = 0; i < seen.mark_count; i++)
             REQUIRE(seen.marks[i].slot < SLOT_COUNT && view_mark_of(&seen, seen.marks[i].slot));
     }

@@ -8,7 +8,7 @@
 #include "util/error.h"
 
 enum {
-    SHORTEST_ID = 6 /* longer than a port, which would otherwise pass for an id */
+    MIN_ID_PREFIX = 6 /* longer than a port, which would otherwise pass for an id */
 };
 
 static shard *find_shard(cluster *c, const char *flag, const char *name, size_t length)
@@ -18,29 +18,29 @@ static shard *find_shard(cluster *c, const char *flag, const char *name, size_t 
     bool is_address = address_parse(&given, name, length, c->seed.host);
     for (shard *s = c->shards; s < c->shards + c->shard_count; s++) {
         if (is_address ? strcmp(given.text, shard_name(s)) != 0
-                       : length < SHORTEST_ID || strncmp(s->id, name, length) != 0)
+                       : length < MIN_ID_PREFIX || strncmp(s->id, name, length) != 0)
             continue;
         if (found) {
-            failure_set("%s: \"%.*s\" starts more than one id", flag, (int)length, name);
+            error_set("%s: \"%.*s\" starts more than one id", flag, (int)length, name);
             return NULL;
         }
         found = s;
     }
     if (!found)
-        failure_set("%s: \"%.*s\" is no primary's address, as CLUSTER NODES shows it, nor %d or "
-                    "more characters of one's id (a drained primary becomes a replica)",
-                    flag, (int)length, name, SHORTEST_ID);
+        error_set("%s: \"%.*s\" is no primary's address, as CLUSTER NODES shows it, nor %d or "
+                  "more characters of one's id (a drained primary becomes a replica)",
+                  flag, (int)length, name, MIN_ID_PREFIX);
     return found;
 }
 
-static bool set_role(cluster *c, shard_role role, const char *item, size_t length)
+static bool set_mode(cluster *c, shard_mode mode, const char *item, size_t length)
 {
-    shard *s = find_shard(c, role == DRAINED ? "--drain" : "--leave", item, length);
+    shard *s = find_shard(c, mode == SHARD_DRAINING ? "--drain" : "--leave", item, length);
     if (!s)
         return false;
-    if (s->role != BALANCED && s->role != role)
+    if (s->mode != SHARD_BALANCED && s->mode != mode)
         return FAIL("%s can't be both drained and left alone", shard_name(s));
-    s->role = role;
+    s->mode = mode;
     return true;
 }
 
@@ -59,20 +59,22 @@ static bool set_weight(cluster *c, const char *item, size_t length)
     return s != NULL;
 }
 
-bool settings_assign_roles(const settings *s, cluster *c)
+bool node_flags_apply(const settings *s, cluster *c)
 {
-    const char *lists[] = {[BALANCED] = s->weight, [DRAINED] = s->drain, [LEFT_ALONE] = s->leave};
-    for (shard_role role = BALANCED; role <= LEFT_ALONE; role++) {
-        for (const char *item = lists[role]; item;) {
+    const char *lists[] = {
+        [SHARD_BALANCED] = s->weight, [SHARD_DRAINING] = s->drain, [SHARD_EXCLUDED] = s->leave};
+    for (shard_mode mode = SHARD_BALANCED; mode <= SHARD_EXCLUDED; mode++) {
+        for (const char *item = lists[mode]; item;) {
             item += strspn(item, " ");
             size_t length = strcspn(item, ",");
-            if (!(role == BALANCED ? set_weight(c, item, length) : set_role(c, role, item, length)))
+            if (!(mode == SHARD_BALANCED ? set_weight(c, item, length)
+                                         : set_mode(c, mode, item, length)))
                 return false;
             item = item[length] ? item + length + 1 : NULL;
         }
     }
     for (size_t i = 0; i < c->shard_count; i++)
-        if (c->shards[i].role == BALANCED)
+        if (c->shards[i].mode == SHARD_BALANCED)
             return true;
     return FAIL("--drain and --leave name every primary, so none can take slots");
 }

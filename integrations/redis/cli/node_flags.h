@@ -5,6 +5,6 @@
 #include "cli/settings.h"
 
 /* Applies --weight, --drain and --leave to the shards that they name. */
-bool settings_assign_roles(const settings *s, cluster *c);
+bool node_flags_apply(const settings *s, cluster *c);
 
 #endif

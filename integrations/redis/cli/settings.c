@@ -71,7 +71,7 @@ static const kvsched_option flags[] = {
 static void append_item(char **list, const char *item)
 {
     size_t size = (*list ? strlen(*list) : 0) + strlen(item) + 2;
-    char *joined = allocate(size, 1);
+    char *joined = xcalloc(size, 1);
     snprintf(joined, size, "%s%s%s", *list ? *list : "", *list ? "," : "", item);
     free(*list);
     *list = joined;
@@ -194,7 +194,7 @@ int settings_read(settings *s, int argc, char **argv)
     s->leave = s->owned[OWNED_LEAVE];
     if (read_seed(s, argc, argv) && choose_dimensions(s) && choose_password(s))
         return CLI_CONTINUE;
-    cli_error("%s", failure_text());
+    cli_error("%s", error_message());
     return CLI_MISUSE;
 }
 

@@ -7,76 +7,77 @@
 
 #include "util/error.h"
 
-void server_close(server *s)
+void connection_close(connection *conn)
 {
-    freeReplyObject(server_take(s));
-    if (s->context)
-        redisFree(s->context);
-    s->context = NULL;
+    freeReplyObject(connection_take_reply(conn));
+    if (conn->context)
+        redisFree(conn->context);
+    conn->context = NULL;
 }
 
-static bool lose_connection(server *s, const char *doing)
+static bool fail_and_close(connection *conn, const char *operation)
 {
-    if (s->context && s->context->err == REDIS_ERR_IO && errno == EAGAIN)
-        failure_set("%s: %s: no reply within the --timeout of %g s", s->address.text, doing,
-                    (double)s->login->timeout_ns / 1e9);
+    if (conn->context && conn->context->err == REDIS_ERR_IO && errno == EAGAIN)
+        error_set("%s: %s: no reply within the --timeout of %g s", conn->address.text, operation,
+                  (double)conn->login->timeout_ns / 1e9);
     else
-        failure_set("%s: %s: %s", s->address.text, doing,
-                    s->context ? s->context->errstr : "out of memory");
-    server_close(s);
+        error_set("%s: %s: %s", conn->address.text, operation,
+                  conn->context ? conn->context->errstr : "out of memory");
+    connection_close(conn);
     return false;
 }
 
-static bool authenticate(server *s)
+static bool authenticate(connection *conn)
 {
-    const login *l = s->login;
-    int status = l->user ? redisAppendCommand(s->context, "AUTH %s %s", l->user, l->password)
-                         : redisAppendCommand(s->context, "AUTH %s", l->password);
-    return status == REDIS_OK ? server_expect(s, REDIS_REPLY_STATUS, "AUTH") != NULL
-                              : lose_connection(s, "AUTH");
+    const login *l = conn->login;
+    int status = l->user ? redisAppendCommand(conn->context, "AUTH %s %s", l->user, l->password)
+                         : redisAppendCommand(conn->context, "AUTH %s", l->password);
+    return status == REDIS_OK ? connection_expect(conn, REDIS_REPLY_STATUS, "AUTH") != NULL
+                              : fail_and_close(conn, "AUTH");
 }
 
-static bool open_if_closed(server *s)
+static bool open_if_closed(connection *conn)
 {
-    uint64_t timeout_us = s->login->timeout_ns / 1000;
+    uint64_t timeout_us = conn->login->timeout_ns / 1000;
     struct timeval timeout = {(time_t)(timeout_us / 1000000), (suseconds_t)(timeout_us % 1000000)};
-    if (s->context)
+    if (conn->context)
         return true;
-    s->context = redisConnectWithTimeout(s->address.host, s->address.port, timeout);
-    if (!s->context || s->context->err || redisSetTimeout(s->context, timeout) != REDIS_OK)
-        return lose_connection(s, "can't connect");
-    return !s->login->password || authenticate(s);
+    conn->context = redisConnectWithTimeout(conn->address.host, conn->address.port, timeout);
+    if (!conn->context || conn->context->err || redisSetTimeout(conn->context, timeout) != REDIS_OK)
+        return fail_and_close(conn, "can't connect");
+    return !conn->login->password || authenticate(conn);
 }
 
-static bool send_formatted(server *s, const char *format, va_list arguments)
+static bool send_formatted(connection *conn, const char *format, va_list arguments)
 {
-    return open_if_closed(s) && (redisvAppendCommand(s->context, format, arguments) == REDIS_OK ||
-                                 lose_connection(s, "sending"));
+    return open_if_closed(conn) &&
+           (redisvAppendCommand(conn->context, format, arguments) == REDIS_OK ||
+            fail_and_close(conn, "sending"));
 }
 
-bool server_send(server *s, const char *format, ...)
+bool connection_send(connection *conn, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    bool sent = send_formatted(s, format, arguments);
+    bool sent = send_formatted(conn, format, arguments);
     va_end(arguments);
     return sent;
 }
 
-bool server_send_words(server *s, size_t count, const char **words, const size_t *sizes)
+bool connection_send_argv(connection *conn, size_t count, const char **words, const size_t *sizes)
 {
-    return open_if_closed(s) &&
-           (redisAppendCommandArgv(s->context, (int)count, words, sizes) == REDIS_OK ||
-            lose_connection(s, "sending"));
+    return open_if_closed(conn) &&
+           (redisAppendCommandArgv(conn->context, (int)count, words, sizes) == REDIS_OK ||
+            fail_and_close(conn, "sending"));
 }
 
-const redisReply *server_read(server *s, const char *command)
+const redisReply *connection_read(connection *conn, const char *command)
 {
     void *reply = NULL;
-    freeReplyObject(server_take(s));
-    if (redisGetReply(s->context, &reply) != REDIS_OK)
-        lose_connection(s, command);
-    return s->reply = reply;
+    freeReplyObject(connection_take_reply(conn));
+    if (redisGetReply(conn->context, &reply) != REDIS_OK)
+        fail_and_close(conn, command);
+    return conn->reply = reply;
 }
 
 /* A server echoes the arguments of a command that it doesn't know, and a proxy may echo any. */
@@ -90,28 +91,29 @@ static void hide_password(char *message, const char *password)
         *echo = '\0';
 }
 
-bool server_reject(server *s, const char *command)
+bool connection_fail_with_reply(connection *conn, const char *command)
 {
-    if (s->reply->type != REDIS_REPLY_ERROR) {
-        failure_set("%s: %s: the reply has an unknown form", s->address.text, command);
-    } else if (reply_is_error(s->reply, "NOAUTH")) {
-        failure_set("%s wants a password: set REDISCLI_AUTH, or give --askpass or -a",
-                    s->address.text);
+    if (conn->reply->type != REDIS_REPLY_ERROR) {
+        error_set("%s: %s: the reply has an unknown form", conn->address.text, command);
+    } else if (reply_is_error(conn->reply, "NOAUTH")) {
+        error_set("%s wants a password: set REDISCLI_AUTH, or give --askpass or -a",
+                  conn->address.text);
     } else {
-        hide_password(s->reply->str, s->login->password);
-        failure_set("%s: %s: %s", s->address.text, command, s->reply->str);
+        hide_password(conn->reply->str, conn->login->password);
+        error_set("%s: %s: %s", conn->address.text, command, conn->reply->str);
     }
-    server_close(s);
+    connection_close(conn);
     return false;
 }
 
-const redisReply *server_expect(server *s, int type, const char *command)
+const redisReply *connection_expect(connection *conn, int type, const char *command)
 {
-    const redisReply *reply = server_read(s, command);
-    return !reply || reply->type == type || server_reject(s, command) ? reply : NULL;
+    const redisReply *reply = connection_read(conn, command);
+    return !reply || reply->type == type || connection_fail_with_reply(conn, command) ? reply
+                                                                                      : NULL;
 }
 
-const redisReply *server_ask(server *s, int type, const char *format, ...)
+const redisReply *connection_call(connection *conn, int type, const char *format, ...)
 {
     char command[48];
     const char *operands = strstr(format, " %");
@@ -119,15 +121,15 @@ const redisReply *server_ask(server *s, int type, const char *format, ...)
              (int)(operands ? (size_t)(operands - format) : strlen(format)), format);
     va_list arguments;
     va_start(arguments, format);
-    bool sent = send_formatted(s, format, arguments);
+    bool sent = send_formatted(conn, format, arguments);
     va_end(arguments);
-    return sent ? server_expect(s, type, command) : NULL;
+    return sent ? connection_expect(conn, type, command) : NULL;
 }
 
-redisReply *server_take(server *s)
+redisReply *connection_take_reply(connection *conn)
 {
-    redisReply *reply = s->reply;
-    s->reply = NULL;
+    redisReply *reply = conn->reply;
+    conn->reply = NULL;
     return reply;
 }
 

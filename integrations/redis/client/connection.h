@@ -20,33 +20,33 @@ typedef struct login {
     uint64_t timeout_ns;
 } login;
 
-typedef struct server {
+typedef struct connection {
     address address;
     const login *login;
     redisContext *context;
     redisReply *reply; /* the last one read, which the next read frees */
-} server;
+} connection;
 
-void server_close(server *s);
+void connection_close(connection *conn);
 
 /* Queue a command, in hiredis's format or as words. */
-bool server_send(server *s, const char *format, ...);
-bool server_send_words(server *s, size_t count, const char **words, const size_t *sizes);
+bool connection_send(connection *conn, const char *format, ...);
+bool connection_send_argv(connection *conn, size_t count, const char **words, const size_t *sizes);
 
 /* The next reply, which may be an error. NULL if the connection failed. */
-const redisReply *server_read(server *s, const char *command);
+const redisReply *connection_read(connection *conn, const char *command);
 
 /* The next reply if it is of `type`. Otherwise it closes, as more replies may be on their way. */
-const redisReply *server_expect(server *s, int type, const char *command);
+const redisReply *connection_expect(connection *conn, int type, const char *command);
 
 /* Sends one command and expects its reply. */
-const redisReply *server_ask(server *s, int type, const char *format, ...);
+const redisReply *connection_call(connection *conn, int type, const char *format, ...);
 
 /* Records the last reply as the cause of a failure, closes, and returns false. */
-bool server_reject(server *s, const char *command);
+bool connection_fail_with_reply(connection *conn, const char *command);
 
 /* Gives the last reply to the caller, who frees it with freeReplyObject(). */
-redisReply *server_take(server *s);
+redisReply *connection_take_reply(connection *conn);
 
 bool reply_is_error(const redisReply *reply, const char *part);
 

@@ -15,13 +15,13 @@ static double smoothed(const slot_sample *sample, int quantity, const double *ex
     double seen = sample->commands;
     if (sample->commands >= SMOOTHED_COUNTS)
         return sample->sum[quantity];
-    double due = expected[sample->commands];
-    return due < seen ? sample->sum[quantity] * due / seen
-                      : sample->sum[quantity] + (due - seen) * mean;
+    double predicted = expected[sample->commands];
+    return predicted < seen ? sample->sum[quantity] * predicted / seen
+                            : sample->sum[quantity] + (predicted - seen) * mean;
 }
 
-void monitor_share_out(cluster *c, size_t shard_index, const slot_sample *samples,
-                       const double totals[SAMPLED_QUANTITIES])
+void apportion_load(cluster *c, size_t shard_index, const slot_sample *samples,
+                    const double totals[SAMPLED_QUANTITIES])
 {
     double slots_seen[SMOOTHED_COUNTS] = {0}, expected[SMOOTHED_COUNTS], commands = 0;
     double sums[SAMPLED_QUANTITIES] = {0};
@@ -38,13 +38,13 @@ void monitor_share_out(cluster *c, size_t shard_index, const slot_sample *sample
     }
     smooth_counts(slots_seen, expected);
     for (int q = 0; q < SAMPLED_QUANTITIES; q++) {
-        double mean = sums[q] > 0 ? sums[q] / commands : 1, whole = 0;
+        double mean = sums[q] > 0 ? sums[q] / commands : 1, smoothed_total = 0;
         for (unsigned i = 0; i < SLOT_COUNT; i++)
             if (takes_share(c, shard_index, samples, i))
-                whole += smoothed(&samples[i], q, expected, mean);
-        for (unsigned i = 0; whole > 0 && i < SLOT_COUNT; i++)
+                smoothed_total += smoothed(&samples[i], q, expected, mean);
+        for (unsigned i = 0; smoothed_total > 0 && i < SLOT_COUNT; i++)
             if (takes_share(c, shard_index, samples, i))
                 c->slots[i].rate[q == SAMPLED_CPU ? CPU : NETWORK] +=
-                    totals[q] * smoothed(&samples[i], q, expected, mean) / whole;
+                    totals[q] * smoothed(&samples[i], q, expected, mean) / smoothed_total;
     }
 }

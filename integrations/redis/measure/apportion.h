@@ -5,7 +5,7 @@
 #include "measure/monitor.h"
 
 /* Sets the rates of a shard's slots, by sharing out its `totals` for a second. */
-void monitor_share_out(cluster *c, size_t shard_index, const slot_sample *samples,
-                       const double totals[SAMPLED_QUANTITIES]);
+void apportion_load(cluster *c, size_t shard_index, const slot_sample *samples,
+                    const double totals[SAMPLED_QUANTITIES]);
 
 #endif

@@ -14,12 +14,14 @@
 static const char stat_prefix[] = "\ncmdstat_";
 
 /* COMMAND INFO gives no first key for these. */
-static const char count_first[] = " zunion zinter zdiff zintercard sintercard lmpop zmpop ";
-static const char count_second[] = " eval evalsha eval_ro evalsha_ro fcall fcall_ro blmpop bzmpop ";
+static const char key_count_first[] = " zunion zinter zdiff zintercard sintercard lmpop zmpop ";
+static const char key_count_second[] =
+    " eval evalsha eval_ro evalsha_ro fcall fcall_ro blmpop bzmpop ";
 static const char after_streams[] = " xread xreadgroup ";
 
-static const char whole_reads[] = " get mget getex getdel getset dump hgetall hkeys hvals smembers "
-                                  "json.get ";
+static const char full_value_reads[] =
+    " get mget getex getdel getset dump hgetall hkeys hvals smembers "
+    "json.get ";
 
 static bool is_among(const char *names, const char *name)
 {
@@ -29,7 +31,7 @@ static bool is_among(const char *names, const char *name)
 }
 
 /* The number after `label` on the first line of `text`, or 0. */
-static double stat_of(const char *text, const char *label)
+static double stat_value(const char *text, const char *label)
 {
     const char *at = text ? strstr(text, label) : NULL;
     return at && at < text + strcspn(text, "\n") ? strtod(at + strlen(label), NULL) : 0;
@@ -49,14 +51,14 @@ void commands_add(command_table *table, const char *info)
         snprintf(read.name, sizeof read.name, "%.*s", (int)strcspn(line, ":\n"), line);
         /* A container such as XINFO is listed if it was ever rejected, and its description nests
          * deeper than hiredis 0.14 can read. */
-        if (stat_of(line, "calls=") < 1)
+        if (stat_value(line, "calls=") < 1)
             continue;
         while (at < table->count && strcmp(table->commands[at].name, read.name) != 0)
             at++;
         if (at == table->count)
             APPEND(table->commands, table->count, read);
-        table->commands[at].calls += stat_of(line, "calls=");
-        table->commands[at].total_us += stat_of(line, "usec=");
+        table->commands[at].calls += stat_value(line, "calls=");
+        table->commands[at].total_us += stat_value(line, "usec=");
     }
 }
 
@@ -65,22 +67,23 @@ static void describe(command *c, const redisReply *entry)
     enum {
         FIRST_KEY = 3
     };
-    c->returns_value = is_among(whole_reads, c->name);
-    if (is_among(count_first, c->name) || is_among(count_second, c->name)) {
-        c->place = KEY_AFTER_COUNT;
-        c->position = is_among(count_first, c->name) ? 1 : 2;
+    c->returns_value = is_among(full_value_reads, c->name);
+    if (is_among(key_count_first, c->name) || is_among(key_count_second, c->name)) {
+        c->key_spec = KEY_AFTER_COUNT;
+        c->position = is_among(key_count_first, c->name) ? 1 : 2;
     } else if (is_among(after_streams, c->name)) {
-        c->place = KEY_AFTER_STREAMS;
+        c->key_spec = KEY_AFTER_STREAMS;
     } else if (entry && entry->elements > FIRST_KEY && entry->element[FIRST_KEY]->integer > 0) {
-        c->place = KEY_AT;
+        c->key_spec = KEY_AT;
         c->position = (unsigned)entry->element[FIRST_KEY]->integer;
     }
 }
 
-bool commands_describe(command_table *table, server *s)
+bool commands_describe(command_table *table, connection *conn)
 {
     for (command *c = table->commands; c && c < table->commands + table->count; c++) {
-        const redisReply *reply = server_ask(s, REDIS_REPLY_ARRAY, "COMMAND INFO %s", c->name);
+        const redisReply *reply =
+            connection_call(conn, REDIS_REPLY_ARRAY, "COMMAND INFO %s", c->name);
         if (!reply)
             return false;
         describe(c, reply->elements ? reply->element[0] : NULL);
@@ -109,9 +112,9 @@ double commands_cost_between(const command_table *table, const char *earlier, co
         const command *c = &table->commands[i];
         char field[sizeof stat_prefix + COMMAND_NAME_SIZE];
         snprintf(field, sizeof field, "%s%s", stat_prefix + 1, c->name);
-        double calls = stat_of(info_field(later, field), "calls=") -
-                       stat_of(info_field(earlier, field), "calls=");
-        if (c->place != NO_KEY && calls > 0)
+        double calls = stat_value(info_field(later, field), "calls=") -
+                       stat_value(info_field(earlier, field), "calls=");
+        if (c->key_spec != NO_KEY && calls > 0)
             total_us += calls * command_cost_us(c);
     }
     return total_us;

@@ -8,16 +8,16 @@ enum {
     COMMAND_NAME_SIZE = 48
 };
 
-typedef enum key_place {
+typedef enum key_spec {
     NO_KEY,
     KEY_AT,           /* the word at `position` */
     KEY_AFTER_COUNT,  /* the word at `position` counts the keys that follow */
     KEY_AFTER_STREAMS /* the word after STREAMS */
-} key_place;
+} key_spec;
 
 typedef struct command {
     char name[COMMAND_NAME_SIZE]; /* "get", "xgroup|create" */
-    key_place place;
+    key_spec key_spec;
     unsigned position;
     bool returns_value; /* its reply grows with the key */
     double calls, total_us;
@@ -32,7 +32,7 @@ typedef struct command_table {
 void commands_add(command_table *table, const char *info);
 
 /* Asks where the keys are. Call it once, after commands_add() and before the rest. */
-bool commands_describe(command_table *table, server *s);
+bool commands_describe(command_table *table, connection *conn);
 
 const command *commands_find(const command_table *table, const char *name);
 

@@ -43,40 +43,40 @@ static void free_reading(reading *r, const cluster *c)
     *r = (reading){0};
 }
 
-static bool read_counters(measurer *m, cluster *c, size_t index, bool may_monitor, reading *r)
+static bool read_counters(measure_state *m, cluster *c, size_t index, bool may_monitor, reading *r)
 {
     static const char name[] = "CLUSTER SLOT-STATS";
-    server *s = &c->shards[index].server;
-    if (!server_send(s, "CLUSTER SLOT-STATS SLOTSRANGE 0 %d", SLOT_COUNT - 1) ||
-        !server_read(s, name))
+    connection *conn = &c->shards[index].connection;
+    if (!connection_send(conn, "CLUSTER SLOT-STATS SLOTSRANGE 0 %d", SLOT_COUNT - 1) ||
+        !connection_read(conn, name))
         return false;
-    stats_support support = slot_stats_parse(s->reply, c, index, r->counters);
+    stats_support support = slot_stats_parse(conn->reply, c, index, r->counters);
     if (support == STATS_ON)
         return true;
-    if (may_monitor && (support != STATS_FAILED || reply_is_error(s->reply, "NOPERM")))
-        return m->monitors = true;
+    if (may_monitor && (support != STATS_FAILED || reply_is_error(conn->reply, "NOPERM")))
+        return m->uses_monitor = true;
     if (support == STATS_OFF)
         return FAIL("%s has its slot statistics off: run CONFIG SET cluster-slot-stats-enabled yes "
                     "(from Redis 8.6, \"cpu net\" for yes) on every primary, or " OR_MONITOR,
-                    s->address.text);
+                    conn->address.text);
     if (support == STATS_UNKNOWN)
         return FAIL("%s has no %s, which came in Valkey 8.0 and Redis 8.2: " OR_MONITOR,
-                    s->address.text, name);
-    return server_reject(s, name);
+                    conn->address.text, name);
+    return connection_fail_with_reply(conn, name);
 }
 
-static bool take_reading(measurer *m, cluster *c, bool may_monitor, reading *r)
+static bool take_reading(measure_state *m, cluster *c, bool may_monitor, reading *r)
 {
-    r->shards = allocate(c->shard_count, sizeof *r->shards);
-    r->counters = allocate(SLOT_COUNT, sizeof *r->counters);
+    r->shards = xcalloc(c->shard_count, sizeof *r->shards);
+    r->counters = xcalloc(SLOT_COUNT, sizeof *r->counters);
     for (size_t i = 0; i < c->shard_count; i++) {
-        server *s = &c->shards[i].server;
+        connection *conn = &c->shards[i].connection;
         if (!cluster_slots_of(c, i))
             continue;
-        if (!server_ask(s, REDIS_REPLY_STRING, "INFO all"))
+        if (!connection_call(conn, REDIS_REPLY_STRING, "INFO all"))
             return false;
-        r->shards[i] = (shard_reading){server_take(s), now_ns()};
-        if (!m->monitors && !read_counters(m, c, i, may_monitor, r))
+        r->shards[i] = (shard_reading){connection_take_reply(conn), now_ns()};
+        if (!m->uses_monitor && !read_counters(m, c, i, may_monitor, r))
             return false;
     }
     return true;
@@ -96,14 +96,14 @@ static double seconds_between(const shard_reading *a, const shard_reading *b)
     return (double)(b->at_ns - a->at_ns) / 1e9;
 }
 
-static double rise(const shard_reading *a, const shard_reading *b, const char *counter)
+static double counter_delta(const shard_reading *a, const shard_reading *b, const char *counter)
 {
     return (double)info_number(b->info->str, counter) - (double)info_number(a->info->str, counter);
 }
 
 /* Returns a shard whose counters were reset, or NULL. */
-static const shard *take_differences(const measurer *m, cluster *c, const reading *earlier,
-                                     const reading *later)
+static const shard *compute_rates(const measure_state *m, cluster *c, const reading *earlier,
+                                  const reading *later)
 {
     for (size_t i = 0; i < c->shard_count; i++) {
         const shard_reading *a = &earlier->shards[i], *b = &later->shards[i];
@@ -111,19 +111,20 @@ static const shard *take_differences(const measurer *m, cluster *c, const readin
         s->commands = s->commands_per_s = 0;
         if (!a->info)
             continue;
-        s->commands = rise(a, b, "total_commands_processed");
+        s->commands = counter_delta(a, b, "total_commands_processed");
         s->commands_per_s = s->commands / seconds_between(a, b);
         /* These only rise with time, so they show a reset that traffic has since made up for. */
-        if (s->commands < 0 || rise(a, b, "total_connections_received") < 0)
+        if (s->commands < 0 || counter_delta(a, b, "total_connections_received") < 0)
             return s;
-        if (!m->monitors &&
+        if (!m->uses_monitor &&
             !slot_stats_rates(c, i, earlier->counters, later->counters, seconds_between(a, b)))
             return s;
     }
     return NULL;
 }
 
-static bool read_twice(measurer *m, cluster *c, const settings *s, reading *earlier, reading *later)
+static bool read_twice(measure_state *m, cluster *c, const settings *s, reading *earlier,
+                       reading *later)
 {
     if (!take_reading(m, c, s->monitor, later))
         return false;
@@ -133,7 +134,7 @@ static bool read_twice(measurer *m, cluster *c, const settings *s, reading *earl
         wait_interval(s->interval_ns);
         if (!take_reading(m, c, s->monitor, later))
             return false;
-        const shard *reset = take_differences(m, c, earlier, later);
+        const shard *reset = compute_rates(m, c, earlier, later);
         if (!reset)
             return true;
         if (interval == MAX_INTERVALS)
@@ -148,9 +149,9 @@ static void read_totals(const command_table *table, const shard_reading *a, cons
                         double *totals)
 {
     totals[SAMPLED_CPU] = commands_cost_between(table, a->info->str, b->info->str);
-    totals[SAMPLED_IN] = rise(a, b, "total_net_input_bytes");
-    totals[SAMPLED_OUT] = rise(a, b, "total_net_output_bytes") -
-                          rise(a, b, "total_net_repl_output_bytes") - (double)a->info->len;
+    totals[SAMPLED_IN] = counter_delta(a, b, "total_net_input_bytes");
+    totals[SAMPLED_OUT] = counter_delta(a, b, "total_net_output_bytes") -
+                          counter_delta(a, b, "total_net_repl_output_bytes") - (double)a->info->len;
     for (int q = 0; q < SAMPLED_QUANTITIES; q++)
         totals[q] = totals[SAMPLED_CPU] > 0 ? fmax(0, totals[q]) / seconds_between(a, b) : 0;
 }
@@ -159,46 +160,46 @@ static bool sample_rates(cluster *c, const settings *s, const reading *earlier,
                          const reading *later)
 {
     command_table table = {0};
-    slot_sample *samples = allocate(SLOT_COUNT, sizeof *samples);
+    slot_sample *samples = xcalloc(SLOT_COUNT, sizeof *samples);
     for (size_t i = 0; i < c->shard_count; i++)
         if (later->shards[i].info)
             commands_add(&table, later->shards[i].info->str);
-    bool fine = commands_describe(&table, &c->shards[c->slots->owner].server) &&
-                monitor_sample(c, &table, s->monitor_ns, samples);
-    for (size_t i = 0; fine && i < c->shard_count; i++) {
+    bool ok = commands_describe(&table, &c->shards[c->slots->owner].connection) &&
+              monitor_sample(c, &table, s->monitor_ns, samples);
+    for (size_t i = 0; ok && i < c->shard_count; i++) {
         double totals[SAMPLED_QUANTITIES];
         if (!later->shards[i].info)
             continue;
         read_totals(&table, &earlier->shards[i], &later->shards[i], totals);
-        monitor_share_out(c, i, samples, totals);
+        apportion_load(c, i, samples, totals);
     }
     free(table.commands);
     free(samples);
-    return fine;
+    return ok;
 }
 
 /* It runs outside the interval, as its commands would count as load. */
-static bool read_memory(measurer *m, cluster *c, const slot_counters *counters)
+static bool read_memory(measure_state *m, cluster *c, const slot_counters *counters)
 {
-    if (!m->surveyed && !sizes_survey(c))
+    if (!m->sizes_estimated && !sizes_estimate_slots(c))
         return false;
-    m->surveyed = true;
+    m->sizes_estimated = true;
     for (unsigned i = 0; i < SLOT_COUNT; i++)
         if (counters[i].memory_bytes)
             c->slots[i].bytes = counters[i].memory_bytes;
     for (size_t i = 0; i < c->shard_count; i++)
-        if (!c->shards[i].retired && !shard_refresh(&c->shards[i]))
+        if (!c->shards[i].emptied && !shard_refresh(&c->shards[i]))
             return false;
     return true;
 }
 
-bool measure(measurer *m, cluster *c, const settings *s)
+bool measure(measure_state *m, cluster *c, const settings *s)
 {
     reading earlier = {0}, later = {0};
-    bool fine = read_twice(m, c, s, &earlier, &later) && read_memory(m, c, later.counters) &&
-                (!m->monitors || sample_rates(c, s, &earlier, &later)) && watch_all(c);
+    bool ok = read_twice(m, c, s, &earlier, &later) && read_memory(m, c, later.counters) &&
+              (!m->uses_monitor || sample_rates(c, s, &earlier, &later)) && verify_topology(c);
     free_reading(&earlier, c);
     free_reading(&later, c);
     cli_progress_clear();
-    return fine;
+    return ok;
 }

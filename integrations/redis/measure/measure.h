@@ -4,12 +4,12 @@
 
 #include "cli/settings.h"
 
-typedef struct measurer {
-    bool surveyed; /* sizes move with their slots, so once is enough */
-    bool monitors; /* a primary has no statistics */
-} measurer;
+typedef struct measure_state {
+    bool sizes_estimated; /* sizes move with their slots, so once is enough */
+    bool uses_monitor;    /* a primary has no statistics */
+} measure_state;
 
 /* `m` starts zeroed, and is kept from one measurement to the next. */
-bool measure(measurer *m, cluster *c, const settings *s);
+bool measure(measure_state *m, cluster *c, const settings *s);
 
 #endif

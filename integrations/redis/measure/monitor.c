@@ -29,7 +29,7 @@ typedef struct value_read {
 } value_read;
 
 typedef struct feed {
-    server server;
+    connection connection;
     size_t lines, bytes;
     value_read *reads;
     size_t read_count;
@@ -42,7 +42,7 @@ typedef struct sampler {
     feed *feeds;
 } sampler;
 
-static void take_line(sampler *s, size_t index, char *text)
+static void count_line(sampler *s, size_t index, char *text)
 {
     feed *f = &s->feeds[index];
     monitor_line line;
@@ -60,7 +60,7 @@ static void take_line(sampler *s, size_t index, char *text)
     sample->sum[SAMPLED_OUT] += SHORT_REPLY_BYTES;
     if (line.command->returns_value) {
         /* MGET's first key stands for the others. */
-        value_read read = {{allocate(line.key.size, 1), line.key.size},
+        value_read read = {{xcalloc(line.key.size, 1), line.key.size},
                            strcmp(line.command->name, "mget") ? 1 : line.word_count - 1};
         memcpy(read.key.bytes, line.key.bytes, line.key.size);
         APPEND(f->reads, f->read_count, read);
@@ -70,7 +70,7 @@ static void take_line(sampler *s, size_t index, char *text)
 static bool read_feed(sampler *s, size_t index)
 {
     feed *f = &s->feeds[index];
-    redisContext *context = f->server.context;
+    redisContext *context = f->connection.context;
     void *next = NULL;
     if (!context)
         return true;
@@ -81,34 +81,34 @@ static bool read_feed(sampler *s, size_t index)
         f->lines++;
         f->bytes += reply->len;
         if (reply->type == REDIS_REPLY_STATUS)
-            take_line(s, index, reply->str);
+            count_line(s, index, reply->str);
         freeReplyObject(reply);
     }
     if (status != REDIS_OK)
-        return FAIL("%s: MONITOR: %s", f->server.address.text, context->errstr);
+        return FAIL("%s: MONITOR: %s", f->connection.address.text, context->errstr);
     if (f->lines >= MAX_LINES || f->bytes + context->reader->len >= MAX_BYTES)
-        server_close(&f->server);
+        connection_close(&f->connection);
     return true;
 }
 
-static bool listen_until(sampler *s, uint64_t deadline_ns)
+static bool read_feeds_until(sampler *s, uint64_t deadline_ns)
 {
     size_t count = s->cluster->shard_count, open = count;
-    struct pollfd *sockets = allocate(count, sizeof *sockets);
-    bool fine = true;
-    for (uint64_t now; fine && open && (now = now_ns()) < deadline_ns;) {
+    struct pollfd *sockets = xcalloc(count, sizeof *sockets);
+    bool ok = true;
+    for (uint64_t now; ok && open && (now = now_ns()) < deadline_ns;) {
         open = 0;
         for (size_t i = 0; i < count; i++) {
-            const redisContext *context = s->feeds[i].server.context;
+            const redisContext *context = s->feeds[i].connection.context;
             sockets[i] = (struct pollfd){context ? context->fd : -1, POLLIN};
             open += context != NULL;
         }
         if (open && poll(sockets, count, (int)((deadline_ns - now) / 1000000 + 1)) > 0)
-            for (size_t i = 0; fine && i < count; i++)
-                fine = !sockets[i].revents || read_feed(s, i);
+            for (size_t i = 0; ok && i < count; i++)
+                ok = !sockets[i].revents || read_feed(s, i);
     }
     free(sockets);
-    return fine;
+    return ok;
 }
 
 /* Logs in everywhere first, so that no feed waits unread while another node is slow to connect. */
@@ -116,13 +116,13 @@ static bool start_feeds(sampler *s)
 {
     const cluster *c = s->cluster;
     for (size_t i = 0; i < c->shard_count; i++) {
-        s->feeds[i].server = (server){c->shards[i].server.address, c->login};
-        if (cluster_slots_of(c, i) && !server_send(&s->feeds[i].server, "MONITOR"))
+        s->feeds[i].connection = (connection){c->shards[i].connection.address, c->login};
+        if (cluster_slots_of(c, i) && !connection_send(&s->feeds[i].connection, "MONITOR"))
             return false;
     }
     for (size_t i = 0; i < c->shard_count; i++)
-        if (s->feeds[i].server.context &&
-            !server_expect(&s->feeds[i].server, REDIS_REPLY_STATUS, "MONITOR"))
+        if (s->feeds[i].connection.context &&
+            !connection_expect(&s->feeds[i].connection, REDIS_REPLY_STATUS, "MONITOR"))
             return false;
     return true;
 }
@@ -134,47 +134,48 @@ static int by_key(const void *left, const void *right)
 }
 
 /* MONITOR shows no replies, so a read is taken to return as much as its key holds. */
-static bool weigh_reads(sampler *s, size_t index)
+static bool estimate_reply_bytes(sampler *s, size_t index)
 {
     const feed *f = &s->feeds[index];
     if (!f->read_count)
         return true;
-    key_name *keys = allocate(f->read_count, sizeof *keys);
-    uint64_t *bytes = allocate(f->read_count, sizeof *bytes);
-    double *times = allocate(f->read_count, sizeof *times);
+    key_name *keys = xcalloc(f->read_count, sizeof *keys);
+    uint64_t *bytes = xcalloc(f->read_count, sizeof *bytes);
+    double *value_counts = xcalloc(f->read_count, sizeof *value_counts);
     size_t count = 0;
     qsort(f->reads, f->read_count, sizeof *f->reads, by_key);
     for (size_t i = 0; i < f->read_count; i++) {
         if (!i || by_key(&f->reads[i - 1], &f->reads[i]))
             keys[count++] = f->reads[i].key;
-        times[count - 1] += (double)f->reads[i].values;
+        value_counts[count - 1] += (double)f->reads[i].values;
     }
-    bool fine = sizes_of_keys(&s->cluster->shards[index].server, keys, count, QUICK_DEPTH, bytes);
+    bool ok =
+        sizes_of_keys(&s->cluster->shards[index].connection, keys, count, FEW_ELEMENTS, bytes);
     for (size_t i = 0; i < count; i++)
         s->samples[slot_of_key(keys[i])].sum[SAMPLED_OUT] +=
-            times[i] * fmax(0, (double)bytes[i] - (double)keys[i].size - KEY_OVERHEAD_BYTES);
+            value_counts[i] * fmax(0, (double)bytes[i] - (double)keys[i].size - KEY_OVERHEAD_BYTES);
     free(keys);
     free(bytes);
-    free(times);
-    return fine;
+    free(value_counts);
+    return ok;
 }
 
 bool monitor_sample(cluster *c, const command_table *table, uint64_t duration_ns,
                     slot_sample *samples)
 {
-    sampler s = {c, table, samples, allocate(c->shard_count, sizeof(feed))};
+    sampler s = {c, table, samples, xcalloc(c->shard_count, sizeof(feed))};
     /* Ctrl-Z would leave the feeds unread. */
     void (*on_suspend)(int) = signal(SIGTSTP, SIG_IGN);
-    bool fine = start_feeds(&s) && listen_until(&s, now_ns() + duration_ns);
+    bool ok = start_feeds(&s) && read_feeds_until(&s, now_ns() + duration_ns);
     for (size_t i = 0; i < c->shard_count; i++)
-        server_close(&s.feeds[i].server);
+        connection_close(&s.feeds[i].connection);
     signal(SIGTSTP, on_suspend);
     for (size_t i = 0; i < c->shard_count; i++) {
-        fine = fine && weigh_reads(&s, i);
+        ok = ok && estimate_reply_bytes(&s, i);
         for (size_t r = 0; r < s.feeds[i].read_count; r++)
             free(s.feeds[i].reads[r].key.bytes);
         free(s.feeds[i].reads);
     }
     free(s.feeds);
-    return fine;
+    return ok;
 }

@@ -51,11 +51,11 @@ static const char *lowered(key_name word)
 
 static bool is_key(const command *c, size_t position, key_name previous)
 {
-    if (c->place == KEY_AFTER_STREAMS)
+    if (c->key_spec == KEY_AFTER_STREAMS)
         return !strcmp(lowered(previous), "streams");
-    if (c->place == KEY_AFTER_COUNT)
+    if (c->key_spec == KEY_AFTER_COUNT)
         return position == c->position + 1 && strcmp(previous.bytes, "0") != 0;
-    return c->place == KEY_AT && position == c->position;
+    return c->key_spec == KEY_AT && position == c->position;
 }
 
 static const command *find_subcommand(const command_table *table, key_name first, key_name second)
@@ -80,7 +80,7 @@ bool monitor_line_parse(monitor_line *line, char *text, const command_table *tab
         line->request_bytes += word.size + FRAMING_BYTES;
         if (!line->command)
             line->command = find_subcommand(table, previous, word);
-        if (!line->command || line->command->place == NO_KEY)
+        if (!line->command || line->command->key_spec == NO_KEY)
             return false;
         if (!line->key.bytes && is_key(line->command, line->word_count, previous))
             line->key = word;

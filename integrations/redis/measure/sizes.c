@@ -7,59 +7,61 @@
 #include "util/memory.h"
 
 enum {
-    PIPELINE = 128, /* commands that run between two of a client's */
-    SURVEYED_KEYS = 8
+    PIPELINE_DEPTH = 128, /* commands that run between two of a client's */
+    SAMPLED_KEYS = 8
 };
 
-static bool read_size(server *s, uint64_t *bytes)
+static bool read_size(connection *conn, uint64_t *bytes)
 {
-    const redisReply *reply = server_read(s, "MEMORY USAGE");
+    const redisReply *reply = connection_read(conn, "MEMORY USAGE");
     if (!reply)
         return false;
     *bytes =
         reply->type == REDIS_REPLY_INTEGER && reply->integer > 0 ? (uint64_t)reply->integer : 0;
     return reply->type == REDIS_REPLY_INTEGER || reply->type == REDIS_REPLY_NIL ||
            reply_is_error(reply, "ASK ") || reply_is_error(reply, "MOVED ") ||
-           server_reject(s, "MEMORY USAGE");
+           connection_fail_with_reply(conn, "MEMORY USAGE");
 }
 
-bool sizes_of_keys(server *s, const key_name *keys, size_t count, int depth, uint64_t *bytes)
+bool sizes_of_keys(connection *conn, const key_name *keys, size_t count, int element_samples,
+                   uint64_t *bytes)
 {
     for (size_t sent = 0, read = 0; read < count;) {
-        for (; sent < count && sent < read + PIPELINE; sent++)
-            if (!server_send(s, "MEMORY USAGE %b SAMPLES %d", keys[sent].bytes, keys[sent].size,
-                             depth))
+        for (; sent < count && sent < read + PIPELINE_DEPTH; sent++)
+            if (!connection_send(conn, "MEMORY USAGE %b SAMPLES %d", keys[sent].bytes,
+                                 keys[sent].size, element_samples))
                 return false;
         for (; read < sent; read++)
-            if (!read_size(s, &bytes[read]))
+            if (!read_size(conn, &bytes[read]))
                 return false;
     }
     return true;
 }
 
-static bool read_names(key_list *list, server *s)
+static bool read_names(key_list *list, connection *conn)
 {
     static const char command[] = "CLUSTER GETKEYSINSLOT";
-    const redisReply *names = server_expect(s, REDIS_REPLY_ARRAY, command);
+    const redisReply *names = connection_expect(conn, REDIS_REPLY_ARRAY, command);
     if (!names)
         return false;
-    list->keys = allocate(names->elements, sizeof *list->keys);
-    list->bytes = allocate(names->elements, sizeof *list->bytes);
+    list->keys = xcalloc(names->elements, sizeof *list->keys);
+    list->bytes = xcalloc(names->elements, sizeof *list->bytes);
     for (; list->count < names->elements; list->count++) {
         const redisReply *name = names->element[list->count];
         if (name->type != REDIS_REPLY_STRING)
-            return server_reject(s, command);
+            return connection_fail_with_reply(conn, command);
         list->keys[list->count] = (key_name){name->str, name->len};
     }
-    list->reply = server_take(s);
+    list->reply = connection_take_reply(conn);
     return true;
 }
 
-bool key_list_fetch(key_list *list, server *s, unsigned slot, unsigned most)
+bool key_list_fetch(key_list *list, connection *conn, unsigned slot, unsigned max_keys)
 {
     *list = (key_list){0};
-    return server_send(s, "CLUSTER GETKEYSINSLOT %u %u", slot, most) && read_names(list, s) &&
-           sizes_of_keys(s, list->keys, list->count, CAREFUL_DEPTH, list->bytes);
+    return connection_send(conn, "CLUSTER GETKEYSINSLOT %u %u", slot, max_keys) &&
+           read_names(list, conn) &&
+           sizes_of_keys(conn, list->keys, list->count, MANY_ELEMENTS, list->bytes);
 }
 
 void key_list_free(key_list *list)
@@ -69,16 +71,17 @@ void key_list_free(key_list *list)
     free(list->bytes);
 }
 
-static bool read_count(server *s, uint64_t *count)
+static bool read_count(connection *conn, uint64_t *count)
 {
-    const redisReply *reply = server_expect(s, REDIS_REPLY_INTEGER, "CLUSTER COUNTKEYSINSLOT");
+    const redisReply *reply =
+        connection_expect(conn, REDIS_REPLY_INTEGER, "CLUSTER COUNTKEYSINSLOT");
     *count = reply ? (uint64_t)reply->integer : 0;
     return reply != NULL;
 }
 
-bool sizes_count_keys(server *s, unsigned slot, uint64_t *count)
+bool sizes_count_keys(connection *conn, unsigned slot, uint64_t *count)
 {
-    return server_send(s, "CLUSTER COUNTKEYSINSLOT %u", slot) && read_count(s, count);
+    return connection_send(conn, "CLUSTER COUNTKEYSINSLOT %u", slot) && read_count(conn, count);
 }
 
 /* The largest key seen is counted once: one outlier in a sample says little of the other keys. */
@@ -96,57 +99,57 @@ static void estimate(hash_slot *slot, const uint64_t *bytes, size_t count)
 }
 
 /* Surveys `count` slots of one shard in two round trips. */
-static bool survey_run(cluster *c, unsigned first, unsigned count)
+static bool estimate_range(cluster *c, unsigned first, unsigned count)
 {
-    server *s = &c->shards[c->slots[first].owner].server;
-    key_list lists[PIPELINE] = {0};
-    key_name keys[PIPELINE * SURVEYED_KEYS];
-    uint64_t bytes[PIPELINE * SURVEYED_KEYS];
+    connection *conn = &c->shards[c->slots[first].owner].connection;
+    key_list lists[PIPELINE_DEPTH] = {0};
+    key_name keys[PIPELINE_DEPTH * SAMPLED_KEYS];
+    uint64_t bytes[PIPELINE_DEPTH * SAMPLED_KEYS];
     size_t total = 0;
-    bool fine = true;
-    for (unsigned i = 0; fine && i < count; i++)
-        fine = server_send(s, "CLUSTER COUNTKEYSINSLOT %u", first + i) &&
-               server_send(s, "CLUSTER GETKEYSINSLOT %u %d", first + i, SURVEYED_KEYS);
-    for (unsigned i = 0; fine && i < count; i++) {
-        fine = read_count(s, &c->slots[first + i].keys) && read_names(&lists[i], s);
-        lists[i].count = lists[i].count < SURVEYED_KEYS ? lists[i].count : SURVEYED_KEYS;
-        for (size_t k = 0; fine && k < lists[i].count; k++)
+    bool ok = true;
+    for (unsigned i = 0; ok && i < count; i++)
+        ok = connection_send(conn, "CLUSTER COUNTKEYSINSLOT %u", first + i) &&
+             connection_send(conn, "CLUSTER GETKEYSINSLOT %u %d", first + i, SAMPLED_KEYS);
+    for (unsigned i = 0; ok && i < count; i++) {
+        ok = read_count(conn, &c->slots[first + i].keys) && read_names(&lists[i], conn);
+        lists[i].count = lists[i].count < SAMPLED_KEYS ? lists[i].count : SAMPLED_KEYS;
+        for (size_t k = 0; ok && k < lists[i].count; k++)
             keys[total++] = lists[i].keys[k];
     }
-    fine = fine && sizes_of_keys(s, keys, total, QUICK_DEPTH, bytes);
+    ok = ok && sizes_of_keys(conn, keys, total, FEW_ELEMENTS, bytes);
     for (size_t i = 0, at = 0; i < count; at += lists[i++].count) {
-        if (fine)
+        if (ok)
             estimate(&c->slots[first + i], bytes + at, lists[i].count);
         key_list_free(&lists[i]);
     }
-    return fine;
+    return ok;
 }
 
-bool sizes_survey(cluster *c)
+bool sizes_estimate_slots(cluster *c)
 {
     for (unsigned first = 0, count; first < SLOT_COUNT; first += count) {
         count = 1;
-        while (count < PIPELINE && first + count < SLOT_COUNT &&
+        while (count < PIPELINE_DEPTH && first + count < SLOT_COUNT &&
                c->slots[first + count].owner == c->slots[first].owner)
             count++;
         cli_progress("sizing slots", (double)first / SLOT_COUNT);
-        if (!survey_run(c, first, count))
+        if (!estimate_range(c, first, count))
             return false;
     }
     return true;
 }
 
-bool sizes_inspect(cluster *c, unsigned slot)
+bool sizes_scan_slot(cluster *c, unsigned slot)
 {
     hash_slot *known = &c->slots[slot];
-    server *s = &c->shards[known->owner].server;
+    connection *conn = &c->shards[known->owner].connection;
     key_list list;
-    if (!sizes_count_keys(s, slot, &known->keys))
+    if (!sizes_count_keys(conn, slot, &known->keys))
         return false;
-    known->inspected =
-        key_list_fetch(&list, s, slot, known->keys > MAX_LISTED_KEYS ? 1000 : MAX_LISTED_KEYS);
-    if (known->inspected)
+    known->scanned =
+        key_list_fetch(&list, conn, slot, known->keys > MAX_LISTED_KEYS ? 1000 : MAX_LISTED_KEYS);
+    if (known->scanned)
         estimate(known, list.bytes, list.count);
     key_list_free(&list);
-    return known->inspected;
+    return known->scanned;
 }

@@ -8,12 +8,13 @@ enum {
     /* A slot's keys can only be listed all at once, which itself stalls the server. */
     MAX_LISTED_KEYS = 500000,
     /* How many elements of a collection the server looks at. */
-    QUICK_DEPTH = 16,
-    CAREFUL_DEPTH = 1024
+    FEW_ELEMENTS = 16,
+    MANY_ELEMENTS = 1024
 };
 
 /* A key that is gone has size 0. */
-bool sizes_of_keys(server *s, const key_name *keys, size_t count, int depth, uint64_t *bytes);
+bool sizes_of_keys(connection *conn, const key_name *keys, size_t count, int element_samples,
+                   uint64_t *bytes);
 
 /* Some of a slot's keys, with their sizes. */
 typedef struct key_list {
@@ -24,15 +25,15 @@ typedef struct key_list {
 } key_list;
 
 /* The list is to be freed even after a failure. */
-bool key_list_fetch(key_list *list, server *s, unsigned slot, unsigned most);
+bool key_list_fetch(key_list *list, connection *conn, unsigned slot, unsigned max_keys);
 void key_list_free(key_list *list);
 
-bool sizes_count_keys(server *s, unsigned slot, uint64_t *count);
+bool sizes_count_keys(connection *conn, unsigned slot, uint64_t *count);
 
 /* Estimates every slot from a few of its keys. */
-bool sizes_survey(cluster *c);
+bool sizes_estimate_slots(cluster *c);
 
 /* Sizes one slot from all of its keys. */
-bool sizes_inspect(cluster *c, unsigned slot);
+bool sizes_scan_slot(cluster *c, unsigned slot);
 
 #endif

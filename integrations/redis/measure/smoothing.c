@@ -5,7 +5,7 @@
 
 enum {
     RATES = 48,
-    FITTING_STEPS = 300
+    EM_ITERATIONS = 300
 };
 
 /* Dense near zero, where most slots are. */
@@ -16,24 +16,25 @@ static double rate_at(int index)
 
 void smooth_counts(const double slots_seen[SMOOTHED_COUNTS], double expected[SMOOTHED_COUNTS])
 {
-    double chance[SMOOTHED_COUNTS][RATES], rate[RATES], weight[RATES];
+    double likelihood[SMOOTHED_COUNTS][RATES], rate[RATES], weight[RATES];
     for (int r = 0; r < RATES; r++) {
         rate[r] = rate_at(r);
         weight[r] = 1;
         for (int count = 0; count < SMOOTHED_COUNTS; count++)
-            chance[count][r] = count ? chance[count - 1][r] * rate[r] / count : exp(-rate[r]);
+            likelihood[count][r] =
+                count ? likelihood[count - 1][r] * rate[r] / count : exp(-rate[r]);
     }
-    for (int step = 0; step < FITTING_STEPS; step++) {
+    for (int step = 0; step < EM_ITERATIONS; step++) {
         double next[RATES] = {0};
         for (int count = 0; count < SMOOTHED_COUNTS; count++) {
             double total = DBL_MIN, sum = 0;
             for (int r = 0; r < RATES; r++) {
-                total += weight[r] * chance[count][r];
-                sum += weight[r] * chance[count][r] * rate[r];
+                total += weight[r] * likelihood[count][r];
+                sum += weight[r] * likelihood[count][r] * rate[r];
             }
             expected[count] = sum / total;
             for (int r = 0; r < RATES; r++)
-                next[r] += slots_seen[count] * (weight[r] * chance[count][r] / total);
+                next[r] += slots_seen[count] * (weight[r] * likelihood[count][r] / total);
         }
         for (int r = 0; r < RATES; r++)
             weight[r] = fmax(next[r], 1e-100); /* denormal numbers are slow */

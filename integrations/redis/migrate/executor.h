@@ -5,17 +5,17 @@
 #include "migrate/protocol.h"
 #include "plan/round.h"
 
-typedef struct mover {
+typedef struct executor {
     cluster *cluster;
     const settings *settings;
-    pacer pace;
-    budget left;
-} mover;
+    rate_limiter limiter;
+    budget remaining;
+} executor;
 
 /* Sets `done` or `skipped`, and updates the sizes. False if the run must stop. */
-bool mover_move(mover *m, slot_move *move);
+bool executor_move(executor *e, slot_move *move);
 
 /* Completes an earlier run's move, whatever the budget. */
-bool mover_resume(mover *m, const open_slot *open);
+bool executor_resume(executor *e, const open_slot *open);
 
 #endif

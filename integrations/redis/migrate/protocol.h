@@ -13,24 +13,24 @@
 #include "topology/cluster.h"
 
 /* Keeps moves under a rate. */
-typedef struct pacer {
+typedef struct rate_limiter {
     uint64_t bytes_per_s, next_ns;
-} pacer;
+} rate_limiter;
 
 /* Fails if the login lacks a command that a move needs, which would leave a slot open. */
-bool migration_check_rights(cluster *c);
+bool migration_check_permissions(cluster *c);
 
 /* The first half of step 1, and its undoing, which is safe only if the source was never marked. */
 bool migration_mark_target(cluster *c, unsigned slot, uint16_t to);
 bool migration_unmark_target(cluster *c, unsigned slot, uint16_t to);
 
 /* All the rest, from the slot's owner. */
-bool migration_finish(cluster *c, unsigned slot, uint16_t to, pacer *pace);
+bool migration_finish(cluster *c, unsigned slot, uint16_t to, rate_limiter *limiter);
 
 /* Brings back a target that is down for want of an owner of its open slot. It keeps its mark. */
-bool migration_name_owner(cluster *c, const open_slot *open);
+bool migration_restore_owner(cluster *c, const open_slot *open);
 
 /* The rest of step 3, for a slot that its target owns already. */
-bool migration_announce(cluster *c, unsigned slot, uint16_t from, uint16_t to);
+bool migration_broadcast_owner(cluster *c, unsigned slot, uint16_t from, uint16_t to);
 
 #endif

@@ -5,28 +5,28 @@
 #include "cli/settings.h"
 
 /* Why a slot stays where it is. */
-typedef enum hold {
-    NOT_HELD,
-    HELD_LARGE_KEY,
-    HELD_MANY_KEYS,
-    HELD_LAST_SLOT,
-    HELD_OPEN,
-    HELD_TRIED,
-    HELD_TOO_HOT,
-    HELD_MEMORY,
-    HELD_BUDGET,
-    HELD_STRAY_KEYS,
-    HELD_NO_GAIN,
-    HOLDS
-} hold;
+typedef enum block_reason {
+    BLOCK_NONE,
+    BLOCK_LARGE_KEY,
+    BLOCK_MANY_KEYS,
+    BLOCK_LAST_SLOT,
+    BLOCK_OPEN,
+    BLOCK_TRIED,
+    BLOCK_TOO_HOT,
+    BLOCK_MAXMEMORY,
+    BLOCK_BUDGET,
+    BLOCK_STRAY_KEYS,
+    BLOCK_NO_GAIN,
+    BLOCK_REASONS
+} block_reason;
 
-typedef struct hold_words {
+typedef struct block_reason_label {
     const char *name, *text; /* the text follows "slot N" */
-} hold_words;
+} block_reason_label;
 
-extern const hold_words hold_reasons[HOLDS];
+extern const block_reason_label block_reason_labels[BLOCK_REASONS];
 
 /* What is known of a slot's keys that forbids moving it. */
-hold hold_by_keys(const hash_slot *slot, const settings *s);
+block_reason block_reason_of_keys(const hash_slot *slot, const settings *s);
 
 #endif

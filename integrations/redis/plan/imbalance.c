@@ -10,13 +10,13 @@
 
 bool shard_takes_slots(const shard *s)
 {
-    return s->role == BALANCED && !s->retired;
+    return s->mode == SHARD_BALANCED && !s->emptied;
 }
 
 bool is_draining(const cluster *c)
 {
     for (size_t i = 0; i < c->shard_count; i++)
-        if (c->shards[i].role == DRAINED && cluster_slots_of(c, i))
+        if (c->shards[i].mode == SHARD_DRAINING && cluster_slots_of(c, i))
             return true;
     return false;
 }
@@ -24,7 +24,7 @@ bool is_draining(const cluster *c)
 bool is_idle(const cluster *c, const settings *s)
 {
     for (size_t i = 0; i < c->shard_count; i++)
-        if (c->shards[i].role != LEFT_ALONE && c->shards[i].commands_per_s >= s->min_ops)
+        if (c->shards[i].mode != SHARD_EXCLUDED && c->shards[i].commands_per_s >= s->min_ops)
             return false;
     return true;
 }
@@ -34,7 +34,7 @@ static double unit_share(const cluster *c, dimension d)
 {
     double load = 0, weight = 0;
     for (unsigned i = 0; i < SLOT_COUNT; i++)
-        if (c->shards[c->slots[i].owner].role != LEFT_ALONE)
+        if (c->shards[c->slots[i].owner].mode != SHARD_EXCLUDED)
             load += slot_load(&c->slots[i], d);
     for (size_t i = 0; i < c->shard_count; i++)
         weight += shard_takes_slots(&c->shards[i]) ? c->shards[i].weight : 0;
@@ -50,14 +50,14 @@ static void largest_shares(const cluster *c, double *shares)
         shares[d] = weight * unit_share(c, d);
 }
 
-static bool counts(const cluster *c, const settings *s, dimension d)
+static bool is_balanced_now(const cluster *c, const settings *s, dimension d)
 {
     return s->balanced[d] && (d == MEMORY || !is_idle(c, s));
 }
 
-balance assess_balance(const cluster *c, const settings *s, const slot_move *moves, size_t count)
+balance compute_balance(const cluster *c, const settings *s, const slot_move *moves, size_t count)
 {
-    balance b = {allocate(c->shard_count, sizeof *b.shards)};
+    balance b = {xcalloc(c->shard_count, sizeof *b.shards)};
     uint16_t owners[SLOT_COUNT];
     for (unsigned i = 0; i < SLOT_COUNT; i++)
         owners[i] = c->slots[i].owner;
@@ -70,11 +70,11 @@ balance assess_balance(const cluster *c, const settings *s, const slot_move *mov
     }
     for (dimension d = 0; d < DIMENSIONS; d++) {
         double unit = unit_share(c, d);
-        bool counted = counts(c, s, d);
+        bool included = is_balanced_now(c, s, d);
         for (size_t i = 0; unit > 0 && i < c->shard_count; i++) {
             if (shard_takes_slots(&c->shards[i]))
                 b.shards[i].level[d] = b.shards[i].load[d] / (unit * c->shards[i].weight);
-            if (counted)
+            if (included)
                 b.imbalance = fmax(b.imbalance, b.shards[i].level[d] - 1);
         }
     }
@@ -82,53 +82,54 @@ balance assess_balance(const cluster *c, const settings *s, const slot_move *mov
 }
 
 /* A count of n commands is uncertain by its square root. */
-static verdict judge(const cluster *c, const settings *s, const balance *b)
+static verdict find_verdict(const cluster *c, const settings *s, const balance *b)
 {
     for (dimension d = 0; d < DIMENSIONS; d++) {
-        bool counted = counts(c, s, d);
-        for (size_t i = 0; counted && i < c->shard_count; i++) {
+        bool included = is_balanced_now(c, s, d);
+        for (size_t i = 0; included && i < c->shard_count; i++) {
             double noise = d == MEMORY ? 0 : STANDARD_ERRORS / sqrt(1 + c->shards[i].commands);
             if (b->shards[i].level[d] * (1 - noise) > 1 + s->tolerance)
-                return UNEVEN;
+                return VERDICT_UNEVEN;
         }
     }
     if (!s->balanced[MEMORY] && is_idle(c, s))
-        return IDLE;
-    return b->imbalance > s->tolerance ? WITHIN_NOISE : EVEN;
+        return VERDICT_IDLE;
+    return b->imbalance > s->tolerance ? VERDICT_WITHIN_NOISE : VERDICT_EVEN;
 }
 
-static held_slot describe(const cluster *c, const bool *dimensions, const double *shares,
-                          unsigned slot, hold reason)
+static blocked_slot describe_with_shares(const cluster *c, const bool *dimensions,
+                                         const double *shares, unsigned slot, block_reason reason)
 {
-    held_slot held = {slot, c->slots[slot].owner, reason, c->slots[slot].largest_key_bytes};
+    blocked_slot blocked = {slot, c->slots[slot].owner, reason, c->slots[slot].largest_key_bytes};
     for (dimension d = 0; d < DIMENSIONS; d++) {
         double share = shares[d] > 0 ? slot_load(&c->slots[slot], d) / shares[d] : 0;
-        if (dimensions[d] && share > held.share)
-            held.share = share, held.heaviest = d;
+        if (dimensions[d] && share > blocked.share)
+            blocked.share = share, blocked.heaviest = d;
     }
-    return held;
+    return blocked;
 }
 
-held_slot describe_held(const cluster *c, const settings *s, unsigned slot, hold reason)
+blocked_slot describe_blocked_slot(const cluster *c, const settings *s, unsigned slot,
+                                   block_reason reason)
 {
     double shares[DIMENSIONS];
     largest_shares(c, shares);
-    return describe(c, s->balanced, shares, slot, reason);
+    return describe_with_shares(c, s->balanced, shares, slot, reason);
 }
 
-round_result assess(const cluster *c, const settings *s)
+round_result evaluate_round(const cluster *c, const settings *s)
 {
-    round_result r = {.measured = assess_balance(c, s, NULL, 0)};
+    round_result r = {.measured = compute_balance(c, s, NULL, 0)};
     double shares[DIMENSIONS];
-    bool counted[DIMENSIONS];
-    r.verdict = judge(c, s, &r.measured);
+    bool included[DIMENSIONS];
+    r.verdict = find_verdict(c, s, &r.measured);
     largest_shares(c, shares);
     for (dimension d = 0; d < DIMENSIONS; d++)
-        counted[d] = counts(c, s, d);
+        included[d] = is_balanced_now(c, s, d);
     for (unsigned slot = 0; slot < SLOT_COUNT; slot++) {
-        held_slot held = describe(c, counted, shares, slot, HELD_TOO_HOT);
-        if (held.share > 1 + s->tolerance && c->shards[held.shard].role != LEFT_ALONE)
-            APPEND(r.hot_slots, r.hot_count, held);
+        blocked_slot blocked = describe_with_shares(c, included, shares, slot, BLOCK_TOO_HOT);
+        if (blocked.share > 1 + s->tolerance && c->shards[blocked.shard].mode != SHARD_EXCLUDED)
+            APPEND(r.hot_slots, r.hot_count, blocked);
     }
     return r;
 }

@@ -13,11 +13,12 @@ bool is_draining(const cluster *c);
 bool is_idle(const cluster *c, const settings *s);
 
 /* The loads as `moves` would leave them. The caller frees `shards`. */
-balance assess_balance(const cluster *c, const settings *s, const slot_move *moves, size_t count);
+balance compute_balance(const cluster *c, const settings *s, const slot_move *moves, size_t count);
 
 /* Starts a round: its measured balance, its verdict and its hot slots. */
-round_result assess(const cluster *c, const settings *s);
+round_result evaluate_round(const cluster *c, const settings *s);
 
-held_slot describe_held(const cluster *c, const settings *s, unsigned slot, hold reason);
+blocked_slot describe_blocked_slot(const cluster *c, const settings *s, unsigned slot,
+                                   block_reason reason);
 
 #endif

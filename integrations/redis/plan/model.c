@@ -11,7 +11,7 @@
 
 static bool is_modelled(const shard *s)
 {
-    return s->role != LEFT_ALONE && !s->retired;
+    return s->mode != SHARD_EXCLUDED && !s->emptied;
 }
 
 /* A primary that loses its last slot becomes a replica, so each keeps its coldest. */
@@ -21,28 +21,28 @@ static void keep_one_slot(model *m, const cluster *c, size_t index)
     for (unsigned i = 0; i < SLOT_COUNT; i++) {
         if (c->slots[i].owner != index)
             continue;
-        if (m->holds[i])
+        if (m->pin_reasons[i])
             return;
         if (coldest == SLOT_COUNT || c->slots[i].rate[CPU] < c->slots[coldest].rate[CPU])
             coldest = i;
     }
     if (coldest < SLOT_COUNT)
-        m->holds[coldest] = HELD_LAST_SLOT;
+        m->pin_reasons[coldest] = BLOCK_LAST_SLOT;
 }
 
-static void find_holds(model *m, const cluster *c, const settings *s, bool drain_only)
+static void find_pin_reasons(model *m, const cluster *c, const settings *s, bool drain_only)
 {
     for (unsigned i = 0; i < SLOT_COUNT; i++) {
         const hash_slot *slot = &c->slots[i];
-        bool stays = drain_only && c->shards[slot->owner].role != DRAINED;
-        m->holds[i] = slot->open              ? HELD_OPEN
-                      : hold_by_keys(slot, s) ? hold_by_keys(slot, s)
-                      : slot->tried           ? HELD_TRIED
-                      : stays                 ? HELD_NO_GAIN
-                                              : NOT_HELD;
+        bool stays = drain_only && c->shards[slot->owner].mode != SHARD_DRAINING;
+        m->pin_reasons[i] = slot->open                      ? BLOCK_OPEN
+                            : block_reason_of_keys(slot, s) ? block_reason_of_keys(slot, s)
+                            : slot->tried                   ? BLOCK_TRIED
+                            : stays                         ? BLOCK_NO_GAIN
+                                                            : BLOCK_NONE;
     }
     for (size_t i = 0; i < c->shard_count; i++)
-        if (c->shards[i].role == BALANCED)
+        if (c->shards[i].mode == SHARD_BALANCED)
             keep_one_slot(m, c, i);
 }
 
@@ -53,7 +53,7 @@ static kvsched_node node_for(const cluster *c, size_t index)
     uint64_t slot_bytes = 0;
     for (unsigned i = 0; i < SLOT_COUNT; i++)
         slot_bytes += c->slots[i].owner == index ? c->slots[i].bytes : 0;
-    node.state = s->role == DRAINED ? KVSCHED_NODE_DRAINING : KVSCHED_NODE_UP;
+    node.state = s->mode == SHARD_DRAINING ? KVSCHED_NODE_DRAINING : KVSCHED_NODE_UP;
     node.other_bytes = s->used_bytes > slot_bytes ? s->used_bytes - slot_bytes : 0;
     for (int d = 0; d < DIMENSIONS; d++)
         node.capacity[d] = s->weight;
@@ -64,7 +64,7 @@ static kvsched_region region_for(const model *m, const hash_slot *slot, unsigned
                                  const bool *dimensions)
 {
     kvsched_region region = {sizeof region, id, slot->bytes, .unsplittable = true};
-    region.pinned = m->holds[id] != NOT_HELD;
+    region.pinned = m->pin_reasons[id] != BLOCK_NONE;
     region.replica_count = 1;
     region.leader = region.replicas[0] = slot->owner + 1U;
     for (dimension d = 0, at = 0; d < DIMENSIONS; d++)
@@ -84,7 +84,7 @@ bool model_build(model *m, const cluster *c, const settings *s, bool drain_only)
     for (int d = 0, at = 0; d < DIMENSIONS; d++)
         if (dimensions[d])
             options.dimensions[at++] = dimension_names[d];
-    find_holds(m, c, s, drain_only);
+    find_pin_reasons(m, c, s, drain_only);
     m->cluster = NULL;
     kvsched_status status = kvsched_cluster_create(&options, &m->cluster, &error);
     for (size_t i = 0; status == KVSCHED_OK && i < c->shard_count; i++) {
@@ -102,7 +102,7 @@ bool model_build(model *m, const cluster *c, const settings *s, bool drain_only)
 
 bool model_save(const cluster *c, const settings *s, const char *path)
 {
-    model *m = allocate(1, sizeof *m);
+    model *m = xcalloc(1, sizeof *m);
     bool saved = model_build(m, c, s, false) &&
                  (cli_save_cluster(m->cluster, path) || FAIL("the cluster file was not saved"));
     kvsched_cluster_destroy(m->cluster);

@@ -7,7 +7,7 @@
 
 typedef struct model {
     kvsched_cluster *cluster;
-    hold holds[SLOT_COUNT]; /* why each pinned region is pinned */
+    block_reason pin_reasons[SLOT_COUNT]; /* why each pinned region is pinned */
 } model;
 
 /* With `drain_only`, every slot outside a drained shard is pinned. The caller destroys

@@ -13,22 +13,22 @@
 #include "util/memory.h"
 
 /* A plan that ends on the tolerance is over it again at the next measurement. */
-#define AIM 0.5
+#define TARGET_FRACTION 0.5
 
 enum {
     MAX_PLANS = 8,
-    NOTABLE_BYTES = 16384
+    SIZE_SLACK_BYTES = 16384
 };
 
-typedef struct planning {
+typedef struct planner {
     cluster *cluster;
     const settings *settings;
-    budget left;
+    budget remaining;
     model model;
     kvsched_plan *plan;
-} planning;
+} planner;
 
-static bool run_planner(const planning *p, double tolerance, kvsched_plan **plan, double *after)
+static bool run_planner(const planner *p, double tolerance, kvsched_plan **plan, double *after)
 {
     kvsched_plan_options options;
     kvsched_plan_summary summary;
@@ -36,8 +36,8 @@ static bool run_planner(const planning *p, double tolerance, kvsched_plan **plan
     kvsched_plan_options_init(&options, sizeof options);
     options.tolerance = tolerance;
     options.split = false;
-    options.max_moves = p->left.moves;
-    options.max_bytes = p->left.bytes;
+    options.max_moves = p->remaining.moves;
+    options.max_bytes = p->remaining.bytes;
     if (kvsched_plan_create(p->model.cluster, &options, plan, &error))
         return FAIL("%s", error.message);
     kvsched_plan_summarize(*plan, &summary, sizeof summary);
@@ -45,49 +45,49 @@ static bool run_planner(const planning *p, double tolerance, kvsched_plan **plan
     return true;
 }
 
-static bool make_plan(planning *p, bool drain_only)
+static bool make_plan(planner *p, bool drain_only)
 {
-    double tolerance = p->settings->tolerance, after, modest_after;
-    kvsched_plan *modest;
+    double tolerance = p->settings->tolerance, after, relaxed_after;
+    kvsched_plan *relaxed;
     kvsched_plan_destroy(p->plan);
     kvsched_cluster_destroy(p->model.cluster);
     p->plan = NULL;
     if (!model_build(&p->model, p->cluster, p->settings, drain_only) ||
-        !run_planner(p, AIM * tolerance, &p->plan, &after))
+        !run_planner(p, TARGET_FRACTION * tolerance, &p->plan, &after))
         return false;
     if (after <= tolerance)
         return true;
     /* The planner spends less on a goal that is out of reach, and the tolerance may not be. */
-    if (!run_planner(p, tolerance, &modest, &modest_after))
+    if (!run_planner(p, tolerance, &relaxed, &relaxed_after))
         return false;
-    kvsched_plan_destroy(modest_after <= after ? p->plan : modest);
-    p->plan = modest_after <= after ? modest : p->plan;
+    kvsched_plan_destroy(relaxed_after <= after ? p->plan : relaxed);
+    p->plan = relaxed_after <= after ? relaxed : p->plan;
     return true;
 }
 
 /* A survey's sample can miss a large key. Sets `*surprised` if the plan rests on a wrong size. */
-static bool inspect_chosen(planning *p, bool *surprised)
+static bool scan_chosen_slots(planner *p, bool *replan)
 {
     kvsched_plan_summary summary;
     kvsched_action action;
     kvsched_plan_summarize(p->plan, &summary, sizeof summary);
-    *surprised = false;
+    *replan = false;
     for (size_t i = 0; kvsched_plan_action(p->plan, i, &action, sizeof action); i++) {
         const hash_slot *slot = &p->cluster->slots[action.region];
-        if (slot->inspected)
+        if (slot->scanned)
             continue;
         cli_progress("checking keys", (double)i / (double)summary.action_count);
-        if (!sizes_inspect(p->cluster, (unsigned)action.region))
+        if (!sizes_scan_slot(p->cluster, (unsigned)action.region))
             return false;
         summary.copied_bytes += slot->bytes - action.copied_bytes;
-        *surprised |= hold_by_keys(slot, p->settings) ||
-                      slot->bytes > action.copied_bytes + action.copied_bytes / 2 + NOTABLE_BYTES;
+        *replan |= block_reason_of_keys(slot, p->settings) ||
+                   slot->bytes > action.copied_bytes + action.copied_bytes / 2 + SIZE_SLACK_BYTES;
     }
-    *surprised |= summary.copied_bytes > p->left.bytes;
+    *replan |= summary.copied_bytes > p->remaining.bytes;
     return true;
 }
 
-static void list_moves(const planning *p, round_result *r)
+static void list_moves(const planner *p, round_result *r)
 {
     kvsched_action action;
     uint64_t bytes = 0;
@@ -95,7 +95,7 @@ static void list_moves(const planning *p, round_result *r)
         const hash_slot *slot = &p->cluster->slots[action.region];
         slot_move move = {(unsigned)action.region, (uint16_t)(action.from - 1),
                           (uint16_t)(action.to - 1), slot->keys};
-        if (hold_by_keys(slot, p->settings) || bytes + slot->bytes > p->left.bytes)
+        if (block_reason_of_keys(slot, p->settings) || bytes + slot->bytes > p->remaining.bytes)
             continue;
         bytes += slot->bytes;
         for (dimension d = 0; d < DIMENSIONS; d++)
@@ -104,65 +104,66 @@ static void list_moves(const planning *p, round_result *r)
     }
 }
 
-static hold reason_for(const planning *p, const kvsched_blocker *blocker)
+static block_reason reason_for(const planner *p, const kvsched_blocker *blocker)
 {
     switch (blocker->cause) {
     case KVSCHED_CAUSE_BUDGET:
-        return HELD_BUDGET;
+        return BLOCK_BUDGET;
     case KVSCHED_CAUSE_UNSPLITTABLE:
-        return HELD_TOO_HOT;
+        return BLOCK_TOO_HOT;
     case KVSCHED_CAUSE_PINNED:
-        return p->model.holds[blocker->region];
+        return p->model.pin_reasons[blocker->region];
     case KVSCHED_CAUSE_DISKS:
-        return HELD_MEMORY;
+        return BLOCK_MAXMEMORY;
     default:
-        return HELD_NO_GAIN;
+        return BLOCK_NO_GAIN;
     }
 }
 
 /* The planner's blockers include shards that only missed the aim. */
-static bool falls_short(const planning *p, const round_result *r, size_t index)
+static bool misses_goal(const planner *p, const round_result *r, size_t index)
 {
     for (dimension d = 0; d < DIMENSIONS; d++)
-        if (r->verdict != IDLE && p->settings->balanced[d] &&
+        if (r->verdict != VERDICT_IDLE && p->settings->balanced[d] &&
             r->planned.shards[index].level[d] > 1 + p->settings->tolerance)
             return true;
-    return p->cluster->shards[index].role == DRAINED;
+    return p->cluster->shards[index].mode == SHARD_DRAINING;
 }
 
-static void list_held(const planning *p, round_result *r)
+static void list_blocked_slots(const planner *p, round_result *r)
 {
     const cluster *c = p->cluster;
     kvsched_blocker blocker;
     for (size_t i = 0; kvsched_plan_blocker(p->plan, i, &blocker, sizeof blocker); i++) {
-        held_slot held =
-            describe_held(c, p->settings, (unsigned)blocker.region, reason_for(p, &blocker));
-        held.shard = (uint16_t)(blocker.node - 1);
-        if (falls_short(p, r, held.shard))
-            APPEND(r->blockers, r->blocker_count, held);
+        blocked_slot blocked = describe_blocked_slot(c, p->settings, (unsigned)blocker.region,
+                                                     reason_for(p, &blocker));
+        blocked.shard = (uint16_t)(blocker.node - 1);
+        if (misses_goal(p, r, blocked.shard))
+            APPEND(r->blockers, r->blocker_count, blocked);
     }
     for (unsigned slot = 0; slot < SLOT_COUNT; slot++) {
-        hold reason = hold_by_keys(&c->slots[slot], p->settings);
-        if (reason && c->shards[c->slots[slot].owner].role != LEFT_ALONE)
-            APPEND(r->large_slots, r->large_count, describe_held(c, p->settings, slot, reason));
+        block_reason reason = block_reason_of_keys(&c->slots[slot], p->settings);
+        if (reason && c->shards[c->slots[slot].owner].mode != SHARD_EXCLUDED)
+            APPEND(r->large_slots, r->large_count,
+                   describe_blocked_slot(c, p->settings, slot, reason));
     }
 }
 
-bool plan_round(round_result *r, cluster *c, const settings *s, budget left)
+bool plan_round(round_result *r, cluster *c, const settings *s, budget remaining)
 {
-    planning *p = allocate(1, sizeof *p);
-    bool fine = true, surprised = true;
-    p->cluster = c, p->settings = s, p->left = left;
-    for (int plans = 0; fine && surprised && plans < MAX_PLANS; plans++)
-        fine = make_plan(p, r->verdict == IDLE) && inspect_chosen(p, &surprised);
-    if (fine) {
+    planner *p = xcalloc(1, sizeof *p);
+    bool ok = true, replan = true;
+    p->cluster = c, p->settings = s, p->remaining = remaining;
+    for (int plans = 0; ok && replan && plans < MAX_PLANS; plans++)
+        ok = make_plan(p, r->verdict == VERDICT_IDLE) && scan_chosen_slots(p, &replan);
+    if (ok) {
         list_moves(p, r);
-        r->planned = assess_balance(c, s, r->moves, r->move_count);
-        list_held(p, r);
+        r->planned = compute_balance(c, s, r->moves, r->move_count);
+        list_blocked_slots(p, r);
     }
     cli_progress_clear();
     kvsched_plan_destroy(p->plan);
     kvsched_cluster_destroy(p->model.cluster);
     free(p);
-    return fine;
+    return ok;
 }

@@ -5,6 +5,6 @@
 #include "plan/round.h"
 
 /* Adds a plan to an assessed round. It looks at every key of the slots that it chooses. */
-bool plan_round(round_result *r, cluster *c, const settings *s, budget left);
+bool plan_round(round_result *r, cluster *c, const settings *s, budget remaining);
 
 #endif

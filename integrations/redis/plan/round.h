@@ -22,23 +22,23 @@ typedef struct slot_move {
     uint64_t keys;
     double load[DIMENSIONS];
     bool done;
-    hold skipped;
+    block_reason skipped;
 } slot_move;
 
-typedef struct held_slot {
+typedef struct blocked_slot {
     unsigned slot;
     uint16_t shard;
-    hold reason;
+    block_reason reason;
     uint64_t largest_key_bytes;
     dimension heaviest; /* the dimension in which it takes most of a fair share */
     double share;       /* of the largest fair share */
-} held_slot;
+} blocked_slot;
 
 typedef enum verdict {
-    UNEVEN,
-    EVEN,
-    WITHIN_NOISE, /* over the tolerance, by less than chance explains */
-    IDLE
+    VERDICT_UNEVEN,
+    VERDICT_EVEN,
+    VERDICT_WITHIN_NOISE, /* over the tolerance, by less than chance explains */
+    VERDICT_IDLE
 } verdict;
 
 /* One measurement, and the plan made from it. */
@@ -46,9 +46,9 @@ typedef struct round_result {
     verdict verdict;
     balance measured, planned; /* `planned` has no shards unless a plan was made */
     slot_move *moves;
-    held_slot *hot_slots; /* too hot for any primary */
-    held_slot *large_slots;
-    held_slot *blockers; /* one for each shard that the plan leaves too high, or not drained */
+    blocked_slot *hot_slots; /* too hot for any primary */
+    blocked_slot *large_slots;
+    blocked_slot *blockers; /* one for each shard that the plan leaves too high, or not drained */
     size_t move_count, hot_count, large_count, blocker_count;
 } round_result;
 

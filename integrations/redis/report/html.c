@@ -9,27 +9,27 @@
 #include "report/sections.h"
 #include "topology/cluster.h"
 
-typedef struct picture {
+typedef struct chart_data {
     const cluster *cluster;
     const balance *series[3];
     dimension dimension;
-} picture;
+} chart_data;
 
 static double level_at(const void *data, size_t series, size_t index)
 {
-    const picture *p = data;
-    bool has_share = p->cluster->shards[index].role == BALANCED;
+    const chart_data *p = data;
+    bool has_share = p->cluster->shards[index].mode == SHARD_BALANCED;
     return has_share ? 100 * p->series[series]->shards[index].level[p->dimension] : NAN;
 }
 
 static html_label shard_label(const void *data, size_t index)
 {
-    return html_make_label("%s", shard_name(&((const picture *)data)->cluster->shards[index]));
+    return html_make_label("%s", shard_name(&((const chart_data *)data)->cluster->shards[index]));
 }
 
-static void draw_loads(const results *r)
+static void draw_loads(const report *r)
 {
-    picture p = {r->cluster, {&r->rounds->measured}};
+    chart_data p = {r->cluster, {&r->rounds->measured}};
     html_chart chart = {HTML_BARS,
                         "primary",
                         "load, % of its fair share",
@@ -51,31 +51,31 @@ static void draw_loads(const results *r)
         }
 }
 
-static void say_answer(const char *format, ...)
+static void begin_page(const char *format, ...)
 {
-    char answer[512];
+    char headline[512];
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(answer, sizeof answer, format, arguments);
+    vsnprintf(headline, sizeof headline, format, arguments);
     va_end(arguments);
-    html_begin(cli_program, "%s", answer);
+    html_begin(cli_program, "%s", headline);
 }
 
-bool html_print_results(const results *r)
+bool report_print_html(const report *r)
 {
-    const voice answer = {say_answer, NULL}, body = {html_paragraph, html_table};
+    const report_writer headline = {begin_page, NULL}, body = {html_paragraph, html_table};
     if (r->error || !r->round_count)
         html_begin(cli_program, "Stopped: %s", r->error ? r->error : "interrupted");
     else
-        tell_verdict(&answer, r, &r->rounds[r->round_count - 1]);
-    tell_ending(&body, r);
+        report_write_verdict(&headline, r, &r->rounds[r->round_count - 1]);
+    report_write_summary(&body, r);
     if (r->cluster)
-        tell_open_slots(&body, r);
+        report_write_open_slots(&body, r);
     if (r->cluster && r->round_count)
         draw_loads(r);
     for (size_t i = 0; r->cluster && i < r->round_count; i++) {
         html_heading("Round %zu", i + 1);
-        tell_round(&body, r, &r->rounds[i]);
+        report_write_round(&body, r, &r->rounds[i]);
     }
     html_end();
     return true;

@@ -4,6 +4,6 @@
 
 #include "report/report.h"
 
-bool html_print_results(const results *r);
+bool report_print_html(const report *r);
 
 #endif

@@ -5,7 +5,7 @@
 #include "topology/cluster.h"
 #include "util/error.h"
 
-static const char *name_at(const results *r, size_t index)
+static const char *name_at(const report *r, size_t index)
 {
     return shard_name(&r->cluster->shards[index]);
 }
@@ -16,7 +16,7 @@ static json_t *by_dimension(const double *values)
                      values[NETWORK], dimension_names[MEMORY], values[MEMORY]);
 }
 
-static json_t *balance_json(const results *r, const balance *b)
+static json_t *balance_json(const report *r, const balance *b)
 {
     if (!b->shards)
         return json_null();
@@ -29,63 +29,65 @@ static json_t *balance_json(const results *r, const balance *b)
     return json_pack("{sfso}", "imbalance", b->imbalance, "primaries", shards);
 }
 
-static json_t *moves_json(const results *r, const round_result *round)
+static json_t *moves_json(const report *r, const round_result *round)
 {
     json_t *moves = json_array();
     for (size_t i = 0; i < round->move_count; i++) {
         const slot_move *m = &round->moves[i];
-        json_array_append_new(moves, json_pack("{sisssssIsosbss?}", "slot", (int)m->slot, "from",
-                                               name_at(r, m->from), "to", name_at(r, m->to), "keys",
-                                               (json_int_t)m->keys, "load", by_dimension(m->load),
-                                               "done", m->done, "skipped",
-                                               m->skipped ? hold_reasons[m->skipped].name : NULL));
+        json_array_append_new(
+            moves, json_pack("{sisssssIsosbss?}", "slot", (int)m->slot, "from", name_at(r, m->from),
+                             "to", name_at(r, m->to), "keys", (json_int_t)m->keys, "load",
+                             by_dimension(m->load), "done", m->done, "skipped",
+                             m->skipped ? block_reason_labels[m->skipped].name : NULL));
     }
     return moves;
 }
 
-static json_t *held_json(const results *r, const held_slot *held, size_t count)
+static json_t *blocked_slots_json(const report *r, const blocked_slot *blocked, size_t count)
 {
     json_t *slots = json_array();
     for (size_t i = 0; i < count; i++)
-        json_array_append_new(
-            slots, json_pack("{sisssssssfsI}", "slot", (int)held[i].slot, "primary",
-                             name_at(r, held[i].shard), "reason", hold_reasons[held[i].reason].name,
-                             "dimension", dimension_names[held[i].heaviest], "share", held[i].share,
-                             "largest_key_bytes", (json_int_t)held[i].largest_key_bytes));
+        json_array_append_new(slots, json_pack("{sisssssssfsI}", "slot", (int)blocked[i].slot,
+                                               "primary", name_at(r, blocked[i].shard), "reason",
+                                               block_reason_labels[blocked[i].reason].name,
+                                               "dimension", dimension_names[blocked[i].heaviest],
+                                               "share", blocked[i].share, "largest_key_bytes",
+                                               (json_int_t)blocked[i].largest_key_bytes));
     return slots;
 }
 
-static json_t *rounds_json(const results *r)
+static json_t *rounds_json(const report *r)
 {
     static const char *const verdicts[] = {"uneven", "even", "within_noise", "idle"};
     json_t *rounds = json_array();
     for (size_t i = 0; r->cluster && i < r->round_count; i++) {
         const round_result *round = &r->rounds[i];
         json_array_append_new(
-            rounds, json_pack("{sssosososososo}", "verdict", verdicts[round->verdict], "measured",
-                              balance_json(r, &round->measured), "planned",
-                              balance_json(r, &round->planned), "moves", moves_json(r, round),
-                              "hot_slots", held_json(r, round->hot_slots, round->hot_count),
-                              "large_slots", held_json(r, round->large_slots, round->large_count),
-                              "blockers", held_json(r, round->blockers, round->blocker_count)));
+            rounds,
+            json_pack("{sssosososososo}", "verdict", verdicts[round->verdict], "measured",
+                      balance_json(r, &round->measured), "planned",
+                      balance_json(r, &round->planned), "moves", moves_json(r, round), "hot_slots",
+                      blocked_slots_json(r, round->hot_slots, round->hot_count), "large_slots",
+                      blocked_slots_json(r, round->large_slots, round->large_count), "blockers",
+                      blocked_slots_json(r, round->blockers, round->blocker_count)));
     }
     return rounds;
 }
 
-static json_t *primaries_json(const results *r)
+static json_t *primaries_json(const report *r)
 {
-    static const char *const roles[] = {"balance", "drain", "leave"};
+    static const char *const modes[] = {"balance", "drain", "leave"};
     json_t *primaries = json_array();
     for (size_t i = 0; r->cluster && i < r->cluster->shard_count; i++) {
         const shard *s = &r->cluster->shards[i];
         json_array_append_new(primaries,
                               json_pack("{sssssssf}", "address", shard_name(s), "id", s->id, "role",
-                                        roles[s->role], "weight", s->weight));
+                                        modes[s->mode], "weight", s->weight));
     }
     return primaries;
 }
 
-static json_t *open_slots_json(const results *r)
+static json_t *open_slots_json(const report *r)
 {
     json_t *slots = json_array();
     for (size_t i = 0; r->cluster && i < r->cluster->open_count; i++) {
@@ -104,7 +106,7 @@ static json_t *error_json(const char *error)
     return text ? text : json_string("see standard error");
 }
 
-bool json_print_results(const results *r)
+bool report_print_json(const report *r)
 {
     json_t *balanced = json_array();
     for (dimension d = 0; d < DIMENSIONS; d++)

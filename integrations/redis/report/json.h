@@ -4,6 +4,6 @@
 
 #include "report/report.h"
 
-bool json_print_results(const results *r);
+bool report_print_json(const report *r);
 
 #endif

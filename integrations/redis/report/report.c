@@ -4,7 +4,7 @@
 
 #include "plan/round.h"
 
-void results_free(results *r)
+void report_free(report *r)
 {
     for (size_t i = 0; i < r->round_count; i++)
         round_free(&r->rounds[i]);

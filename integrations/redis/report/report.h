@@ -4,7 +4,7 @@
 
 #include "plan/round.h"
 
-typedef struct results {
+typedef struct report {
     const cluster *cluster; /* NULL if it was never found */
     bool balanced[DIMENSIONS];
     double tolerance;
@@ -15,8 +15,8 @@ typedef struct results {
     round_result *rounds; /* after moves, the last is the measured result */
     size_t round_count;
     uint64_t moved_slots, moved_bytes;
-} results;
+} report;
 
-void results_free(results *r);
+void report_free(report *r);
 
 #endif

@@ -6,16 +6,16 @@
 #include "report/report.h"
 
 /* Where sentences and tables go. */
-typedef struct voice {
-    void (*say)(const char *format, ...) CLI_PRINTF(1);
-    bool (*show)(cli_table table);
-} voice;
+typedef struct report_writer {
+    void (*paragraph)(const char *format, ...) CLI_PRINTF(1);
+    bool (*table)(cli_table table);
+} report_writer;
 
 /* The text comes in parts, as an operator wants the plan before the moves. */
-void tell_open_slots(const voice *v, const results *r);
-void tell_round(const voice *v, const results *r, const round_result *round);
-void tell_verdict(const voice *v, const results *r, const round_result *round);
-void tell_move(const voice *v, const results *r, const slot_move *move);
-void tell_ending(const voice *v, const results *r);
+void report_write_open_slots(const report_writer *out, const report *r);
+void report_write_round(const report_writer *out, const report *r, const round_result *round);
+void report_write_verdict(const report_writer *out, const report *r, const round_result *round);
+void report_write_move(const report_writer *out, const report *r, const slot_move *move);
+void report_write_summary(const report_writer *out, const report *r);
 
 #endif

@@ -4,7 +4,7 @@
 
 #include "common/terminal.h"
 
-static void say(const char *format, ...)
+static void print_paragraph(const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
@@ -13,13 +13,13 @@ static void say(const char *format, ...)
     putchar('\n');
 }
 
-static bool show(cli_table table)
+static bool print_table(cli_table table)
 {
     putchar('\n');
     return cli_table_print(&table, stdout) && putchar('\n') != EOF;
 }
 
-static void say_progress(const char *format, ...)
+static void print_progress(const char *format, ...)
 {
     va_list arguments;
     cli_progress_clear();
@@ -29,4 +29,5 @@ static void say_progress(const char *format, ...)
     fputc('\n', stderr);
 }
 
-const voice text_voice = {say, show}, progress_voice = {say_progress, NULL};
+const report_writer text_writer = {print_paragraph, print_table},
+                    progress_writer = {print_progress, NULL};

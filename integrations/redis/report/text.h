@@ -4,6 +4,6 @@
 
 #include "report/sections.h"
 
-extern const voice text_voice, progress_voice;
+extern const report_writer text_writer, progress_writer;
 
 #endif

@@ -14,7 +14,7 @@ void cluster_free(cluster *c)
     if (!c)
         return;
     for (size_t i = 0; i < c->shard_count; i++)
-        server_close(&c->shards[i].server);
+        connection_close(&c->shards[i].connection);
     free(c->shards);
     free(c->open_slots);
     free(c);
@@ -25,7 +25,7 @@ uint16_t cluster_find(const cluster *c, const char *id)
     for (size_t i = 0; i < c->shard_count; i++)
         if (!strcmp(c->shards[i].id, id))
             return (uint16_t)i;
-    return NOBODY;
+    return NO_NODE;
 }
 
 unsigned cluster_slots_of(const cluster *c, size_t shard_index)
@@ -52,7 +52,7 @@ static bool uses_other_databases(const char *info)
 
 bool shard_refresh(shard *s)
 {
-    const redisReply *info = server_ask(&s->server, REDIS_REPLY_STRING, "INFO");
+    const redisReply *info = connection_call(&s->connection, REDIS_REPLY_STRING, "INFO");
     if (!info)
         return false;
     uint64_t used = info_number(info->str, "used_memory");
@@ -65,5 +65,5 @@ bool shard_refresh(shard *s)
 
 const char *shard_name(const shard *s)
 {
-    return s->server.address.text;
+    return s->connection.address.text;
 }

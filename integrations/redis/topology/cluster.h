@@ -13,27 +13,27 @@ typedef enum dimension {
 
 extern const char *const dimension_names[DIMENSIONS];
 
-typedef enum shard_role {
-    BALANCED,
-    DRAINED,
-    LEFT_ALONE
-} shard_role;
+typedef enum shard_mode {
+    SHARD_BALANCED,
+    SHARD_DRAINING,
+    SHARD_EXCLUDED
+} shard_mode;
 
 typedef struct shard {
-    server server;
+    connection connection;
     char id[ID_SIZE];
-    shard_role role;
+    shard_mode mode;
     double weight;
-    bool retired;                    /* it gave up its last slot, and may be a replica by now */
+    bool emptied;                    /* it gave up its last slot, and may be a replica by now */
     uint64_t used_bytes, max_bytes;  /* as maxmemory counts them; a `max_bytes` of 0 is no limit */
     double commands, commands_per_s; /* in the last measurement */
 } shard;
 
 typedef struct hash_slot {
     uint16_t owner;
-    bool open;      /* a move has begun */
-    bool tried;     /* this run has moved it, or found that it can't */
-    bool inspected; /* its sizes are from all of its keys, not from a sample */
+    bool open;    /* a move has begun */
+    bool tried;   /* this run has moved it, or found that it can't */
+    bool scanned; /* its sizes are from all of its keys, not from a sample */
     uint64_t keys, bytes, largest_key_bytes;
     double rate[MEMORY];
 } hash_slot;

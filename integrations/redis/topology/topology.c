@@ -12,13 +12,13 @@
 #define UNHEALTHY "the cluster is unhealthy: "
 #define DISAGREE "the nodes disagree: %s and %s differ on "
 
-static void forget_views(census *c)
+static void clear_views(topology *t)
 {
-    while (c->view_count)
-        view_free(&c->views[--c->view_count]);
-    free(c->views);
-    c->views = NULL;
-    memset(c->open, 0, sizeof c->open);
+    while (t->view_count)
+        view_free(&t->views[--t->view_count]);
+    free(t->views);
+    t->views = NULL;
+    memset(t->open, 0, sizeof t->open);
 }
 
 static const char *name_of(const view *v)
@@ -26,110 +26,110 @@ static const char *name_of(const view *v)
     return v->nodes[v->myself].address.text;
 }
 
-static readiness check_flags(const view *v)
+static attempt_result check_flags(const view *v)
 {
     for (size_t i = 0; i < v->node_count; i++)
-        if (v->nodes[i].trouble)
-            return BROKEN_BECAUSE(UNHEALTHY "%s says that %s (%.8s) %s", name_of(v),
-                                  v->nodes[i].address.text, v->nodes[i].id, v->nodes[i].trouble);
-    return READY;
+        if (v->nodes[i].fault)
+            return FAILED_BECAUSE(UNHEALTHY "%s says that %s (%.8s) %s", name_of(v),
+                                  v->nodes[i].address.text, v->nodes[i].id, v->nodes[i].fault);
+    return ATTEMPT_OK;
 }
 
 /* An importing node ignores news of the slot. So on Redis 7.0 a failover of the source leaves it
  * with no owner for the slot, and down, until the move is taken up again. */
-static bool misses_an_owner(const view *v)
+static bool imports_unowned_slot(const view *v)
 {
     for (size_t i = 0; i < v->mark_count; i++)
-        if (v->marks[i].importing && v->owner[v->marks[i].slot] == NOBODY)
+        if (v->marks[i].importing && v->owner[v->marks[i].slot] == NO_NODE)
             return true;
     return false;
 }
 
-static readiness question(server *s, const view_node *expected, view *v)
+static attempt_result fetch_healthy_view(connection *conn, const view_node *expected, view *v)
 {
-    const redisReply *info = server_ask(s, REDIS_REPLY_STRING, "CLUSTER INFO");
+    const redisReply *info = connection_call(conn, REDIS_REPLY_STRING, "CLUSTER INFO");
     bool serving = info && strstr(info->str, "cluster_state:ok");
-    if (!info || !view_fetch(v, s)) {
-        failure_set(UNHEALTHY "%s", failure_text());
-        return strstr(failure_text(), "LOADING") ? NOT_YET : BROKEN;
+    if (!info || !view_fetch(v, conn)) {
+        error_set(UNHEALTHY "%s", error_message());
+        return strstr(error_message(), "LOADING") ? ATTEMPT_RETRY : ATTEMPT_FAILED;
     }
     if (strcmp(v->nodes[v->myself].id, expected->id) != 0)
-        return BROKEN_BECAUSE(UNHEALTHY "the node at %s is not %.8s", s->address.text,
+        return FAILED_BECAUSE(UNHEALTHY "the node at %s is not %.8s", conn->address.text,
                               expected->id);
-    if (check_flags(v) != READY)
-        return BROKEN;
-    return serving || misses_an_owner(v)
-               ? READY
-               : NOT_YET_BECAUSE(UNHEALTHY "%s says that it is down", s->address.text);
+    if (check_flags(v) != ATTEMPT_OK)
+        return ATTEMPT_FAILED;
+    return serving || imports_unowned_slot(v)
+               ? ATTEMPT_OK
+               : RETRY_BECAUSE(UNHEALTHY "%s says that it is down", conn->address.text);
 }
 
-static readiness collect_views(census *c)
+static attempt_result collect_views(topology *t)
 {
-    readiness state = READY;
-    c->views = allocate(c->first.node_count, sizeof *c->views);
-    while (state == READY && c->view_count < c->first.node_count) {
-        const view_node *node = &c->first.nodes[c->view_count];
-        view *v = &c->views[c->view_count++];
-        server s = {node->address, c->seed.login};
-        state = question(&s, node, v);
-        server_close(&s);
+    attempt_result state = ATTEMPT_OK;
+    t->views = xcalloc(t->seed_view.node_count, sizeof *t->views);
+    while (state == ATTEMPT_OK && t->view_count < t->seed_view.node_count) {
+        const view_node *node = &t->seed_view.nodes[t->view_count];
+        view *v = &t->views[t->view_count++];
+        connection conn = {node->address, t->seed.login};
+        state = fetch_healthy_view(&conn, node, v);
+        connection_close(&conn);
         for (size_t i = 0; node->primary && i < v->mark_count; i++)
-            c->open[v->marks[i].slot] = true;
+            t->open[v->marks[i].slot] = true;
     }
     return state;
 }
 
-static readiness compare(const census *c, const view *v)
+static attempt_result check_agreement(const topology *t, const view *v)
 {
-    const view *first = &c->first;
-    if (v->node_count != first->node_count)
-        return NOT_YET_BECAUSE(DISAGREE "how many nodes there are", name_of(first), name_of(v));
-    for (size_t i = 0; i < first->node_count; i++) {
-        const view_node *same = view_find(v, first->nodes[i].id);
-        if (!same || same->primary != first->nodes[i].primary)
-            return NOT_YET_BECAUSE(DISAGREE "the role of %s", name_of(first), name_of(v),
-                                   first->nodes[i].address.text);
+    const view *seed_view = &t->seed_view;
+    if (v->node_count != seed_view->node_count)
+        return RETRY_BECAUSE(DISAGREE "how many nodes there are", name_of(seed_view), name_of(v));
+    for (size_t i = 0; i < seed_view->node_count; i++) {
+        const view_node *same = view_find(v, seed_view->nodes[i].id);
+        if (!same || same->primary != seed_view->nodes[i].primary)
+            return RETRY_BECAUSE(DISAGREE "the role of %s", name_of(seed_view), name_of(v),
+                                 seed_view->nodes[i].address.text);
     }
     for (unsigned slot = 0; slot < SLOT_COUNT; slot++) {
-        if (c->open[slot])
+        if (t->open[slot])
             continue;
-        if (strcmp(view_owner_id(v, slot), view_owner_id(first, slot)) != 0)
-            return NOT_YET_BECAUSE(DISAGREE "the owner of slot %u", name_of(first), name_of(v),
-                                   slot);
-        if (first->owner[slot] == NOBODY || !first->nodes[first->owner[slot]].primary)
-            return NOT_YET_BECAUSE(UNHEALTHY "no primary serves slot %u", slot);
+        if (strcmp(view_owner_id(v, slot), view_owner_id(seed_view, slot)) != 0)
+            return RETRY_BECAUSE(DISAGREE "the owner of slot %u", name_of(seed_view), name_of(v),
+                                 slot);
+        if (seed_view->owner[slot] == NO_NODE || !seed_view->nodes[seed_view->owner[slot]].primary)
+            return RETRY_BECAUSE(UNHEALTHY "no primary serves slot %u", slot);
     }
-    return READY;
+    return ATTEMPT_OK;
 }
 
-static readiness try_census(void *context)
+static attempt_result try_fetch(void *context)
 {
-    census *c = context;
-    forget_views(c);
-    if (!view_fetch(&c->first, &c->seed) || check_flags(&c->first) != READY)
-        return BROKEN;
-    readiness state = collect_views(c);
-    for (size_t i = 0; state == READY && i < c->view_count; i++)
-        state = compare(c, &c->views[i]);
+    topology *t = context;
+    clear_views(t);
+    if (!view_fetch(&t->seed_view, &t->seed) || check_flags(&t->seed_view) != ATTEMPT_OK)
+        return ATTEMPT_FAILED;
+    attempt_result state = collect_views(t);
+    for (size_t i = 0; state == ATTEMPT_OK && i < t->view_count; i++)
+        state = check_agreement(t, &t->views[i]);
     return state;
 }
 
-census *census_take(const address *seed, const login *l)
+topology *topology_fetch(const address *seed, const login *l)
 {
-    census *c = allocate(1, sizeof *c);
-    c->seed = (server){*seed, l};
-    if (await(try_census, c, l->timeout_ns))
-        return c;
-    census_free(c);
+    topology *t = xcalloc(1, sizeof *t);
+    t->seed = (connection){*seed, l};
+    if (retry(try_fetch, t, l->timeout_ns))
+        return t;
+    topology_free(t);
     return NULL;
 }
 
-void census_free(census *c)
+void topology_free(topology *t)
 {
-    if (!c)
+    if (!t)
         return;
-    forget_views(c);
-    view_free(&c->first);
-    server_close(&c->seed);
-    free(c);
+    clear_views(t);
+    view_free(&t->seed_view);
+    connection_close(&t->seed);
+    free(t);
 }

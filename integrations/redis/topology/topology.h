@@ -4,16 +4,16 @@
 
 #include "topology/view.h"
 
-typedef struct census {
-    server seed;
-    view first;            /* the seed's */
+typedef struct topology {
+    connection seed;
+    view seed_view;        /* the seed's */
     view *views;           /* of each of `first.nodes` */
     size_t view_count;     /* as many, once taken */
     bool open[SLOT_COUNT]; /* marked by a primary; the nodes may differ on its owner */
-} census;
+} topology;
 
 /* Gives gossip up to the time-out to settle. NULL on failure. */
-census *census_take(const address *seed, const login *l);
-void census_free(census *c);
+topology *topology_fetch(const address *seed, const login *l);
+void topology_free(topology *t);
 
 #endif

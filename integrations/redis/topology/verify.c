@@ -10,116 +10,117 @@
 #include "util/error.h"
 #include "util/retry.h"
 
-typedef struct inquiry {
+typedef struct view_check {
     cluster *cluster;
-    shard *asked;
+    shard *shard;
     bool primaries_only; /* a replica's trouble is no reason to leave a slot open */
     view view;
-} inquiry;
+} view_check;
 
-static readiness check_nodes(const inquiry *q)
+static attempt_result check_nodes(const view_check *check)
 {
-    const cluster *c = q->cluster;
-    for (size_t i = 0; i < q->view.node_count; i++) {
-        const view_node *node = &q->view.nodes[i];
+    const cluster *c = check->cluster;
+    for (size_t i = 0; i < check->view.node_count; i++) {
+        const view_node *node = &check->view.nodes[i];
         uint16_t known = cluster_find(c, node->id);
-        if (known != NOBODY && c->shards[known].retired)
+        if (known != NO_NODE && c->shards[known].emptied)
             continue;
-        if (node->primary != (known != NOBODY))
-            return BROKEN_BECAUSE(TOPOLOGY_CHANGED "%s is now a %s", node->address.text,
+        if (node->primary != (known != NO_NODE))
+            return FAILED_BECAUSE(TOPOLOGY_CHANGED "%s is now a %s", node->address.text,
                                   node->primary ? "primary" : "replica");
-        if (node->trouble && (node->primary || !q->primaries_only))
-            return BROKEN_BECAUSE(TOPOLOGY_CHANGED "%s %s", node->address.text, node->trouble);
+        if (node->fault && (node->primary || !check->primaries_only))
+            return FAILED_BECAUSE(TOPOLOGY_CHANGED "%s %s", node->address.text, node->fault);
     }
-    return q->primaries_only || q->view.node_count == c->node_count
-               ? READY
-               : BROKEN_BECAUSE(TOPOLOGY_CHANGED "a node joined or left");
+    return check->primaries_only || check->view.node_count == c->node_count
+               ? ATTEMPT_OK
+               : FAILED_BECAUSE(TOPOLOGY_CHANGED "a node joined or left");
 }
 
-static readiness check_slots(const inquiry *q)
+static attempt_result check_slots(const view_check *check)
 {
-    const cluster *c = q->cluster;
-    for (size_t i = 0; i < q->view.mark_count; i++)
-        if (!c->slots[q->view.marks[i].slot].open)
-            return BROKEN_BECAUSE(TOPOLOGY_CHANGED "something else is moving slot %u",
-                                  q->view.marks[i].slot);
+    const cluster *c = check->cluster;
+    for (size_t i = 0; i < check->view.mark_count; i++)
+        if (!c->slots[check->view.marks[i].slot].open)
+            return FAILED_BECAUSE(TOPOLOGY_CHANGED "something else is moving slot %u",
+                                  check->view.marks[i].slot);
     /* A late heartbeat can give a slot that has just moved back to its old owner for a moment. */
     for (unsigned slot = 0; slot < SLOT_COUNT; slot++) {
         const shard *owner = &c->shards[c->slots[slot].owner];
-        if (!c->slots[slot].open && strcmp(view_owner_id(&q->view, slot), owner->id) != 0)
-            return NOT_YET_BECAUSE(TOPOLOGY_CHANGED "%s says that slot %u has left %s",
-                                   shard_name(q->asked), slot, shard_name(owner));
+        if (!c->slots[slot].open && strcmp(view_owner_id(&check->view, slot), owner->id) != 0)
+            return RETRY_BECAUSE(TOPOLOGY_CHANGED "%s says that slot %u has left %s",
+                                 shard_name(check->shard), slot, shard_name(owner));
     }
-    return READY;
+    return ATTEMPT_OK;
 }
 
-static readiness check_view(void *context)
+static attempt_result check_view(void *context)
 {
-    inquiry *q = context;
-    if (!view_fetch(&q->view, &q->asked->server) || check_nodes(q) != READY)
-        return BROKEN;
-    return check_slots(q);
+    view_check *check = context;
+    if (!view_fetch(&check->view, &check->shard->connection) || check_nodes(check) != ATTEMPT_OK)
+        return ATTEMPT_FAILED;
+    return check_slots(check);
 }
 
 /* With a `mark`, the shard must have that one. */
-static bool unchanged_at(cluster *c, size_t index, const view_mark *mark)
+static bool verify_shard(cluster *c, size_t index, const view_mark *mark)
 {
-    inquiry q = {c, &c->shards[index], .primaries_only = mark != NULL};
-    bool same = await(check_view, &q, c->login->timeout_ns);
+    view_check check = {c, &c->shards[index], .primaries_only = mark != NULL};
+    bool same = retry(check_view, &check, c->login->timeout_ns);
     if (same && mark) {
-        const view_mark *found = view_mark_of(&q.view, mark->slot);
+        const view_mark *found = view_mark_of(&check.view, mark->slot);
         if (!found || found->importing != mark->importing ||
             strcmp(found->peer_id, mark->peer_id) != 0)
-            same = FAIL(TOPOLOGY_CHANGED "%s has lost its mark on slot %u", shard_name(q.asked),
+            same = FAIL(TOPOLOGY_CHANGED "%s has lost its mark on slot %u", shard_name(check.shard),
                         mark->slot);
     }
-    view_free(&q.view);
+    view_free(&check.view);
     return same;
 }
 
-bool watch_all(cluster *c)
+bool verify_topology(cluster *c)
 {
     for (size_t i = 0; i < c->shard_count; i++)
-        if (!c->shards[i].retired && !unchanged_at(c, i, NULL))
+        if (!c->shards[i].emptied && !verify_shard(c, i, NULL))
             return false;
     return true;
 }
 
 /* A target takes a slot by raising its epoch above all that it knows of. If it has missed the
  * source's, a late heartbeat from the source wins the slot back, and the target drops the keys. */
-static readiness check_epochs(void *context)
+static attempt_result check_epochs(void *context)
 {
     cluster *c = context;
     const shard *first = NULL;
     uint64_t first_epoch = 0;
     for (shard *s = c->shards; s < c->shards + c->shard_count; s++) {
-        if (s->retired)
+        if (s->emptied)
             continue;
-        const redisReply *info = server_ask(&s->server, REDIS_REPLY_STRING, "CLUSTER INFO");
+        const redisReply *info =
+            connection_call(&s->connection, REDIS_REPLY_STRING, "CLUSTER INFO");
         if (!info)
-            return BROKEN;
+            return ATTEMPT_FAILED;
         if (!strstr(info->str, "cluster_state:ok"))
-            return BROKEN_BECAUSE(TOPOLOGY_CHANGED "%s says that the cluster is down",
+            return FAILED_BECAUSE(TOPOLOGY_CHANGED "%s says that the cluster is down",
                                   shard_name(s));
         uint64_t epoch = info_number(info->str, "cluster_current_epoch");
         if (first && epoch != first_epoch)
-            return NOT_YET_BECAUSE("the nodes disagree: %s and %s differ on the epoch",
-                                   shard_name(first), shard_name(s));
+            return RETRY_BECAUSE("the nodes disagree: %s and %s differ on the epoch",
+                                 shard_name(first), shard_name(s));
         first = s, first_epoch = epoch;
     }
-    return READY;
+    return ATTEMPT_OK;
 }
 
-bool watch_before_opening(cluster *c, uint16_t from, uint16_t to)
+bool verify_before_migration(cluster *c, uint16_t from, uint16_t to)
 {
-    return await(check_epochs, c, c->login->timeout_ns) && unchanged_at(c, from, NULL) &&
-           unchanged_at(c, to, NULL);
+    return retry(check_epochs, c, c->login->timeout_ns) && verify_shard(c, from, NULL) &&
+           verify_shard(c, to, NULL);
 }
 
-bool watch_before_closing(cluster *c, unsigned slot, uint16_t from, uint16_t to)
+bool verify_before_handover(cluster *c, unsigned slot, uint16_t from, uint16_t to)
 {
     view_mark migrating = {slot, false}, importing = {slot, true};
     memcpy(migrating.peer_id, c->shards[to].id, ID_SIZE);
     memcpy(importing.peer_id, c->shards[from].id, ID_SIZE);
-    return unchanged_at(c, from, &migrating) && unchanged_at(c, to, &importing);
+    return verify_shard(c, from, &migrating) && verify_shard(c, to, &importing);
 }

@@ -8,12 +8,12 @@
 #define TOPOLOGY_CHANGED "the topology changed: "
 
 /* Asks every primary. */
-bool watch_all(cluster *c);
+bool verify_topology(cluster *c);
 
 /* Every primary serves and knows the newest epoch, and the move's two ends see no change. */
-bool watch_before_opening(cluster *c, uint16_t from, uint16_t to);
+bool verify_before_migration(cluster *c, uint16_t from, uint16_t to);
 
 /* The two ends see no change among the primaries, and both still have their marks. */
-bool watch_before_closing(cluster *c, unsigned slot, uint16_t from, uint16_t to);
+bool verify_before_handover(cluster *c, unsigned slot, uint16_t from, uint16_t to);
 
 #endif

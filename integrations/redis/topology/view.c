@@ -52,18 +52,18 @@ static bool parse_range(view *v, const char *word)
 
 static void parse_flags(view *v, view_node *node, char *flags)
 {
-    static const char *const troubles[][2] = {{"fail", "has failed"},
-                                              {"fail?", "isn't answering"},
-                                              {"handshake", "is still joining"},
-                                              {"noaddr", "has no address"}};
+    static const char *const faults[][2] = {{"fail", "has failed"},
+                                            {"fail?", "isn't answering"},
+                                            {"handshake", "is still joining"},
+                                            {"noaddr", "has no address"}};
     char *rest;
     for (char *flag = strtok_r(flags, ",", &rest); flag; flag = strtok_r(NULL, ",", &rest)) {
         node->primary |= !strcmp(flag, "master");
         if (!strcmp(flag, "myself"))
             v->myself = v->node_count;
-        for (size_t i = 0; i < sizeof troubles / sizeof *troubles; i++)
-            if (!strcmp(flag, troubles[i][0]))
-                node->trouble = troubles[i][1];
+        for (size_t i = 0; i < sizeof faults / sizeof *faults; i++)
+            if (!strcmp(flag, faults[i][0]))
+                node->fault = faults[i][1];
     }
 }
 
@@ -77,7 +77,7 @@ static bool parse_line(view *v, char *line, const address *from)
             return false;
     }
     const char *where = fields[FIELD_ADDRESS];
-    if (strlen(fields[FIELD_ID]) != ID_SIZE - 1 || v->node_count == NOBODY ||
+    if (strlen(fields[FIELD_ID]) != ID_SIZE - 1 || v->node_count == NO_NODE ||
         !address_parse(&node.address, where, strcspn(where, "@,"), from->host))
         return false;
     snprintf(node.id, ID_SIZE, "%s", fields[FIELD_ID]);
@@ -94,19 +94,19 @@ bool view_parse(view *v, char *text, const address *from)
 {
     char *rest;
     view_free(v);
-    v->myself = NOBODY;
+    v->myself = NO_NODE;
     memset(v->owner, 0xff, sizeof v->owner);
     for (char *line = strtok_r(text, "\r\n", &rest); line; line = strtok_r(NULL, "\r\n", &rest))
         if (!parse_line(v, line, from))
             return FAIL("%s: CLUSTER NODES: line %zu has an unknown form", from->text,
                         v->node_count + 1);
-    return v->myself != NOBODY || FAIL("%s: CLUSTER NODES has no \"myself\" line", from->text);
+    return v->myself != NO_NODE || FAIL("%s: CLUSTER NODES has no \"myself\" line", from->text);
 }
 
-bool view_fetch(view *v, server *s)
+bool view_fetch(view *v, connection *conn)
 {
-    const redisReply *reply = server_ask(s, REDIS_REPLY_STRING, "CLUSTER NODES");
-    return reply && view_parse(v, reply->str, &s->address);
+    const redisReply *reply = connection_call(conn, REDIS_REPLY_STRING, "CLUSTER NODES");
+    return reply && view_parse(v, reply->str, &conn->address);
 }
 
 void view_free(view *v)
@@ -135,5 +135,5 @@ const view_mark *view_mark_of(const view *v, unsigned slot)
 
 const char *view_owner_id(const view *v, unsigned slot)
 {
-    return v->owner[slot] == NOBODY ? "" : v->nodes[v->owner[slot]].id;
+    return v->owner[slot] == NO_NODE ? "" : v->nodes[v->owner[slot]].id;
 }

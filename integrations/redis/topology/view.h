@@ -7,7 +7,7 @@
 
 enum {
 
-    NOBODY = UINT16_MAX,
+    NO_NODE = UINT16_MAX,
     ID_SIZE = 41
 };
 
@@ -15,7 +15,7 @@ typedef struct view_node {
     char id[ID_SIZE], primary_id[ID_SIZE];
     address address;
     bool primary;
-    const char *trouble; /* "has failed" and the like, or NULL */
+    const char *fault; /* "has failed" and the like, or NULL */
 } view_node;
 
 /* An open slot. A node shows only its own marks. */
@@ -34,7 +34,7 @@ typedef struct view {
 
 /* Each replaces what `v` held, which is zeroed at first. `text` is cut up. */
 bool view_parse(view *v, char *text, const address *from);
-bool view_fetch(view *v, server *s);
+bool view_fetch(view *v, connection *conn);
 void view_free(view *v);
 
 const view_node *view_find(const view *v, const char *id);

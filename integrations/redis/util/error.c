@@ -3,9 +3,9 @@
 #include <stdarg.h>
 #include <string.h>
 
-static char cause[FAILURE_SIZE];
+static char cause[ERROR_MESSAGE_SIZE];
 
-void failure_set(const char *format, ...)
+void error_set(const char *format, ...)
 {
     char text[sizeof cause];
     va_list arguments;
@@ -15,7 +15,7 @@ void failure_set(const char *format, ...)
     memcpy(cause, text, sizeof cause);
 }
 
-const char *failure_text(void)
+const char *error_message(void)
 {
     return cause;
 }

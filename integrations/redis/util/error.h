@@ -8,13 +8,13 @@
 #include "common/terminal.h"
 
 enum {
-    FAILURE_SIZE = 1024
+    ERROR_MESSAGE_SIZE = 1024
 };
 
-#define FAIL(...) (failure_set(__VA_ARGS__), false)
+#define FAIL(...) (error_set(__VA_ARGS__), false)
 
-/* The arguments may include failure_text(). */
-void failure_set(const char *format, ...) CLI_PRINTF(1);
-const char *failure_text(void);
+/* The arguments may include error_message(). */
+void error_set(const char *format, ...) CLI_PRINTF(1);
+const char *error_message(void);
 
 #endif

@@ -4,14 +4,14 @@
 #include <signal.h>
 #include <unistd.h>
 
-static volatile sig_atomic_t stop_asked;
+static volatile sig_atomic_t received_signal;
 
-static void note_interrupt(int number)
+static void on_signal(int number)
 {
     static const char notice[] =
         "\nFinishing the current slot; interrupt again to leave it open.\n";
     int saved = errno;
-    stop_asked = number;
+    received_signal = number;
     ssize_t written = write(STDERR_FILENO, notice, sizeof notice - 1);
     (void)written;
     errno = saved;
@@ -20,18 +20,18 @@ static void note_interrupt(int number)
 void defer_interrupts(bool defer)
 {
     static const int numbers[] = {SIGINT, SIGTERM, SIGHUP};
-    struct sigaction action = {.sa_handler = defer ? note_interrupt : SIG_DFL,
+    struct sigaction action = {.sa_handler = defer ? on_signal : SIG_DFL,
                                .sa_flags = (int)(SA_RESETHAND | SA_RESTART)};
-    struct sigaction former;
+    struct sigaction previous;
     sigemptyset(&action.sa_mask);
     for (size_t i = 0; i < sizeof numbers / sizeof *numbers; i++) {
-        sigaction(numbers[i], &action, &former);
-        if (former.sa_handler == SIG_IGN && numbers[i] == SIGHUP) /* under nohup */
-            sigaction(numbers[i], &former, NULL);
+        sigaction(numbers[i], &action, &previous);
+        if (previous.sa_handler == SIG_IGN && numbers[i] == SIGHUP) /* under nohup */
+            sigaction(numbers[i], &previous, NULL);
     }
 }
 
 bool interrupted(void)
 {
-    return stop_asked;
+    return received_signal;
 }

@@ -13,12 +13,12 @@ static void *or_exit(void *block)
     return block;
 }
 
-void *allocate(size_t count, size_t size)
+void *xcalloc(size_t count, size_t size)
 {
     return or_exit(calloc(count ? count : 1, size));
 }
 
-void *grow(void *items, size_t count, size_t size)
+void *array_grow(void *items, size_t count, size_t size)
 {
     bool full = !(count & (count - 1));
     return full || !items ? or_exit(realloc(items, (2 * count + 1) * size)) : items;

@@ -5,12 +5,12 @@
 #include <stddef.h>
 
 /* Zeroed memory. Running out ends the process, which the next run repairs as it does a kill. */
-void *allocate(size_t count, size_t size) __attribute__((returns_nonnull));
+void *xcalloc(size_t count, size_t size) __attribute__((returns_nonnull));
 
 /* Makes room for one more item in an array that has only grown by this call. */
-void *grow(void *items, size_t count, size_t size) __attribute__((returns_nonnull));
+void *array_grow(void *items, size_t count, size_t size) __attribute__((returns_nonnull));
 
 #define APPEND(items, count, item) \
-    ((items) = grow(items, count, sizeof *(items)), (items)[(count)++] = (item))
+    ((items) = array_grow(items, count, sizeof *(items)), (items)[(count)++] = (item))
 
 #endif

@@ -4,17 +4,18 @@
 
 enum {
 
-    FIRST_PAUSE_NS = 500000,
-    LONGEST_PAUSE_NS = 200000000
+    FIRST_BACKOFF_NS = 500000,
+    BACKOFF_THRESHOLD_NS = 200000000
 };
 
-bool await(readiness (*check)(void *context), void *context, uint64_t timeout_ns)
+bool retry(attempt_result (*attempt)(void *context), void *context, uint64_t timeout_ns)
 {
     uint64_t deadline_ns = now_ns() + timeout_ns;
-    for (uint64_t pause_ns = FIRST_PAUSE_NS;; pause_ns *= pause_ns < LONGEST_PAUSE_NS ? 2 : 1) {
-        readiness state = check(context);
-        if (state != NOT_YET || now_ns() >= deadline_ns)
-            return state == READY;
-        sleep_until(now_ns() + pause_ns);
+    for (uint64_t backoff_ns = FIRST_BACKOFF_NS;;
+         backoff_ns *= backoff_ns < BACKOFF_THRESHOLD_NS ? 2 : 1) {
+        attempt_result result = attempt(context);
+        if (result != ATTEMPT_RETRY || now_ns() >= deadline_ns)
+            return result == ATTEMPT_OK;
+        sleep_until(now_ns() + backoff_ns);
     }
 }

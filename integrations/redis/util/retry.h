@@ -7,16 +7,17 @@
 
 #include "util/error.h"
 
-typedef enum readiness {
-    READY,
-    NOT_YET, /* gossip may still mend it */
-    BROKEN
-} readiness;
+typedef enum attempt_result {
+    ATTEMPT_OK,
+    ATTEMPT_RETRY, /* gossip may still mend it */
+    ATTEMPT_FAILED
+} attempt_result;
 
-#define NOT_YET_BECAUSE(...) (failure_set(__VA_ARGS__), NOT_YET)
-#define BROKEN_BECAUSE(...) (failure_set(__VA_ARGS__), BROKEN)
+#define RETRY_BECAUSE(...) (error_set(__VA_ARGS__), ATTEMPT_RETRY)
+#define FAILED_BECAUSE(...) (error_set(__VA_ARGS__), ATTEMPT_FAILED)
 
-/* Repeats `check`, which records why it isn't READY, while it says NOT_YET and time is left. */
-bool await(readiness (*check)(void *context), void *context, uint64_t timeout_ns);
+/* Repeats `attempt`, which records why it isn't READY, while it says ATTEMPT_RETRY and time is
+ * left. */
+bool retry(attempt_result (*attempt)(void *context), void *context, uint64_t timeout_ns);
 
 #endif

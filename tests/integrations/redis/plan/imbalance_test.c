@@ -8,8 +8,9 @@ static const struct {
     double busier, commands, commands_per_s;
     verdict expected;
 } cases[] = {
-    {1.04, 1e6, 1e5, EVEN},   {1.10, 1e6, 1e5, UNEVEN}, {1.10, 500, 100, WITHIN_NOISE},
-    {1.50, 500, 100, UNEVEN}, {2.00, 1e6, 99, IDLE},
+    {1.04, 1e6, 1e5, VERDICT_EVEN},         {1.10, 1e6, 1e5, VERDICT_UNEVEN},
+    {1.10, 500, 100, VERDICT_WITHIN_NOISE}, {1.50, 500, 100, VERDICT_UNEVEN},
+    {2.00, 1e6, 99, VERDICT_IDLE},
 };
 
 TEST_EACH(only_a_clear_excess_of_real_load_is_uneven, COUNT(cases))
@@ -22,7 +23,7 @@ TEST_EACH(only_a_clear_excess_of_real_load_is_uneven, COUNT(cases))
     c.shards = shards, c.shard_count = 2;
     for (int i = 0; i < SLOT_COUNT; i++)
         c.slots[i] = (hash_slot){i % 2, .rate = {i % 2 ? cases[_i].busier : 2 - cases[_i].busier}};
-    round_result r = assess(&c, &s);
+    round_result r = evaluate_round(&c, &s);
     ck_assert_int_eq(r.verdict, cases[_i].expected);
     ck_assert_uint_eq(r.hot_count, 0);
     free(r.measured.shards);

@@ -21,7 +21,7 @@ TEST(reads_addresses_slots_and_marks)
     ck_assert_str_eq(replica->address.host, "::1");
     ck_assert_str_eq(replica->address.text, "[::1]:7001");
     ck_assert_str_eq(replica->primary_id, A);
-    ASSERT(replica->trouble && !replica->primary && !v.nodes[v.myself].trouble);
+    ASSERT(replica->fault && !replica->primary && !v.nodes[v.myself].fault);
     ck_assert_str_eq(view_owner_id(&v, 99), A);
     ck_assert_str_eq(view_owner_id(&v, 100), "");
     ck_assert_str_eq(view_owner_id(&v, 101), A);
@@ -47,6 +47,6 @@ TEST_EACH(refuses_what_it_cannot_read, COUNT(malformed))
     char text[256];
     snprintf(text, sizeof text, "%s", malformed[_i]);
     ASSERT(!view_parse(&v, text, &asked));
-    ASSERT_CONTAINS(failure_text(), "seed:7000: CLUSTER NODES");
+    ASSERT_CONTAINS(error_message(), "seed:7000: CLUSTER NODES");
     view_free(&v);
 }
