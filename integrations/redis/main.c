@@ -1,4 +1,5 @@
-/* kvsched-redis: measure, plan, and with --apply move slots and measure again. */
+/* kvsched-redis: measure, plan, and with --apply move slots and measure again.
+ * docs/redis-reference.md describes the folders. */
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -26,7 +27,7 @@
 #include "util/memory.h"
 
 enum {
-    EXIT_INTERRUPTED = 130
+    EXIT_INTERRUPTED = 128 + SIGINT /* as a shell reports it */
 };
 
 typedef struct run {

@@ -7,6 +7,10 @@
 #include "topology/cluster.h"
 #include "util/error.h"
 
+/* Arbitrary bounds, which the error message in set_weight() repeats. */
+#define MIN_WEIGHT 1e-6
+#define MAX_WEIGHT 1e6
+
 enum {
     MIN_ID_PREFIX = 6 /* longer than a port, which would otherwise pass for an id */
 };
@@ -49,7 +53,7 @@ static bool set_weight(cluster *c, const char *item, size_t length)
     size_t name_length = strcspn(item, "=,");
     char *end = NULL;
     double weight = name_length < length ? strtod(item + name_length + 1, &end) : 0;
-    if (end != item + length || !(weight >= 1e-6 && weight <= 1e6))
+    if (end != item + length || !(weight >= MIN_WEIGHT && weight <= MAX_WEIGHT))
         return FAIL("--weight: \"%.*s\" is not NODE=WEIGHT, with a weight from 0.000001 to "
                     "1000000; --drain empties a primary",
                     (int)length, item);

@@ -11,13 +11,6 @@
 #include "util/error.h"
 #include "util/memory.h"
 
-enum {
-    OWNED_PASSWORD,
-    OWNED_WEIGHT,
-    OWNED_DRAIN,
-    OWNED_LEAVE
-};
-
 static const cli_command description = {
     "", "HOST:PORT",
     "Balance a Redis Cluster or Valkey by load. Without --apply it changes nothing.\n"
@@ -200,6 +193,6 @@ int settings_read(settings *s, int argc, char **argv)
 
 void settings_free(settings *s)
 {
-    for (size_t i = 0; i < sizeof s->owned / sizeof *s->owned; i++)
+    for (size_t i = 0; i < OWNED_STRINGS; i++)
         free(s->owned[i]);
 }

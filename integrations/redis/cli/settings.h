@@ -1,4 +1,4 @@
-/* The command line. */
+/* Parses the command line. */
 #ifndef REDIS_CLI_SETTINGS_H
 #define REDIS_CLI_SETTINGS_H
 
@@ -6,6 +6,17 @@
 
 #include "topology/cluster.h"
 
+/* The strings that the settings allocate: the password, and the lists joined from repeated flags.
+ */
+enum {
+    OWNED_PASSWORD,
+    OWNED_WEIGHT,
+    OWNED_DRAIN,
+    OWNED_LEAVE,
+    OWNED_STRINGS
+};
+
+/* The table in settings.c describes each flag. A limit of UINT64_MAX means "unlimited". */
 typedef struct settings {
     kvsched_options base;
     bool monitor, apply, replace, askpass, auth_warning;
@@ -16,8 +27,8 @@ typedef struct settings {
     login login;
 
     address seed;
-    bool balanced[DIMENSIONS];
-    char *owned[4]; /* the password, and the lists joined from repeated flags */
+    bool balanced[DIMENSIONS]; /* parsed from `balance`; at least one is set */
+    char *owned[OWNED_STRINGS];
 } settings;
 
 /* Returns CLI_CONTINUE, or the exit status after --help or a mistake. Wipes a password from

@@ -5,13 +5,18 @@
 
 #include "common/terminal.h"
 
+enum {
+    MAX_PORT = 65535,
+    MAX_PORT_DIGITS = 5
+};
+
 bool address_parse(address *out, const char *text, size_t length, const char *fallback)
 {
     size_t digits_at = length;
     while (digits_at && text[digits_at - 1] >= '0' && text[digits_at - 1] <= '9')
         digits_at--;
-    if (!digits_at || text[digits_at - 1] != ':' || digits_at == length || length - digits_at > 5 ||
-        digits_at > sizeof out->host)
+    if (!digits_at || text[digits_at - 1] != ':' || digits_at == length ||
+        length - digits_at > MAX_PORT_DIGITS || digits_at > sizeof out->host)
         return false;
     int port = 0, host_length = (int)digits_at - 1;
     for (size_t i = digits_at; i < length; i++)
@@ -25,5 +30,5 @@ bool address_parse(address *out, const char *text, size_t length, const char *fa
     memcpy(out->host, host, sizeof host);
     out->port = port;
     snprintf(out->text, sizeof out->text, strchr(host, ':') ? "[%s]:%d" : "%s:%d", host, port);
-    return port <= 65535;
+    return port <= MAX_PORT;
 }

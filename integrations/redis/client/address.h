@@ -5,10 +5,14 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+enum {
+    HOST_SIZE = 256 /* a DNS name has at most 255 bytes */
+};
+
 typedef struct address {
-    char host[256];
+    char host[HOST_SIZE]; /* printable, and without brackets */
     int port;
-    char text[272];
+    char text[HOST_SIZE + 16]; /* HOST:PORT, or [HOST]:PORT for IPv6 */
 } address;
 
 /* Reads HOST:PORT, where an IPv6 host may be in brackets. An empty host becomes `fallback`. */

@@ -5,7 +5,13 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "util/clock.h"
 #include "util/error.h"
+
+enum {
+    SECOND_US = 1000000,
+    COMMAND_LABEL_SIZE = 48 /* room for the longest command that an error message names */
+};
 
 void connection_close(connection *conn)
 {
@@ -19,7 +25,7 @@ static bool fail_and_close(connection *conn, const char *operation)
 {
     if (conn->context && conn->context->err == REDIS_ERR_IO && errno == EAGAIN)
         error_set("%s: %s: no reply within the --timeout of %g s", conn->address.text, operation,
-                  (double)conn->login->timeout_ns / 1e9);
+                  (double)conn->login->timeout_ns / SECOND_NS);
     else
         error_set("%s: %s: %s", conn->address.text, operation,
                   conn->context ? conn->context->errstr : "out of memory");
@@ -38,8 +44,9 @@ static bool authenticate(connection *conn)
 
 static bool open_if_closed(connection *conn)
 {
-    uint64_t timeout_us = conn->login->timeout_ns / 1000;
-    struct timeval timeout = {(time_t)(timeout_us / 1000000), (suseconds_t)(timeout_us % 1000000)};
+    uint64_t timeout_us = conn->login->timeout_ns / MICROSECOND_NS;
+    struct timeval timeout = {(time_t)(timeout_us / SECOND_US),
+                              (suseconds_t)(timeout_us % SECOND_US)};
     if (conn->context)
         return true;
     conn->context = redisConnectWithTimeout(conn->address.host, conn->address.port, timeout);
@@ -115,7 +122,7 @@ const redisReply *connection_expect(connection *conn, int type, const char *comm
 
 const redisReply *connection_call(connection *conn, int type, const char *format, ...)
 {
-    char command[48];
+    char command[COMMAND_LABEL_SIZE];
     const char *operands = strstr(format, " %");
     snprintf(command, sizeof command, "%.*s",
              (int)(operands ? (size_t)(operands - format) : strlen(format)), format);

@@ -2,14 +2,15 @@
 
 #include "measure/smoothing.h"
 
-/* A slot that is empty and was never named takes no share. */
+/* A slot that is empty and is not in the sample takes no share. */
 static bool takes_share(const cluster *c, size_t shard_index, const slot_sample *samples,
                         unsigned slot)
 {
     return c->slots[slot].owner == shard_index && (c->slots[slot].keys || samples[slot].commands);
 }
 
-/* Commands expected beyond those seen are taken to be average ones. */
+/* Scales a slot's sum to its smoothed count of commands. Those that are predicted beyond the ones
+ * that were seen are given the mean cost. */
 static double smoothed(const slot_sample *sample, int quantity, const double *expected, double mean)
 {
     double seen = sample->commands;

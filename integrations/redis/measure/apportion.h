@@ -4,7 +4,7 @@
 
 #include "measure/monitor.h"
 
-/* Sets the rates of a shard's slots, by sharing out its `totals` for a second. */
+/* Sets the rates of a shard's slots. `totals` are the shard's own rates, per second. */
 void apportion_load(cluster *c, size_t shard_index, const slot_sample *samples,
                     const double totals[SAMPLED_QUANTITIES]);
 

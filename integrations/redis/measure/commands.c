@@ -7,8 +7,8 @@
 #include "client/info.h"
 #include "util/memory.h"
 
-/* A command's own time leaves out reading, parsing and replying, which for a simple one take about
- * three times as long again. */
+/* The time that INFO gives for a command leaves out reading, parsing and replying. For a simple
+ * command, those take about three times as long as running it. */
 #define OVERHEAD_US 3.0
 
 static const char stat_prefix[] = "\ncmdstat_";
@@ -19,6 +19,7 @@ static const char key_count_second[] =
     " eval evalsha eval_ro evalsha_ro fcall fcall_ro blmpop bzmpop ";
 static const char after_streams[] = " xread xreadgroup ";
 
+/* These return all of a key's value. */
 static const char full_value_reads[] =
     " get mget getex getdel getset dump hgetall hkeys hvals smembers "
     "json.get ";
@@ -65,7 +66,7 @@ void commands_add(command_table *table, const char *info)
 static void describe(command *c, const redisReply *entry)
 {
     enum {
-        FIRST_KEY = 3
+        FIRST_KEY = 3 /* the index of "first key" in a reply to COMMAND INFO */
     };
     c->returns_value = is_among(full_value_reads, c->name);
     if (is_among(key_count_first, c->name) || is_among(key_count_second, c->name)) {

@@ -5,9 +5,10 @@
 #include "client/connection.h"
 
 enum {
-    COMMAND_NAME_SIZE = 48
+    COMMAND_NAME_SIZE = 48 /* an arbitrary bound, above any built-in "command|subcommand" */
 };
 
+/* Where a command has its first key. The command's name is word 0. */
 typedef enum key_spec {
     NO_KEY,
     KEY_AT,           /* the word at `position` */
@@ -19,10 +20,11 @@ typedef struct command {
     char name[COMMAND_NAME_SIZE]; /* "get", "xgroup|create" */
     key_spec key_spec;
     unsigned position;
-    bool returns_value; /* its reply grows with the key */
-    double calls, total_us;
+    bool returns_value;     /* its reply grows with the key */
+    double calls, total_us; /* summed over the primaries; `calls` is at least 1 */
 } command;
 
+/* The names are distinct, and sorted once commands_describe() has succeeded. */
 typedef struct command_table {
     command *commands;
     size_t count;

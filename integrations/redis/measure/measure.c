@@ -20,8 +20,8 @@
 #define OR_MONITOR "add --monitor to sample its commands with a short MONITOR"
 
 enum {
-    MAX_INTERVALS = 3,
-    PROGRESS_NS = 100000000
+    MAX_INTERVALS = 3, /* arbitrary: the tries at an interval in which no counter is reset */
+    PROGRESS_NS = 100 * MILLISECOND_NS /* between updates of the progress bar */
 };
 
 typedef struct shard_reading {
@@ -93,7 +93,7 @@ static void wait_interval(uint64_t interval_ns)
 
 static double seconds_between(const shard_reading *a, const shard_reading *b)
 {
-    return (double)(b->at_ns - a->at_ns) / 1e9;
+    return (double)(b->at_ns - a->at_ns) / SECOND_NS;
 }
 
 static double counter_delta(const shard_reading *a, const shard_reading *b, const char *counter)
@@ -113,7 +113,8 @@ static const shard *compute_rates(const measure_state *m, cluster *c, const read
             continue;
         s->commands = counter_delta(a, b, "total_commands_processed");
         s->commands_per_s = s->commands / seconds_between(a, b);
-        /* These only rise with time, so they show a reset that traffic has since made up for. */
+        /* Connections accumulate slowly, so their count shows a reset even after new traffic has
+         * brought the count of commands back up. */
         if (s->commands < 0 || counter_delta(a, b, "total_connections_received") < 0)
             return s;
         if (!m->uses_monitor &&

@@ -4,9 +4,10 @@
 
 #include "cli/settings.h"
 
+/* What one measurement leaves for the next. Once set, neither flag is cleared. */
 typedef struct measure_state {
-    bool sizes_estimated; /* sizes move with their slots, so once is enough */
-    bool uses_monitor;    /* a primary has no statistics */
+    bool sizes_estimated; /* sizes move with their slots, so one estimate is enough */
+    bool uses_monitor;    /* some primary has no slot statistics, so all are sampled by MONITOR */
 } measure_state;
 
 /* `m` starts zeroed, and is kept from one measurement to the next. */

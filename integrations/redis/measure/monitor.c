@@ -17,17 +17,20 @@
 #include "util/memory.h"
 
 enum {
-    MAX_LINES = 50000, /* from one primary */
+    /* Arbitrary bounds on the feed from one primary. */
+    MAX_LINES = 50000,
     MAX_BYTES = 64 << 20,
-    SHORT_REPLY_BYTES = 8,
+    SHORT_REPLY_BYTES = 8,  /* a rough size for a reply such as "+OK" or an integer */
     KEY_OVERHEAD_BYTES = 48 /* what MEMORY USAGE counts beside the name and the value */
 };
 
+/* A command that returned whole values, whose size is looked up after the sample. */
 typedef struct value_read {
     key_name key; /* a copy */
     size_t values;
 } value_read;
 
+/* The MONITOR connection to one primary. */
 typedef struct feed {
     connection connection;
     size_t lines, bytes;
@@ -103,7 +106,7 @@ static bool read_feeds_until(sampler *s, uint64_t deadline_ns)
             sockets[i] = (struct pollfd){context ? context->fd : -1, POLLIN};
             open += context != NULL;
         }
-        if (open && poll(sockets, count, (int)((deadline_ns - now) / 1000000 + 1)) > 0)
+        if (open && poll(sockets, count, (int)((deadline_ns - now) / MILLISECOND_NS + 1)) > 0)
             for (size_t i = 0; ok && i < count; i++)
                 ok = !sockets[i].revents || read_feed(s, i);
     }

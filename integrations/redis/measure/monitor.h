@@ -6,9 +6,9 @@
 #include "topology/cluster.h"
 
 typedef enum sampled_quantity {
-    SAMPLED_CPU,
-    SAMPLED_IN,
-    SAMPLED_OUT,
+    SAMPLED_CPU, /* microseconds */
+    SAMPLED_IN,  /* bytes of requests */
+    SAMPLED_OUT, /* bytes of replies */
     SAMPLED_QUANTITIES
 } sampled_quantity;
 
@@ -17,8 +17,8 @@ typedef struct slot_sample {
     double sum[SAMPLED_QUANTITIES];
 } slot_sample;
 
-/* Adds to SLOT_COUNT `samples`. A busy primary is let go early, as MONITOR slows it, and it buffers
- * without limit for a reader that falls behind. */
+/* Adds to SLOT_COUNT `samples`. The feed of a busy primary is closed early, because MONITOR slows
+ * the server, which also buffers without limit for a reader that falls behind. */
 bool monitor_sample(cluster *c, const command_table *table, uint64_t duration_ns,
                     slot_sample *samples);
 

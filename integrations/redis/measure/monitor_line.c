@@ -6,8 +6,12 @@
 
 #include "measure/commands.h"
 
+/* What a line has in place of the client's address if a script ran the command. */
+#define SCRIPT_CLIENT " lua"
+
 enum {
-    FRAMING_BYTES = 7 /* "$NN\r\n" and "\r\n" */
+    SCRIPT_CLIENT_LENGTH = sizeof SCRIPT_CLIENT - 1,
+    FRAMING_BYTES = 7 /* "$NN\r\n" and "\r\n", which the protocol puts around each word */
 };
 
 /* Reads what follows a backslash. */
@@ -71,7 +75,8 @@ bool monitor_line_parse(monitor_line *line, char *text, const command_table *tab
     char *cursor = strstr(text, "] \"");
     key_name previous, word;
     *line = (monitor_line){.word_count = 1};
-    line->scripted = cursor && cursor - text >= 4 && !strncmp(cursor - 4, " lua", 4);
+    line->scripted = cursor && cursor - text >= SCRIPT_CLIENT_LENGTH &&
+                     !strncmp(cursor - SCRIPT_CLIENT_LENGTH, SCRIPT_CLIENT, SCRIPT_CLIENT_LENGTH);
     if (!cursor || !next_word(&cursor, &previous))
         return false;
     line->command = commands_find(table, lowered(previous));

@@ -6,9 +6,11 @@
 #include "common/terminal.h"
 #include "util/memory.h"
 
+/* All three are arbitrary. */
 enum {
-    PIPELINE_DEPTH = 128, /* commands that run between two of a client's */
-    SAMPLED_KEYS = 8
+    PIPELINE_DEPTH = 128,         /* bounds how long a batch of our commands delays clients */
+    SAMPLED_KEYS = 8,             /* from each slot, for the first estimate */
+    HUGE_SLOT_SAMPLED_KEYS = 1000 /* from a slot with too many keys to list */
 };
 
 static bool read_size(connection *conn, uint64_t *bytes)
@@ -98,7 +100,7 @@ static void estimate(hash_slot *slot, const uint64_t *bytes, size_t count)
         slot->bytes += (sum - largest) / (count - 1) * (slot->keys - count);
 }
 
-/* Surveys `count` slots of one shard in two round trips. */
+/* Estimates `count` consecutive slots of one shard, with pipelined commands. */
 static bool estimate_range(cluster *c, unsigned first, unsigned count)
 {
     connection *conn = &c->shards[c->slots[first].owner].connection;
@@ -147,7 +149,8 @@ bool sizes_scan_slot(cluster *c, unsigned slot)
     if (!sizes_count_keys(conn, slot, &known->keys))
         return false;
     known->scanned =
-        key_list_fetch(&list, conn, slot, known->keys > MAX_LISTED_KEYS ? 1000 : MAX_LISTED_KEYS);
+        key_list_fetch(&list, conn, slot,
+                       known->keys > MAX_LISTED_KEYS ? HUGE_SLOT_SAMPLED_KEYS : MAX_LISTED_KEYS);
     if (known->scanned)
         estimate(known, list.bytes, list.count);
     key_list_free(&list);

@@ -5,9 +5,11 @@
 #include "topology/cluster.h"
 
 enum {
-    /* A slot's keys can only be listed all at once, which itself stalls the server. */
+    /* A slot's keys can only be listed all at once, which stalls the server. The bound is
+     * arbitrary. */
     MAX_LISTED_KEYS = 500000,
-    /* How many elements of a collection the server looks at. */
+    /* How many elements of a collection MEMORY USAGE samples, for a rough or a close estimate. Both
+     * are arbitrary. */
     FEW_ELEMENTS = 16,
     MANY_ELEMENTS = 1024
 };
@@ -33,7 +35,7 @@ bool sizes_count_keys(connection *conn, unsigned slot, uint64_t *count);
 /* Estimates every slot from a few of its keys. */
 bool sizes_estimate_slots(cluster *c);
 
-/* Sizes one slot from all of its keys. */
+/* Sizes one slot from all of its keys, or from a large sample if it has over MAX_LISTED_KEYS. */
 bool sizes_scan_slot(cluster *c, unsigned slot);
 
 #endif

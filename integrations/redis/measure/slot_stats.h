@@ -21,8 +21,8 @@ typedef enum stats_support {
 stats_support slot_stats_parse(const redisReply *reply, const cluster *c, size_t shard_index,
                                slot_counters *counters);
 
-/* Sets the rates of the shard's slots. False if a counter fell: when it was reset can't be known,
- * and nor can the rates. */
+/* Sets the rates of the shard's slots. Returns false if a counter fell, because the time of the
+ * reset is unknown, and so the rates are too. */
 bool slot_stats_rates(cluster *c, size_t shard_index, const slot_counters *earlier,
                       const slot_counters *later, double seconds);
 

@@ -3,12 +3,16 @@
 #include <float.h>
 #include <math.h>
 
+/* Keeps the weights above the denormal range, where arithmetic is slow. */
+#define MIN_MIXTURE_WEIGHT 1e-100
+
+/* Both are arbitrary. */
 enum {
-    RATES = 48,
-    EM_ITERATIONS = 300
+    RATES = 48,         /* the components of the mixture */
+    EM_ITERATIONS = 300 /* of expectation-maximization, which fits their weights */
 };
 
-/* Dense near zero, where most slots are. */
+/* The grid of rates is cubic, so that it is dense near zero, where most slots are. */
 static double rate_at(int index)
 {
     return SMOOTHED_COUNTS * pow((index + 1.0) / RATES, 3);
@@ -37,6 +41,6 @@ void smooth_counts(const double slots_seen[SMOOTHED_COUNTS], double expected[SMO
                 next[r] += slots_seen[count] * (weight[r] * likelihood[count][r] / total);
         }
         for (int r = 0; r < RATES; r++)
-            weight[r] = fmax(next[r], 1e-100); /* denormal numbers are slow */
+            weight[r] = fmax(next[r], MIN_MIXTURE_WEIGHT);
     }
 }

@@ -9,7 +9,8 @@
 #include "util/error.h"
 #include "util/interrupt.h"
 
-/* As in the planner. What is left is for clients' writes, and for the error of an estimate. */
+/* The share of its maxmemory that a target may reach, as in the planner. The rest is left for
+ * clients' writes, and for errors in the estimates. */
 #define MAX_FILL 0.95
 
 /* A full target refuses keys or evicts others. While a key is restored, it is there twice. */
@@ -40,7 +41,7 @@ static block_reason find_block_reason(const executor *e, const slot_move *move,
         return BLOCK_LAST_SLOT;
     if (!e->remaining.moves || slot->bytes > e->remaining.bytes)
         return BLOCK_BUDGET;
-    if (keys_on_target) /* they would come back to life */
+    if (keys_on_target) /* the target would start to serve these stale keys */
         return BLOCK_STRAY_KEYS;
     return has_room(&c->shards[move->to], slot, MAX_FILL) ? BLOCK_NONE : BLOCK_MAXMEMORY;
 }
@@ -92,7 +93,7 @@ bool executor_move(executor *e, slot_move *move)
     return move->done = true;
 }
 
-/* A source that lost its mark in a failover lets clients make anew the keys that had moved. Neither
+/* A source that lost its mark in a failover lets clients recreate the keys that had moved. Neither
  * copy then has all the writes, so the choice is the operator's. */
 static bool check_no_conflicting_keys(cluster *c, const open_slot *open)
 {

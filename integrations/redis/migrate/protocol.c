@@ -13,11 +13,14 @@
 #include "util/error.h"
 #include "util/retry.h"
 
-/* Both ends serve nobody during a MIGRATE, so each carries little. */
 enum {
+    /* A MIGRATE blocks both servers, so a batch is small. These three are arbitrary. */
     BATCH_KEYS = 100,
     BATCH_BYTES = 256 << 10,
+    MIN_BATCHES_PER_S = 10, /* at a low --rate, batches get smaller, not rarer */
+    /* Room for the keys, and for the arguments that migrate() puts before them. */
     MAX_ARGUMENTS = BATCH_KEYS + 12,
+    /* An arbitrary margin over one batch for each key, before a move is taken to be endless. */
     SPARE_BATCHES = 100
 };
 
@@ -26,7 +29,8 @@ typedef struct argument_list {
     size_t sizes[MAX_ARGUMENTS], count;
 } argument_list;
 
-/* Each has a bad argument, which a server looks at only once the login has passed. */
+/* A name and a command that tests the permission for it. Each has a bad argument, so it does
+ * nothing: a server checks permissions before arguments. */
 static const char *const probes[][2] = {
     {"CLUSTER SETSLOT", "CLUSTER SETSLOT none STABLE"},
     {"MIGRATE", "MIGRATE none none none none none"},
@@ -69,7 +73,7 @@ static bool migrate(connection *source, const address *target, const key_name *k
     const login *l = source->login;
     char port[12], timeout_ms[24];
     snprintf(port, sizeof port, "%d", target->port);
-    snprintf(timeout_ms, sizeof timeout_ms, "%" PRIu64, l->timeout_ns / 2000000);
+    snprintf(timeout_ms, sizeof timeout_ms, "%" PRIu64, l->timeout_ns / MILLISECOND_NS / 2);
     const char *auth = !l->password ? NULL : l->user ? "AUTH2" : "AUTH";
     const char *head[] = {"MIGRATE", target->host, port,    "",          "0",   timeout_ms,
                           "REPLACE", auth,         l->user, l->password, "KEYS"};
@@ -86,14 +90,15 @@ static bool migrate(connection *source, const address *target, const key_name *k
 static bool send_batch(connection *source, const address *target, const key_list *list,
                        rate_limiter *limiter, uint64_t *sent_keys)
 {
-    uint64_t tenth = limiter->bytes_per_s / 10,
-             max_bytes = tenth < BATCH_BYTES ? tenth : BATCH_BYTES;
+    uint64_t allowed = limiter->bytes_per_s / MIN_BATCHES_PER_S;
+    uint64_t max_bytes = allowed < BATCH_BYTES ? allowed : BATCH_BYTES;
     uint64_t bytes = list->bytes[0];
     size_t count = 1;
     while (count < list->count && count < BATCH_KEYS && bytes + list->bytes[count] <= max_bytes)
         bytes += list->bytes[count++];
     sleep_until(limiter->next_ns);
-    limiter->next_ns = now_ns() + (uint64_t)(1e9 * (double)bytes / (double)limiter->bytes_per_s);
+    limiter->next_ns =
+        now_ns() + (uint64_t)(SECOND_NS * (double)bytes / (double)limiter->bytes_per_s);
     *sent_keys += count;
     return migrate(source, target, list->keys, count);
 }
@@ -163,19 +168,19 @@ bool migration_broadcast_owner(cluster *c, unsigned slot, uint16_t from, uint16_
         !(source->emptied && strstr(error_message(), "SETSLOT only with")))
         return false;
     c->slots[slot].open = false;
-    /* The others would learn by gossip, so a failure here is left for the next check to judge. */
+    /* The others would learn by gossip, so a failure here is left to the next verification. */
     for (shard *other = c->shards; other < c->shards + c->shard_count; other++)
         if (other != source && other != target && !other->emptied)
             set_slot(other, slot, "NODE", target->id);
     return true;
 }
 
+/* A target that has yet to learn of the failover replies that the node "is not a" primary. */
 static attempt_result try_set_promoted_owner(void *setslot)
 {
     if (send_setslot(setslot))
         return ATTEMPT_OK;
-    return strstr(error_message(), "is not a ") ? ATTEMPT_RETRY
-                                                : ATTEMPT_FAILED; /* yet to hear of the failover */
+    return strstr(error_message(), "is not a ") ? ATTEMPT_RETRY : ATTEMPT_FAILED;
 }
 
 /* If the source has been demoted, the target would refuse all its clients until the next run. */
@@ -190,7 +195,8 @@ static void keep_target_serving(shard *source, shard *target, unsigned slot)
     view_free(&v);
 }
 
-/* A failover shows as an obscure error from MIGRATE, so the topology's account is preferred. */
+/* A failover shows as an obscure error from MIGRATE, so a change of the topology is reported in
+ * its place, if one is found. */
 static bool fail_migration(cluster *c, unsigned slot, uint16_t from, uint16_t to)
 {
     char cause[ERROR_MESSAGE_SIZE];

@@ -1,7 +1,7 @@
-/* The protocol that moves one slot. Its order is what keeps the keys:
+/* The protocol that moves one slot. No key is lost as long as the steps are in this order:
  *
  *   1. SETSLOT IMPORTING on the target, then MIGRATING on the source.
- *   2. MIGRATE until the source has no keys. It now sends clients on for any key that it lacks.
+ *   2. MIGRATE until the source has no keys. It answers ASK for any key that it lacks.
  *   3. SETSLOT NODE on the target, the source, and the other primaries. Sent any earlier, the
  *      target answers OK and the source drops the keys that it still has.
  *
@@ -12,9 +12,10 @@
 
 #include "topology/cluster.h"
 
-/* Keeps moves under a rate. */
+/* Limits the rate at which keys are sent. */
 typedef struct rate_limiter {
-    uint64_t bytes_per_s, next_ns;
+    uint64_t bytes_per_s; /* always positive */
+    uint64_t next_ns;     /* the earliest time for the next batch */
 } rate_limiter;
 
 /* Fails if the login lacks a command that a move needs, which would leave a slot open. */
@@ -24,10 +25,11 @@ bool migration_check_permissions(cluster *c);
 bool migration_mark_target(cluster *c, unsigned slot, uint16_t to);
 bool migration_unmark_target(cluster *c, unsigned slot, uint16_t to);
 
-/* All the rest, from the slot's owner. */
+/* The rest of step 1, and steps 2 and 3. The source is the slot's owner. */
 bool migration_finish(cluster *c, unsigned slot, uint16_t to, rate_limiter *limiter);
 
-/* Brings back a target that is down for want of an owner of its open slot. It keeps its mark. */
+/* Tells a target who owns its open slot, if it is down because it knows no owner. The target keeps
+ * its mark. */
 bool migration_restore_owner(cluster *c, const open_slot *open);
 
 /* The rest of step 3, for a slot that its target owns already. */

@@ -4,7 +4,7 @@
 
 #include "cli/settings.h"
 
-/* Why a slot stays where it is. */
+/* block_reason_labels says what each means. */
 typedef enum block_reason {
     BLOCK_NONE,
     BLOCK_LARGE_KEY,
@@ -21,12 +21,13 @@ typedef enum block_reason {
 } block_reason;
 
 typedef struct block_reason_label {
-    const char *name, *text; /* the text follows "slot N" */
+    const char *name; /* for JSON */
+    const char *text; /* completes a sentence that starts with "slot N" */
 } block_reason_label;
 
 extern const block_reason_label block_reason_labels[BLOCK_REASONS];
 
-/* What is known of a slot's keys that forbids moving it. */
+/* Returns BLOCK_NONE unless the size or the number of the slot's keys forbids moving it. */
 block_reason block_reason_of_keys(const hash_slot *slot, const settings *s);
 
 #endif

@@ -6,6 +6,7 @@
 #include "topology/cluster.h"
 #include "util/memory.h"
 
+/* An excess counts only if it is this many standard errors, as for the usual 95% confidence. */
 #define STANDARD_ERRORS 2.0
 
 bool shard_takes_slots(const shard *s)
@@ -81,7 +82,7 @@ balance compute_balance(const cluster *c, const settings *s, const slot_move *mo
     return b;
 }
 
-/* A count of n commands is uncertain by its square root. */
+/* Commands are taken to be Poisson, so a count of n has a relative error of 1 / sqrt(n). */
 static verdict find_verdict(const cluster *c, const settings *s, const balance *b)
 {
     for (dimension d = 0; d < DIMENSIONS; d++) {

@@ -1,4 +1,4 @@
-/* How even the measured loads are. A shard that is left alone counts in no fair share. */
+/* Computes how uneven the loads are. An excluded shard counts in no fair share. */
 #ifndef REDIS_PLAN_IMBALANCE_H
 #define REDIS_PLAN_IMBALANCE_H
 
@@ -6,10 +6,10 @@
 
 bool shard_takes_slots(const shard *s);
 
-/* Some shard that is to be drained still has slots. */
+/* Whether a draining shard still has slots. */
 bool is_draining(const cluster *c);
 
-/* Load is too low to be worth a move. */
+/* Whether the load is too low to be worth a move. */
 bool is_idle(const cluster *c, const settings *s);
 
 /* The loads as `moves` would leave them. The caller frees `shards`. */

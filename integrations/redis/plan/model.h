@@ -7,10 +7,10 @@
 
 typedef struct model {
     kvsched_cluster *cluster;
-    block_reason pin_reasons[SLOT_COUNT]; /* why each pinned region is pinned */
+    block_reason pin_reasons[SLOT_COUNT]; /* a slot's region is pinned unless this is BLOCK_NONE */
 } model;
 
-/* With `drain_only`, every slot outside a drained shard is pinned. The caller destroys
+/* With `drain_only`, every slot outside a draining shard is pinned. The caller destroys
  * `m->cluster`, even after a failure. */
 bool model_build(model *m, const cluster *c, const settings *s, bool drain_only);
 

@@ -12,12 +12,14 @@
 #include "util/error.h"
 #include "util/memory.h"
 
-/* A plan that ends on the tolerance is over it again at the next measurement. */
+/* A plan aims at this fraction of the tolerance, because one that ended just on the tolerance would
+ * be over it again at the next measurement. The value is arbitrary. */
 #define TARGET_FRACTION 0.5
 
+/* Both are arbitrary. */
 enum {
-    MAX_PLANS = 8,
-    SIZE_SLACK_BYTES = 16384
+    MAX_PLANS = 8,           /* in one round, while scans keep correcting the sizes */
+    SIZE_SLACK_BYTES = 16384 /* a slot may be 1.5 times its estimate, and this much more */
 };
 
 typedef struct planner {
@@ -57,7 +59,8 @@ static bool make_plan(planner *p, bool drain_only)
         return false;
     if (after <= tolerance)
         return true;
-    /* The planner spends less on a goal that is out of reach, and the tolerance may not be. */
+    /* The planner makes less effort for a goal that it can't reach, so try the whole tolerance.
+     */
     if (!run_planner(p, tolerance, &relaxed, &relaxed_after))
         return false;
     kvsched_plan_destroy(relaxed_after <= after ? p->plan : relaxed);
@@ -65,7 +68,7 @@ static bool make_plan(planner *p, bool drain_only)
     return true;
 }
 
-/* A survey's sample can miss a large key. Sets `*surprised` if the plan rests on a wrong size. */
+/* The first estimate can miss a large key. Sets `*replan` if the plan rests on a wrong size. */
 static bool scan_chosen_slots(planner *p, bool *replan)
 {
     kvsched_plan_summary summary;
@@ -120,7 +123,8 @@ static block_reason reason_for(const planner *p, const kvsched_blocker *blocker)
     }
 }
 
-/* The planner's blockers include shards that only missed the aim. */
+/* The planner also reports shards that missed its target but are within the tolerance.
+ */
 static bool misses_goal(const planner *p, const round_result *r, size_t index)
 {
     for (dimension d = 0; d < DIMENSIONS; d++)

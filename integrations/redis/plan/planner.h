@@ -4,7 +4,7 @@
 
 #include "plan/round.h"
 
-/* Adds a plan to an assessed round. It looks at every key of the slots that it chooses. */
+/* Adds a plan to a round from evaluate_round(). It scans the keys of the slots that it chooses. */
 bool plan_round(round_result *r, cluster *c, const settings *s, budget remaining);
 
 #endif

@@ -11,7 +11,7 @@
 
 typedef struct chart_data {
     const cluster *cluster;
-    const balance *series[3];
+    const balance *series[3]; /* measured, planned, and measured after */
     dimension dimension;
 } chart_data;
 

@@ -5,6 +5,11 @@
 #include "topology/cluster.h"
 #include "util/error.h"
 
+enum {
+    FORMAT_VERSION = 1,
+    SIGNIFICANT_DIGITS = 12 /* arbitrary; few enough to hide binary rounding errors */
+};
+
 static const char *name_at(const report *r, size_t index)
 {
     return shard_name(&r->cluster->shards[index]);
@@ -114,14 +119,15 @@ bool report_print_json(const report *r)
             json_array_append_new(balanced, json_string(dimension_names[d]));
     const char *source = !r->round_count ? NULL : r->sampled ? "monitor" : "slot-stats";
     json_t *all =
-        json_pack("{siss?ss?sosfsbsbsosososIsIso}", "version", 1, "server",
+        json_pack("{siss?ss?sosfsbsbsosososIsIso}", "version", FORMAT_VERSION, "server",
                   r->cluster ? r->cluster->version : NULL, "source", source, "balance", balanced,
                   "tolerance", r->tolerance, "apply", r->applying, "interrupted", r->interrupted,
                   "error", error_json(r->error), "primaries", primaries_json(r), "open_slots",
                   open_slots_json(r), "moved_slots", (json_int_t)r->moved_slots, "moved_bytes",
                   (json_int_t)r->moved_bytes, "rounds", rounds_json(r));
     bool printed =
-        all && !json_dumpf(all, stdout, JSON_INDENT(1) | JSON_REAL_PRECISION(12)) && puts("") >= 0;
+        all && !json_dumpf(all, stdout, JSON_INDENT(1) | JSON_REAL_PRECISION(SIGNIFICANT_DIGITS)) &&
+        puts("") >= 0;
     json_decref(all);
     return printed || FAIL("can't write the results");
 }

@@ -9,7 +9,8 @@
 #include "util/memory.h"
 
 enum {
-    MAX_ROWS = 20
+    MAX_ROWS = 20, /* of a list, so that it fits a screen; the JSON has them all */
+    MILLISECOND_US = 1000
 };
 
 typedef struct cell {
@@ -30,7 +31,7 @@ static cell format_load(dimension d, double load)
 {
     cell result;
     if (d == CPU)
-        snprintf(result.text, sizeof result.text, "%.2f ms/s", load / 1000);
+        snprintf(result.text, sizeof result.text, "%.2f ms/s", load / MILLISECOND_US);
     else
         snprintf(result.text, sizeof result.text, "%s%s", cli_size((uint64_t)load).text,
                  d == NETWORK ? "/s" : "");

@@ -5,13 +5,13 @@
 #include "common/table.h"
 #include "report/report.h"
 
-/* Where sentences and tables go. */
+/* An output format. `table` may be NULL, except for report_write_round(). */
 typedef struct report_writer {
     void (*paragraph)(const char *format, ...) CLI_PRINTF(1);
     bool (*table)(cli_table table);
 } report_writer;
 
-/* The text comes in parts, as an operator wants the plan before the moves. */
+/* The sections are written separately, so that an operator sees the plan before the moves start. */
 void report_write_open_slots(const report_writer *out, const report *r);
 void report_write_round(const report_writer *out, const report *r, const round_result *round);
 void report_write_verdict(const report_writer *out, const report *r, const round_result *round);

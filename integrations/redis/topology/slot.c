@@ -2,7 +2,11 @@
 
 #include <string.h>
 
-/* CRC-16/XMODEM of the key, or of what stands between its first "{" and the next "}". */
+enum {
+    CRC16_POLYNOMIAL = 0x1021 /* CRC-16/XMODEM */
+};
+
+/* Hashes the key's hash tag, which is between its first "{" and the next "}", or else all of it. */
 unsigned slot_of_key(key_name key)
 {
     const char *at = key.bytes, *end = at + key.size, *open = memchr(at, '{', key.size);
@@ -13,7 +17,7 @@ unsigned slot_of_key(key_name key)
     for (; at < end; at++) {
         crc ^= (unsigned)(unsigned char)*at << 8;
         for (int bit = 0; bit < 8; bit++)
-            crc = ((crc << 1) ^ (crc & 0x8000 ? 0x1021 : 0)) & 0xffff;
+            crc = ((crc << 1) ^ (crc & 0x8000 ? CRC16_POLYNOMIAL : 0)) & 0xffff;
     }
     return crc % SLOT_COUNT;
 }

@@ -8,6 +8,7 @@ enum {
     SLOT_COUNT = 16384
 };
 
+/* A key may contain any byte, including zero. */
 typedef struct key_name {
     char *bytes;
     size_t size;

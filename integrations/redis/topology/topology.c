@@ -35,8 +35,8 @@ static attempt_result check_flags(const view *v)
     return ATTEMPT_OK;
 }
 
-/* An importing node ignores news of the slot. So on Redis 7.0 a failover of the source leaves it
- * with no owner for the slot, and down, until the move is taken up again. */
+/* An importing node ignores gossip about the slot. So on Redis 7.0, after a failover of the source,
+ * it knows no owner for the slot, and is down until the move is resumed. */
 static bool imports_unowned_slot(const view *v)
 {
     for (size_t i = 0; i < v->mark_count; i++)

@@ -13,7 +13,7 @@
 typedef struct view_check {
     cluster *cluster;
     shard *shard;
-    bool primaries_only; /* a replica's trouble is no reason to leave a slot open */
+    bool primaries_only; /* a replica's fault is no reason to leave a slot open */
     view view;
 } view_check;
 
@@ -61,7 +61,7 @@ static attempt_result check_view(void *context)
     return check_slots(check);
 }
 
-/* With a `mark`, the shard must have that one. */
+/* Unless `mark` is NULL, the shard must have that mark. */
 static bool verify_shard(cluster *c, size_t index, const view_mark *mark)
 {
     view_check check = {c, &c->shards[index], .primaries_only = mark != NULL};

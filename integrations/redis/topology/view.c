@@ -8,6 +8,7 @@
 #include "util/error.h"
 #include "util/memory.h"
 
+/* The fields of a line of CLUSTER NODES. Slot ranges and marks follow the fixed ones. */
 enum {
     FIELD_ID,
     FIELD_ADDRESS,
@@ -31,7 +32,7 @@ static bool parse_mark(view *v, const char *word)
     if (!parse_slot(word + 1, &end, &mark.slot) || strlen(end) != strlen("->-]") + ID_SIZE - 1)
         return false;
     mark.importing = end[1] == '<';
-    memcpy(mark.peer_id, end + 3, ID_SIZE - 1);
+    memcpy(mark.peer_id, end + strlen("->-"), ID_SIZE - 1);
     APPEND(v->marks, v->mark_count, mark);
     return true;
 }
@@ -95,7 +96,7 @@ bool view_parse(view *v, char *text, const address *from)
     char *rest;
     view_free(v);
     v->myself = NO_NODE;
-    memset(v->owner, 0xff, sizeof v->owner);
+    memset(v->owner, 0xff, sizeof v->owner); /* NO_NODE in every slot */
     for (char *line = strtok_r(text, "\r\n", &rest); line; line = strtok_r(NULL, "\r\n", &rest))
         if (!parse_line(v, line, from))
             return FAIL("%s: CLUSTER NODES: line %zu has an unknown form", from->text,

@@ -1,4 +1,4 @@
-/* One node's idea of the cluster: its reply to CLUSTER NODES. */
+/* One node's view of the cluster: its reply to CLUSTER NODES. */
 #ifndef REDIS_TOPOLOGY_VIEW_H
 #define REDIS_TOPOLOGY_VIEW_H
 
@@ -7,32 +7,37 @@
 
 enum {
 
-    NO_NODE = UINT16_MAX,
-    ID_SIZE = 41
+    NO_NODE = UINT16_MAX, /* in place of the index of a node or a shard */
+    ID_SIZE = 41          /* a node id has 40 hexadecimal digits */
 };
 
 typedef struct view_node {
-    char id[ID_SIZE], primary_id[ID_SIZE];
+    char id[ID_SIZE];
+    char primary_id[ID_SIZE]; /* of the node that it replicates, or "-" */
     address address;
     bool primary;
     const char *fault; /* "has failed" and the like, or NULL */
 } view_node;
 
-/* An open slot. A node shows only its own marks. */
+/* A mark is the MIGRATING or IMPORTING state that CLUSTER SETSLOT gives a slot on one node. A slot
+ * with a mark is "open". A node reports only its own marks. */
 typedef struct view_mark {
     unsigned slot;
     bool importing;
     char peer_id[ID_SIZE];
 } view_mark;
 
+/* After a successful parse, `myself` indexes the node that replied, and every mark's slot is below
+ * SLOT_COUNT. */
 typedef struct view {
     view_node *nodes;
     view_mark *marks;
     size_t node_count, mark_count, myself;
-    uint16_t owner[SLOT_COUNT]; /* an index into `nodes`, or NOBODY */
+    uint16_t owner[SLOT_COUNT]; /* an index into `nodes`, or NO_NODE */
 } view;
 
-/* Each replaces what `v` held, which is zeroed at first. `text` is cut up. */
+/* Both replace the contents of `v`, which must be zeroed before its first use. Parsing modifies
+ * `text`. */
 bool view_parse(view *v, char *text, const address *from);
 bool view_fetch(view *v, connection *conn);
 void view_free(view *v);

@@ -5,6 +5,8 @@
 #include <stdint.h>
 
 enum {
+    MICROSECOND_NS = 1000,
+    MILLISECOND_NS = 1000000,
     SECOND_NS = 1000000000
 };
 

@@ -3,19 +3,19 @@
 #include <stdarg.h>
 #include <string.h>
 
-static char cause[ERROR_MESSAGE_SIZE];
+static char message[ERROR_MESSAGE_SIZE];
 
 void error_set(const char *format, ...)
 {
-    char text[sizeof cause];
+    char text[sizeof message];
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
-    memcpy(cause, text, sizeof cause);
+    memcpy(message, text, sizeof message);
 }
 
 const char *error_message(void)
 {
-    return cause;
+    return message;
 }

@@ -4,7 +4,8 @@
 
 #include <stdbool.h>
 
-/* While deferred, the first signal to end only sets interrupted(). A second ends the process. */
+/* While they are deferred, the first signal only sets interrupted(), so that the current move can
+ * finish. If the same signal comes again, it ends the process. */
 void defer_interrupts(bool defer);
 bool interrupted(void);
 

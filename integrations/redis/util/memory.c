@@ -20,6 +20,7 @@ void *xcalloc(size_t count, size_t size)
 
 void *array_grow(void *items, size_t count, size_t size)
 {
+    /* The capacity is implicit: it doubles whenever the count reaches a power of two. */
     bool full = !(count & (count - 1));
     return full || !items ? or_exit(realloc(items, (2 * count + 1) * size)) : items;
 }

@@ -4,10 +4,10 @@
 
 #include <stddef.h>
 
-/* Zeroed memory. Running out ends the process, which the next run repairs as it does a kill. */
+/* Returns zeroed memory, or exits. The next run completes any move that this cuts short. */
 void *xcalloc(size_t count, size_t size) __attribute__((returns_nonnull));
 
-/* Makes room for one more item in an array that has only grown by this call. */
+/* Makes room for one more item in an array that starts as NULL and is grown only by this call. */
 void *array_grow(void *items, size_t count, size_t size) __attribute__((returns_nonnull));
 
 #define APPEND(items, count, item) \

@@ -2,6 +2,7 @@
 
 #include "util/clock.h"
 
+/* Arbitrary. The backoff doubles until it has reached the threshold. */
 enum {
 
     FIRST_BACKOFF_NS = 500000,

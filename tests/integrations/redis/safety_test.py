@@ -45,7 +45,7 @@ def test_one_node_with_bad_news_prevents_a_start(cluster, command, old, new, mes
     assert set(slots) <= set(source.slots())
 
 
-def test_another_mover_stops_the_run_between_slots(cluster):
+def test_another_tool_s_migration_stops_the_run_between_slots(cluster):
     source, slots = load(cluster)
     foreign = source.slots()[-1]
 
@@ -60,7 +60,7 @@ def test_another_mover_stops_the_run_between_slots(cluster):
     assert len(set(slots) - set(source.slots())) == 1
 
 
-def test_a_large_key_keeps_its_slot_even_if_the_survey_misses_it(cluster):
+def test_a_large_key_keeps_its_slot_even_if_the_first_sample_misses_it(cluster):
     source, slots = load(cluster, keys=150, value_bytes=10)
     for slot in slots[:4]:
         source.call("SET", TAGS[slot] + b"large", "x" * 30000)
