@@ -5,7 +5,7 @@ REDIS_CPPFLAGS = -Iintegrations/redis $(shell $(PKG_CONFIG) --cflags hiredis 2>/
 HIREDIS_LIBS = $(shell $(PKG_CONFIG) --libs hiredis 2>/dev/null || echo -lhiredis)
 REDIS_PYTHON ?= /usr/bin/python3
 
-.PHONY: redis install-redis uninstall-redis test-redis bench-redis
+.PHONY: redis install-redis uninstall-redis test-redis
 redis: $(BUILD)/kvsched-redis
 test-structure: $(REDIS_OBJECTS)
 
@@ -29,7 +29,3 @@ $(BUILD)/redis-unit-tests: $(REDIS_TEST_OBJECTS) $(filter-out %/main.o,$(REDIS_O
 test-redis: redis $(BUILD)/redis-unit-tests $(BUILD)/kvsched
 	$(BUILD)/redis-unit-tests
 	BUILD=$(BUILD) $(REDIS_PYTHON) -B -m pytest -q -p no:cacheprovider tests/integrations/redis
-
-bench: bench-redis
-bench-redis: redis
-	BUILD=$(BUILD) $(REDIS_PYTHON) -B tests/integrations/redis/benchmark.py

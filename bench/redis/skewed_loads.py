@@ -1,7 +1,7 @@
 """One run of `--monitor --apply`, with its defaults, against each of three skewed loads.
 
-Usage: benchmark.py [SEED]. With REDIS_SERVER set to a server that has them, slot statistics are
-turned on, and so used in place of MONITOR.
+Usage: skewed_loads.py [SEED], with tests/integrations/redis on PYTHONPATH. With REDIS_SERVER set to
+a server that has them, slot statistics are turned on, and so used in place of MONITOR.
 """
 import random
 import sys
