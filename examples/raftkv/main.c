@@ -4,9 +4,13 @@
 #include <signal.h>
 #include <stdlib.h>
 
-#include "commands.h"
+#include "client/cli.h"
 #include "common/process.h"
+#include "demo/demo.h"
+#include "manager/server.h"
+#include "node/server.h"
 
+/* Each gets the arguments from its own name on, and returns the exit status. */
 static const struct {
     const char *name;
     int (*run)(int argc, char **argv);

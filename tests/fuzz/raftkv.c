@@ -1,4 +1,7 @@
 /* The body of one of raftkv's messages that has a decoder: a map, a Raft message or a region. */
+#include "common/cluster_map.h"
+#include "common/messages.h"
+#include "common/variant.h"
 #include "fuzz.h"
 #include "node/codec.h"
 #include "node/region.h"

@@ -18,7 +18,8 @@ $(REDIS_FUZZERS): FUZZ_LIBS = $(HIREDIS_LIBS)
 $(call objects,tests/fuzz/redis_*.c): PROJECT_CPPFLAGS += $(REDIS_CPPFLAGS)
 
 $(BUILD)/fuzzers/raftkv: $(call objects,$(addprefix examples/raftkv/, \
-	common/connection.c common/map.c common/process.c node/codec.c node/region.c))
+	common/cluster_map.c common/connection.c common/process.c common/variant.c \
+	node/codec.c node/region.c))
 $(BUILD)/fuzzers/raftkv: FUZZ_LIBS = $(shell $(PKG_CONFIG) --libs $(RAFTKV_PACKAGES)) $(UV_LIBS)
 $(BUILD)/obj/tests/fuzz/raftkv.o: PROJECT_CPPFLAGS += -Iexamples/raftkv \
 	$(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(RAFTKV_PACKAGES)))

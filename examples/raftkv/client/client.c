@@ -1,7 +1,20 @@
 #include "client/client.h"
 
+#include "client/sched.h"
+#include "common/cluster_map.h"
+#include "common/connection.h"
+#include "common/process.h"
+
 #define RETRY_NS (20 * MILLISECOND)
 #define ATTEMPT_NS (3 * SECOND)
+
+/* Only a stale read has a ticket from the selector. */
+static void finish_ticket(client *self, call *attempt, kvsched_outcome outcome,
+                          const kvsched_feedback *feedback)
+{
+    if (attempt->op == OP_GET_STALE)
+        sched_finish_read(self->selector, &attempt->ticket, outcome, feedback);
+}
 
 static void send_call(client *self, call *attempt)
 {
@@ -9,10 +22,12 @@ static void send_call(client *self, call *attempt)
     attempt->due_ns = uv_hrtime() + RETRY_NS;
     if (!where)
         return;
-    attempt->node = attempt->op == OP_GET_STALE ? sched_pick(self, attempt, where) : where->leader;
+    attempt->node = attempt->op == OP_GET_STALE
+                        ? sched_pick_replica(self->selector, where, attempt->node, &attempt->ticket)
+                        : where->leader;
     connection *node = map_node(&self->map, attempt->node);
     if (!node) {
-        sched_settle(self, attempt, KVSCHED_OUTCOME_CANCEL, NULL);
+        finish_ticket(self, attempt, KVSCHED_OUTCOME_CANCEL, NULL);
         return;
     }
     attempt->sent_on = connection_hold(node);
@@ -40,7 +55,7 @@ static void free_call(void *ended)
 static void end_attempt(client *self, call *attempt, kvsched_outcome outcome,
                         const kvsched_feedback *feedback)
 {
-    sched_settle(self, attempt, outcome, feedback);
+    finish_ticket(self, attempt, outcome, feedback);
     connection_release(g_steal_pointer(&attempt->sent_on));
     attempt->due_ns = uv_hrtime() + RETRY_NS;
 }
@@ -117,7 +132,7 @@ static bool on_map(void *context, connection *manager, GVariant *body)
     client *self = context;
     (void)manager;
     bool sound = map_update(&self->map, body);
-    sched_meet_nodes(self);
+    sched_add_nodes(self->selector, &self->map);
     return sound;
 }
 
@@ -137,7 +152,7 @@ void client_start(client *self, uint16_t manager_port, uint64_t patience_ns)
                                   self},
                      .patience_ns = patience_ns,
                      .calls = g_hash_table_new_full(g_int64_hash, g_int64_equal, NULL, free_call)};
-    sched_start_client(self);
+    self->selector = sched_create_selector();
     repeat_every(&self->ticker, RETRY_NS / 2, on_tick, self);
 }
 

@@ -1,9 +1,9 @@
 /* A client sends each call to the node that should have its key, and tries again, elsewhere if need
  * be, until the call is answered or its time is up. */
-#ifndef RAFTKV_CLIENT_H
-#define RAFTKV_CLIENT_H
+#ifndef RAFTKV_CLIENT_CLIENT_H
+#define RAFTKV_CLIENT_CLIENT_H
 
-#include "common/map.h"
+#include "common/cluster_map.h"
 
 typedef struct client {
     map map;
@@ -35,8 +35,6 @@ struct call {
     kvsched_ticket ticket;
 };
 
-/* ---- client.c ---- */
-
 void client_start(client *self, uint16_t manager_port, uint64_t patience_ns);
 void client_call(client *self, call wanted);
 
@@ -44,14 +42,5 @@ void client_call(client *self, call wanted);
 void client_wait(client *self);
 void client_scan(client *self, const char *start, const char *end,
                  void (*each)(void *data, const char *key, const char *value), void *data);
-
-/* ---- sched.c: the calls into libkvsched ---- */
-
-void sched_start_client(client *self);
-void sched_meet_nodes(client *self);
-/* Returns the node that is to serve a stale read, or 0. */
-uint64_t sched_pick(client *self, call *read, const route *where);
-void sched_settle(client *self, call *attempt, kvsched_outcome outcome,
-                  const kvsched_feedback *feedback);
 
 #endif

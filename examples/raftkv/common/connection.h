@@ -1,7 +1,7 @@
 /* Messages over loopback TCP. One that is malformed, too long, or not expected closes its
  * connection, and never reaches a handler. */
-#ifndef RAFTKV_CONNECTION_H
-#define RAFTKV_CONNECTION_H
+#ifndef RAFTKV_COMMON_CONNECTION_H
+#define RAFTKV_COMMON_CONNECTION_H
 
 #include "common/messages.h"
 #include "common/process.h"
@@ -28,10 +28,5 @@ void connection_send(connection *self, message_kind kind, const char *format, ..
 /* Whoever keeps a connection past its handler holds it. Releasing NULL does nothing. */
 connection *connection_hold(connection *self);
 void connection_release(connection *self);
-
-GVariant *variant_of_bytes(const void *bytes, size_t size);
-
-/* Copies the bytes. NULL unless they are a well-formed value of that type. */
-GVariant *variant_parse(const char *type, const void *bytes, size_t size);
 
 #endif

@@ -1,7 +1,7 @@
 /* All that the processes say to each other. A message's body is a GVariant of the type given here;
  * `t` is a uint64_t, `u` a uint32_t, `q` a uint16_t, `s` a string and `a` an array. */
-#ifndef RAFTKV_MESSAGES_H
-#define RAFTKV_MESSAGES_H
+#ifndef RAFTKV_COMMON_MESSAGES_H
+#define RAFTKV_COMMON_MESSAGES_H
 
 enum {
     PROTOCOL_VERSION = 1,

@@ -1,7 +1,7 @@
 /* What every raftkv process needs. Each has one thread, on libuv's default loop. Servers have no
  * way to stop but to die, so the code that recovers from a crash runs at every start. */
-#ifndef RAFTKV_PROCESS_H
-#define RAFTKV_PROCESS_H
+#ifndef RAFTKV_COMMON_PROCESS_H
+#define RAFTKV_COMMON_PROCESS_H
 
 #include <glib.h>
 #include <inttypes.h>

@@ -1,11 +1,17 @@
-/* The demo's story: measure, let the manager work until it has no more to do, measure again. */
 #include "demo/demo.h"
 
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "commands.h"
+#include "client/client.h"
+#include "common/cluster_map.h"
+#include "common/connection.h"
+#include "common/process.h"
+#include "demo/metrics.h"
+#include "demo/servers.h"
+#include "demo/view.h"
+#include "demo/workload.h"
 
 #define LONGEST_BALANCING_NS (180 * SECOND)
 #define LOOK_NS (SECOND / 2)

@@ -1,3 +1,5 @@
+#include "demo/servers.h"
+
 #include <ftw.h>
 #include <limits.h>
 #include <signal.h>
@@ -6,7 +8,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "demo/demo.h"
+#include "common/process.h"
+#include "demo/view.h"
 
 /* Long enough for an election, and for the manager to see that a node is down. */
 #define DOWNTIME_NS (4 * SECOND)

@@ -1,9 +1,11 @@
 /* Notes scroll by. On a terminal, the bars are drawn below them and rubbed out before each. */
+#include "demo/view.h"
+
 #include <string.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-#include "demo/demo.h"
+#include "common/process.h"
 
 enum {
     BAR_CELLS = 18,

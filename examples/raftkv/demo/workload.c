@@ -1,9 +1,12 @@
 /* Keys are a letter and two digits. The seed picks each letter's popularity and size of value, and
  * one hot letter that is too much for any one node. Each put makes a new key beside one of those,
  * so that a later write can't hide the loss of an earlier one. */
+#include "demo/workload.h"
+
 #include <string.h>
 
-#include "demo/demo.h"
+#include "client/client.h"
+#include "common/process.h"
 
 enum {
     LETTERS = 26,

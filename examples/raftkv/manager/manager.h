@@ -1,9 +1,9 @@
 /* The manager tells everyone where the regions are, and has libkvsched balance them. */
-#ifndef RAFTKV_MANAGER_H
-#define RAFTKV_MANAGER_H
+#ifndef RAFTKV_MANAGER_MANAGER_H
+#define RAFTKV_MANAGER_MANAGER_H
 
-#include "common/folder.h"
-#include "common/map.h"
+#include "common/cluster_map.h"
+#include "common/data_dir.h"
 
 typedef struct manager {
     folder folder;
@@ -18,18 +18,8 @@ typedef struct manager {
     kvsched_uv *runtime;
 } manager;
 
-/* ---- manager.c ---- */
-
-/* A kvsched_order_fn that sends the order to the region's leader. */
-bool manager_send_order(void *context, const kvsched_order *order);
-
-/* ---- sched.c: the calls into libkvsched ---- */
-
-void sched_start_manager(manager *self, const char *policy);
-void sched_pause(manager *self, bool paused);
-/* These two return false if the message makes no sense. */
-bool sched_take_heartbeat(manager *self, const void *bytes, size_t size);
-bool sched_take_outcome(manager *self, const kvsched_order_outcome *outcome);
-kvsched_explanation sched_explain(const manager *self);
+/* Sends a message to all clients and, if it is the map, to all nodes. Consumes a floating `body`.
+ */
+void manager_broadcast(manager *self, message_kind kind, GVariant *body);
 
 #endif

@@ -1,5 +1,8 @@
 /* How the manager uses libkvsched. */
-#include "manager/manager.h"
+#include "manager/sched.h"
+
+#include "common/process.h"
+#include "manager/orders.h"
 
 static void on_error(void *context, const kvsched_error *error)
 {
@@ -23,7 +26,7 @@ void sched_start_manager(manager *self, const char *policy)
     options.settle_beats = 2; /* a replica here has no cache to warm */
     options.noise_errors = 2;
     options.max_swing = 0.6; /* a beat of half a second holds few requests, so it is noisy */
-    options.transfer_leader = options.move_replica = options.split = manager_send_order;
+    options.transfer_leader = options.move_replica = options.split = orders_send;
     options.context = self;
     MUST(kvsched_manager_create(&options, &self->balancer, &error));
 

@@ -2,7 +2,8 @@
 
 #include <string.h>
 
-#include "common/map.h"
+#include "common/cluster_map.h"
+#include "common/variant.h"
 
 enum {
     NUMBERS = 5 /* in every message, of which the first is the term */

@@ -1,7 +1,7 @@
 /* libraft's entries, snapshots and messages, to and from GVariants. What is decoded is allocated
  * as libraft expects, and is for it to free. */
-#ifndef RAFTKV_CODEC_H
-#define RAFTKV_CODEC_H
+#ifndef RAFTKV_NODE_CODEC_H
+#define RAFTKV_NODE_CODEC_H
 
 #include <raft.h>
 

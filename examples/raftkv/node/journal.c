@@ -6,7 +6,8 @@
 #include <unistd.h>
 #include <zlib.h>
 
-#include "common/connection.h"
+#include "common/process.h"
+#include "common/variant.h"
 
 /* Term, vote, the snapshot in a file's first record, and entries that replace those from an index
  * on. */

@@ -1,9 +1,9 @@
 /* A replica's file: its vote, its latest snapshot, and the log entries that follow it. Changes are
  * made in memory and counted; journal_flush() writes all that have gathered as one record. */
-#ifndef RAFTKV_JOURNAL_H
-#define RAFTKV_JOURNAL_H
+#ifndef RAFTKV_NODE_JOURNAL_H
+#define RAFTKV_NODE_JOURNAL_H
 
-#include "common/folder.h"
+#include "common/data_dir.h"
 
 /* Term, type, command. */
 #define ENTRY_TYPE "(tqay)"

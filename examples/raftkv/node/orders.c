@@ -1,9 +1,16 @@
-/* Carries out the manager's orders.
- *
- * An order lives only in its leader's memory, and takes effect with one entry in the region's log.
+/* An order lives only in its leader's memory, and takes effect with one entry in the region's log.
  * Any leader brings the Raft group into line with the members that the log names. So if a node dies
  * before that entry, a move is undone; if after, it is finished. */
+#include "node/orders.h"
+
+#include "common/cluster_map.h"
+#include "common/connection.h"
+#include "node/codec.h"
 #include "node/node.h"
+#include "node/region.h"
+#include "node/replica.h"
+#include "node/sched.h"
+#include "node/state_machine.h"
 
 static void send_outcome(connection *manager, const order *ended, uint64_t region_id,
                          uint64_t epoch, kvsched_status status, const char *reason)
@@ -59,7 +66,7 @@ bool orders_receive(void *host, connection *manager, GVariant *body)
                   &dimension, &given.share, &given.new_region, &timeout_ns);
     if (given.kind > KVSCHED_ORDER_SPLIT)
         return false;
-    replica *self = node_replica(host, region_id);
+    replica *self = replica_find(host, region_id);
     const char *objection = objection_to(self, &given, dimension);
     if (objection) {
         send_outcome(manager, &given, region_id, 0, KVSCHED_HOST_FAILED, objection);
@@ -142,8 +149,7 @@ static void step_move(replica *self)
     for (int i = 0, count = 1; i < REPLICAS && count < REPLICAS; i++)
         if (self->region.members[i] != move->from)
             members[count++] = self->region.members[i];
-    move->submitted = machine_propose(
-        self, g_variant_new("(ttt)", members[0], members[1], members[2]), forget_proposal, NULL);
+    move->submitted = replica_propose(self, command_move(members), forget_proposal, NULL);
 }
 
 static void step_split(replica *self)
@@ -153,9 +159,8 @@ static void step_split(replica *self)
     if (!split->split_key && sched_find_split(self, &reason) == KVSCHED_REFUSED)
         end_order(self, KVSCHED_REFUSED, reason);
     else if (split->split_key && !split->submitted)
-        split->submitted =
-            machine_propose(self, g_variant_new("(st)", split->split_key, split->new_region),
-                            forget_proposal, NULL);
+        split->submitted = replica_propose(self, command_split(split->split_key, split->new_region),
+                                           forget_proposal, NULL);
 }
 
 static void lead(replica *self)

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "common/variant.h"
+
 #define REGION_TYPE "(sst(ttt)a(ss))"
 
 static int compare_keys(const void *a, const void *b, void *unused)

@@ -1,8 +1,12 @@
 /* A region's data: the state that its Raft group replicates. It is all in memory. */
-#ifndef RAFTKV_REGION_H
-#define RAFTKV_REGION_H
+#ifndef RAFTKV_NODE_REGION_H
+#define RAFTKV_NODE_REGION_H
 
-#include "common/map.h"
+#include <glib.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "common/messages.h"
 
 typedef struct region {
     char *start, *end;

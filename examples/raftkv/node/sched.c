@@ -1,7 +1,14 @@
 /* How a node uses libkvsched. */
+#include "node/sched.h"
+
 #include <string.h>
 
-#include "node/node.h"
+#include "common/cluster_map.h"
+#include "common/connection.h"
+#include "common/process.h"
+#include "common/variant.h"
+#include "node/region.h"
+#include "node/replica.h"
 
 /* A real store would report every 10 s, and sample for as long. This one is to be watched. */
 #define BEAT_NS (SECOND / 2)

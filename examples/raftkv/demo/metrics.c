@@ -1,5 +1,6 @@
-/* The demo's own measure of the balance. It takes nothing from the monitor or the manager. */
-#include "demo/demo.h"
+#include "demo/metrics.h"
+
+#include "common/process.h"
 
 static double excess_of_busiest(const double *loads)
 {

@@ -1,7 +1,7 @@
 /* A server's folder. Its file `identity` gives the format of all that is in it, says whose it is,
  * and keeps a few numbers. */
-#ifndef RAFTKV_FOLDER_H
-#define RAFTKV_FOLDER_H
+#ifndef RAFTKV_COMMON_DATA_DIR_H
+#define RAFTKV_COMMON_DATA_DIR_H
 
 #include "common/process.h"
 

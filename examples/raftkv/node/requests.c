@@ -1,8 +1,12 @@
-/* Gets, puts and scans. What arrives in one turn of the loop is queued, and run in the queue's
- * order. */
+#include "node/requests.h"
+
 #include <string.h>
 
-#include "node/node.h"
+#include "common/cluster_map.h"
+#include "common/connection.h"
+#include "node/replica.h"
+#include "node/sched.h"
+#include "node/state_machine.h"
 
 enum {
     USUAL_PAIR_BYTES = 256
@@ -118,8 +122,7 @@ static void run(node *host, request *self)
     self->feedback = sched_finish(host, &self->queued);
     if (!may_serve || self->op != OP_PUT)
         reply(self, may_serve ? ANSWER_OK : ANSWER_ELSEWHERE, leader);
-    else if (!machine_propose(holder, g_variant_new("(ss)", self->key, self->argument),
-                              on_put_applied, self))
+    else if (!replica_propose(holder, command_put(self->key, self->argument), on_put_applied, self))
         reply(self, ANSWER_BUSY, leader);
 }
 

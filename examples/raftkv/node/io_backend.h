@@ -1,10 +1,12 @@
 /* libraft's disk and network. Its own libuv backend would bypass the I/O scheduler, block the loop
  * to open a replica or to save a vote, and trust whatever arrives on its socket. */
-#ifndef RAFTKV_DRIVER_H
-#define RAFTKV_DRIVER_H
+#ifndef RAFTKV_NODE_IO_BACKEND_H
+#define RAFTKV_NODE_IO_BACKEND_H
 
-#include "common/map.h"
-#include "node/codec.h"
+#include <raft.h>
+
+#include "common/cluster_map.h"
+#include "node/journal.h"
 
 typedef struct driver {
     struct raft_io io;

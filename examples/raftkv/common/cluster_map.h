@@ -1,7 +1,7 @@
 /* Where the nodes and the regions are, as the manager last told a node or a client. While the
  * manager is away, the last map serves. */
-#ifndef RAFTKV_MAP_H
-#define RAFTKV_MAP_H
+#ifndef RAFTKV_COMMON_CLUSTER_MAP_H
+#define RAFTKV_COMMON_CLUSTER_MAP_H
 
 #include "common/connection.h"
 

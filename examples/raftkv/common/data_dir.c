@@ -1,8 +1,10 @@
-#include "common/folder.h"
+#include "common/data_dir.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <sys/file.h>
+
+#include "common/process.h"
 
 static const char group[] = "raftkv";
 

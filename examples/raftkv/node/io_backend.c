@@ -1,4 +1,9 @@
-#include "node/driver.h"
+#include "node/io_backend.h"
+
+#include "common/cluster_map.h"
+#include "common/connection.h"
+#include "node/codec.h"
+#include "node/journal.h"
 
 /* One of libraft's requests, to be called back once the journal has saved so many changes. */
 typedef struct disk_work {

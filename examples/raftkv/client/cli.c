@@ -1,10 +1,10 @@
-/* get, put, scan and status, from the command line. */
-#include "commands.h"
+#include "client/cli.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 #include "client/client.h"
+#include "common/process.h"
 
 static client session;
 static gboolean stale;

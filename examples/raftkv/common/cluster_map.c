@@ -1,6 +1,8 @@
-#include "common/map.h"
+#include "common/cluster_map.h"
 
 #include <string.h>
+
+#include "common/connection.h"
 
 bool is_node_id(uint64_t id)
 {

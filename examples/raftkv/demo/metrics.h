@@ -1,0 +1,35 @@
+/* The demo's own measurements. They take nothing from libkvsched's monitor or manager. */
+#ifndef RAFTKV_DEMO_METRICS_H
+#define RAFTKV_DEMO_METRICS_H
+
+#include <glib.h>
+#include <libkvsched.h>
+
+#include "demo/config.h"
+
+typedef struct usage {
+    uint64_t time_ns, requests, bytes, leaders, replicas;
+} usage;
+
+typedef struct latency {
+    double mean_ms, p50_ms, p99_ms;
+} latency;
+
+typedef struct reading {
+    double requests[NODES], bytes[NODES]; /* a second */
+    uint64_t leaders[NODES], replicas[NODES];
+    double imbalance;
+    latency puts, gets;
+} reading;
+
+typedef struct summary {
+    reading before, after;
+    uint64_t acknowledged_writes, lost_writes, wrong_reads, failed_calls;
+    unsigned actions[KVSCHED_ORDER_SPLIT + 1], crashes, actions_after_crashes;
+    bool settled;
+} summary;
+
+reading gauge_read(const usage *earlier, const usage *later);
+latency gauge_time(GArray *latencies_ms);
+
+#endif

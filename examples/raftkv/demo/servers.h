@@ -1,0 +1,21 @@
+/* Starts, kills and restarts the demo's child processes. */
+#ifndef RAFTKV_DEMO_SERVERS_H
+#define RAFTKV_DEMO_SERVERS_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/* Starts a manager and the nodes in a temporary folder, and returns the manager's port. All of it
+ * goes at exit. */
+uint16_t servers_start(const char *policy, bool one_is_slow);
+
+/* Arranges one crash: of a node at that step, or of the manager at servers_fell_manager(). */
+void servers_plan_crash(const char *step);
+void servers_fell_manager(void);
+
+/* Restarts those that crashed as planned, and dies if any other has ended. Returns true if all are
+ * up. */
+bool servers_tend(void);
+unsigned servers_crashes(void);
+
+#endif

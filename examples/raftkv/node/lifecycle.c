@@ -1,0 +1,191 @@
+#include "node/lifecycle.h"
+
+#include <string.h>
+
+#include "common/cluster_map.h"
+#include "common/process.h"
+#include "node/codec.h"
+#include "node/io_backend.h"
+#include "node/journal.h"
+#include "node/node.h"
+#include "node/orders.h"
+#include "node/region.h"
+#include "node/replica.h"
+#include "node/report.h"
+#include "node/requests.h"
+#include "node/sched.h"
+#include "node/state_machine.h"
+
+enum {
+    ELECTION_MS = 1000,
+    EAGER_ELECTION_MS = 150,
+    CATCHING_UP_ENTRIES = 64
+};
+
+/* ---- libraft's state machine callbacks ---- */
+
+/* Replaying old entries is not load that a balancer should act on. */
+static void count_put(replica *self, const char *key, const char *value)
+{
+    if (self->meter && self->raft.commit_index - self->raft.last_applied < CATCHING_UP_ENTRIES)
+        serve_count(self, KVSCHED_ACCESS_WRITE, key, "", strlen(key) + strlen(value));
+}
+
+static int apply(struct raft_fsm *fsm, const struct raft_buffer *entry, void **result)
+{
+    replica *self = fsm->data;
+    g_autoptr(GVariant) command = command_parse(entry->base, entry->len);
+    apply_result applied = state_machine_apply(&self->region, command);
+    if (applied.kind == APPLIED_PUT) {
+        count_put(self, applied.key, applied.value);
+    } else if (applied.kind == APPLIED_SPLIT) {
+        node_crash_if_asked(self->node, "split");
+        replica_found(self->node, applied.new_region_id, &applied.new_region,
+                      self->raft.state == RAFT_LEADER);
+    } else if (applied.kind == APPLIED_MOVE) {
+        self->handovers = 0;
+    }
+    *result = applied.kind != APPLIED_NOTHING ? fsm : NULL;
+    return 0;
+}
+
+/* Until a new region's journal is on the disk, its parent's log is the only copy here. */
+static bool has_unsaved_region(const node *host)
+{
+    for (guint i = 0; i < host->replicas->len; i++) {
+        const journal *each = &((replica *)host->replicas->pdata[i])->driver.journal;
+        if (each->snapshot && !each->saved)
+            return true;
+    }
+    return false;
+}
+
+static int take_snapshot(struct raft_fsm *fsm, struct raft_buffer *buffers[], unsigned *count)
+{
+    const replica *self = fsm->data;
+    if (self->raft.configuration_uncommitted_index || has_unsaved_region(self->node))
+        return RAFT_BUSY;
+    g_autoptr(GVariant) encoded = region_encode(&self->region);
+    *count = 1;
+    *buffers = g_new(struct raft_buffer, 1);
+    **buffers = buffer_of(g_variant_get_data(encoded), g_variant_get_size(encoded));
+    return 0;
+}
+
+static int restore_snapshot(struct raft_fsm *fsm, struct raft_buffer *buffer)
+{
+    replica *self = fsm->data;
+    if (self->raft.state == RAFT_FOLLOWER)
+        node_crash_if_asked(self->node, "join");
+    if (!region_decode(&self->region, buffer->base, buffer->len))
+        return RAFT_MALFORMED;
+    raft_free(buffer->base);
+    return 0;
+}
+
+/* ---- Creating and destroying ---- */
+
+static replica *replica_new(node *host, uint64_t id)
+{
+    replica *self = g_new0(replica, 1);
+    self->id = id;
+    self->node = host;
+    region_init(&self->region, "", "", NULL);
+    self->fsm = (struct raft_fsm){1, self, apply, take_snapshot, restore_snapshot};
+    sched_add_replica(self);
+    journal_open(&self->driver.journal, &host->folder, host->runtime, id);
+    driver_init(&self->driver, id, &host->map);
+    g_ptr_array_add(host->replicas, self);
+    return self;
+}
+
+static replica *start_raft(replica *self, bool eager)
+{
+    uint64_t own_id = self->node->id;
+    int failure = raft_init(&self->raft, &self->driver.io, &self->fsm, own_id, address_of(own_id));
+    raft_set_pre_vote(&self->raft, true);
+    raft_set_election_timeout(&self->raft, eager ? EAGER_ELECTION_MS : ELECTION_MS);
+    raft_set_install_snapshot_timeout(&self->raft, 3 * ELECTION_MS);
+    self->eager_until_ns = eager ? uv_hrtime() + SECOND : 0;
+    if (failure || (failure = raft_start(&self->raft)))
+        die("can't start region %" PRIu64 ": %s", self->id, raft_strerror(failure));
+    return self;
+}
+
+replica *replica_open(node *host, uint64_t id)
+{
+    return start_raft(replica_new(host, id), false);
+}
+
+/* All members make the same snapshot, as if their group had already taken it. */
+static GVariant *first_snapshot(const region *data)
+{
+    g_autoptr(GVariant) encoded = region_encode(data);
+    struct raft_buffer buffer = {(void *)g_variant_get_data(encoded), g_variant_get_size(encoded)};
+    struct raft_server voters[REPLICAS];
+    for (int i = 0; i < REPLICAS; i++)
+        voters[i] = (struct raft_server){data->members[i], .role = RAFT_VOTER};
+    return snapshot_encode(&(struct raft_snapshot){1, 1, {voters, REPLICAS}, 1, &buffer, 1});
+}
+
+/* A split is replayed after a restart, and by nodes that join later. It must not bring back a
+ * replica that has left, which would have forgotten its votes. */
+void replica_found(node *host, uint64_t id, region *data, bool eager)
+{
+    if (region_has_member(data, host->id) && !replica_find(host, id) &&
+        !journal_has_existed(&host->folder, id)) {
+        replica *self = replica_new(host, id);
+        journal_set_snapshot(&self->driver.journal, first_snapshot(data), false);
+        journal_set_vote(&self->driver.journal, 1, 0);
+        start_raft(self, eager);
+    }
+    region_clear(data);
+}
+
+/* A replica that had been added again since the route's index would have a longer log. */
+void replica_drop_if_removed(replica *self, const route *latest)
+{
+    if (latest->group & node_bit(self->node->id) || latest->index <= raft_last_index(&self->raft) ||
+        uv_hrtime() < self->driver.heard_ns + 2 * SECOND || self->raft.state == RAFT_LEADER ||
+        self->order.manager || !driver_is_idle(&self->driver))
+        return;
+    g_ptr_array_remove(self->node->replicas, self);
+    raft_close(&self->raft, NULL);
+    journal_bury(&self->driver.journal);
+    sched_remove_replica(self);
+    region_clear(&self->region);
+    g_free(self);
+}
+
+/* ---- One step ---- */
+
+static void on_barrier(struct raft_barrier *barrier, int failure)
+{
+    replica *self = barrier->data;
+    if (!failure)
+        self->ready_term = self->raft.current_term;
+}
+
+/* libraft 0.15 writes no entry on election, and a leader needs one to learn what is committed. */
+static void take_charge(replica *self)
+{
+    self->barrier.data = self;
+    if (self->raft.state == RAFT_LEADER && self->barrier_term != self->raft.current_term &&
+        !raft_barrier(&self->raft, &self->barrier, on_barrier))
+        self->barrier_term = self->raft.current_term;
+}
+
+void replica_step(replica *self)
+{
+    driver_complete(&self->driver);
+    if (self->raft.state == RAFT_UNAVAILABLE)
+        die("libraft has given up on region %" PRIu64 ": %s", self->id, raft_errmsg(&self->raft));
+    if (self->eager_until_ns && (replica_leader(self) || uv_hrtime() > self->eager_until_ns)) {
+        raft_set_election_timeout(&self->raft, ELECTION_MS);
+        self->eager_until_ns = 0;
+    }
+    take_charge(self);
+    report_if_due(self);
+    orders_step(self);
+    driver_flush(&self->driver);
+}
