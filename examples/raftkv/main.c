@@ -52,5 +52,5 @@ int main(int argc, char **argv)
     if (*name && !asked)
         fprintf(stderr, "raftkv: there is no command \"%s\"\n", name);
     print_usage(asked ? stdout : stderr);
-    return asked ? EXIT_SUCCESS : EXIT_MISUSE;
+    return asked ? EXIT_SUCCESS : EXIT_USAGE;
 }

@@ -11,9 +11,9 @@ static const char *const types[] = {MESSAGES(AS_TYPE)};
 
 static void read_map(GVariant *body)
 {
-    map known = {0};
-    if (map_update(&known, body)) {
-        const route *found = map_find(&known, "key");
+    cluster_map known = {0};
+    if (cluster_map_update(&known, body)) {
+        const route *found = cluster_map_find(&known, "key");
         REQUIRE(!found || (is_node_id(found->leader) && strcmp(found->start, "key") <= 0));
     }
     g_variant_unref(known.latest);
@@ -35,7 +35,7 @@ static void read_raft(GVariant *body)
 {
     struct raft_message message = message_decode(body);
     g_autoptr(GVariant) again = g_variant_ref_sink(message_encode(1, 1, &message));
-    REQUIRE(message_is_sound(again));
+    REQUIRE(message_is_valid(again));
     if (message.type == RAFT_IO_APPEND_ENTRIES && message.append_entries.entries) {
         free(message.append_entries.entries->batch);
         free(message.append_entries.entries);
@@ -52,7 +52,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     g_autoptr(GVariant) as_raft = variant_parse(types[MESSAGE_RAFT], data, size);
     if (as_map)
         read_map(as_map);
-    if (as_raft && message_is_sound(as_raft))
+    if (as_raft && message_is_valid(as_raft))
         read_raft(as_raft);
     read_region(data, size);
     return 0;

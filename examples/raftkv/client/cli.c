@@ -12,13 +12,13 @@ static gboolean stale;
 static char *checked(const char *what, const char *text, size_t max_bytes)
 {
     if (!g_utf8_validate(text, -1, NULL))
-        misuse("the %s is not UTF-8", what);
+        die_usage("the %s is not UTF-8", what);
     if (strlen(text) > max_bytes)
-        misuse("the %s has %zu bytes, and the most is %zu", what, strlen(text), max_bytes);
+        die_usage("the %s has %zu bytes, and the most is %zu", what, strlen(text), max_bytes);
     return g_strdup(text);
 }
 
-static char **start_session(int argc, char **argv, const char *operands, int least, int most)
+static char **start_session(int argc, char **argv, const char *operands, int min, int max)
 {
     int port = 0, timeout_s = 10;
     GOptionEntry flags[] = {
@@ -27,7 +27,7 @@ static char **start_session(int argc, char **argv, const char *operands, int lea
         {g_str_equal(argv[0], "get") ? "stale" : NULL, 0, 0, G_OPTION_ARG_NONE, &stale,
          "Let a follower answer"},
         {NULL}};
-    char **given = parse_flags(argc, argv, operands, least, most, flags);
+    char **given = parse_flags(argc, argv, operands, min, max, flags);
     require_between("manager", port, 1, UINT16_MAX);
     require_between("timeout", timeout_s, 1, 3600);
     client_start(&session, (uint16_t)port, (uint64_t)timeout_s * SECOND);
@@ -41,7 +41,7 @@ static _Noreturn void die_unanswered(const char *consequence)
     die("no node answered in time%s", consequence);
 }
 
-static void on_answer(const call *ended, GVariant *pairs, const char *next_key)
+static void on_done(const call *ended, GVariant *pairs, const char *next_key)
 {
     const char *value;
     (void)next_key;
@@ -58,7 +58,7 @@ static void on_answer(const call *ended, GVariant *pairs, const char *next_key)
 static int call_once(request_op op, const char *key, const char *value)
 {
     client_call(&session, (call){op, checked("key", key, MAX_KEY_BYTES),
-                                 checked("value", value, MAX_VALUE_BYTES), .done = on_answer});
+                                 checked("value", value, MAX_VALUE_BYTES), .done = on_done});
     client_wait(&session);
     return EXIT_SUCCESS;
 }
@@ -77,7 +77,7 @@ int put_command(int argc, char **argv)
 
 static void wait_for(bool (*condition)(void))
 {
-    uint64_t deadline_ns = uv_hrtime() + session.patience_ns;
+    uint64_t deadline_ns = uv_hrtime() + session.timeout_ns;
     while (!condition()) {
         if (uv_hrtime() > deadline_ns)
             die_unanswered("");

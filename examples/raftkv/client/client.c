@@ -18,31 +18,31 @@ static void finish_ticket(client *self, call *attempt, kvsched_outcome outcome,
 
 static void send_call(client *self, call *attempt)
 {
-    const route *where = map_find(&self->map, attempt->key);
+    const route *where = cluster_map_find(&self->map, attempt->key);
     attempt->due_ns = uv_hrtime() + RETRY_NS;
     if (!where)
         return;
     attempt->node = attempt->op == OP_GET_STALE
                         ? sched_pick_replica(self->selector, where, attempt->node, &attempt->ticket)
                         : where->leader;
-    connection *node = map_node(&self->map, attempt->node);
+    connection *node = cluster_map_node(&self->map, attempt->node);
     if (!node) {
         finish_ticket(self, attempt, KVSCHED_OUTCOME_CANCEL, NULL);
         return;
     }
-    attempt->sent_on = connection_hold(node);
+    attempt->sent_on = connection_ref(node);
     attempt->due_ns = uv_hrtime() + ATTEMPT_NS;
     connection_send(node, MESSAGE_REQUEST, "(tuuss)", attempt->id, attempt->op, attempt->limit,
                     attempt->key, attempt->argument);
 }
 
-void client_call(client *self, call wanted)
+void client_call(client *self, call spec)
 {
-    call *made = g_memdup2(&wanted, sizeof wanted);
-    made->id = ++self->last_id;
-    made->started_ns = uv_hrtime();
-    g_hash_table_insert(self->calls, &made->id, made);
-    send_call(self, made);
+    call *started = g_memdup2(&spec, sizeof spec);
+    started->id = ++self->last_id;
+    started->started_ns = uv_hrtime();
+    g_hash_table_insert(self->calls, &started->id, started);
+    send_call(self, started);
 }
 
 static void free_call(void *ended)
@@ -56,21 +56,21 @@ static void end_attempt(client *self, call *attempt, kvsched_outcome outcome,
                         const kvsched_feedback *feedback)
 {
     finish_ticket(self, attempt, outcome, feedback);
-    connection_release(g_steal_pointer(&attempt->sent_on));
+    connection_unref(g_steal_pointer(&attempt->sent_on));
     attempt->due_ns = uv_hrtime() + RETRY_NS;
 }
 
 /* Follows a node's hint, or else tries the next member, so that no manager is needed to find a new
  * leader. */
-static void doubt_leader(client *self, const call *attempt, uint64_t hint)
+static void guess_next_leader(client *self, const call *attempt, uint64_t hint)
 {
-    route *where = map_find(&self->map, attempt->key);
+    route *where = cluster_map_find(&self->map, attempt->key);
     if (!where || where->leader != attempt->node)
         return;
-    int slot = 0;
-    while (slot < REPLICAS && where->members[slot] != attempt->node)
-        slot++;
-    where->leader = is_node_id(hint) ? hint : where->members[(slot + 1) % REPLICAS];
+    int index = 0;
+    while (index < REPLICAS && where->members[index] != attempt->node)
+        index++;
+    where->leader = is_node_id(hint) ? hint : where->members[(index + 1) % REPLICAS];
 }
 
 static bool on_reply(void *context, connection *node, GVariant *body)
@@ -79,21 +79,21 @@ static bool on_reply(void *context, connection *node, GVariant *body)
     g_autoptr(GVariant) pairs = NULL;
     kvsched_feedback feedback = {sizeof feedback};
     uint64_t id, leader;
-    uint32_t given;
+    uint32_t status;
     const char *next_key;
-    g_variant_get(body, "(tut@a(ss)&s(ttt))", &id, &given, &leader, &pairs, &next_key,
+    g_variant_get(body, "(tut@a(ss)&s(ttt))", &id, &status, &leader, &pairs, &next_key,
                   &feedback.queue_length, &feedback.backlog_ns, &feedback.service_ns);
     call *attempt = g_hash_table_lookup(self->calls, &id);
     if (!attempt || attempt->sent_on != node)
         return true;
     end_attempt(self, attempt,
-                given == ANSWER_OK     ? KVSCHED_OUTCOME_REPLY
-                : given == ANSWER_BUSY ? KVSCHED_OUTCOME_FAILURE
+                status == REPLY_OK     ? KVSCHED_OUTCOME_REPLY
+                : status == REPLY_BUSY ? KVSCHED_OUTCOME_FAILURE
                                        : KVSCHED_OUTCOME_CANCEL,
                 &feedback);
-    if (given == ANSWER_ELSEWHERE)
-        doubt_leader(self, attempt, leader);
-    if (given == ANSWER_OK) {
+    if (status == REPLY_NOT_LEADER)
+        guess_next_leader(self, attempt, leader);
+    if (status == REPLY_OK) {
         attempt->done(attempt, pairs, next_key);
         g_hash_table_remove(self->calls, &id);
     }
@@ -101,7 +101,7 @@ static bool on_reply(void *context, connection *node, GVariant *body)
 }
 
 /* Returns true if the call has failed for good. */
-static gboolean nudge(void *id, void *value, void *context)
+static gboolean retry_or_expire(void *id, void *value, void *context)
 {
     client *self = context;
     call *attempt = value;
@@ -110,8 +110,8 @@ static gboolean nudge(void *id, void *value, void *context)
     (void)id;
     if (attempt->sent_on && (due || !connection_is_open(attempt->sent_on))) {
         end_attempt(self, attempt, due ? KVSCHED_OUTCOME_TIMEOUT : KVSCHED_OUTCOME_FAILURE, NULL);
-        doubt_leader(self, attempt, 0);
-    } else if (due && now_ns - attempt->started_ns > self->patience_ns) {
+        guess_next_leader(self, attempt, 0);
+    } else if (due && now_ns - attempt->started_ns > self->timeout_ns) {
         attempt->done(attempt, NULL, "");
         return true;
     } else if (due) {
@@ -123,17 +123,17 @@ static gboolean nudge(void *id, void *value, void *context)
 static void on_tick(uv_timer_t *timer)
 {
     client *self = timer->data;
-    map_manager(&self->map);
-    g_hash_table_foreach_remove(self->calls, nudge, self);
+    cluster_map_manager(&self->map);
+    g_hash_table_foreach_remove(self->calls, retry_or_expire, self);
 }
 
 static bool on_map(void *context, connection *manager, GVariant *body)
 {
     client *self = context;
     (void)manager;
-    bool sound = map_update(&self->map, body);
+    bool valid = cluster_map_update(&self->map, body);
     sched_add_nodes(self->selector, &self->map);
-    return sound;
+    return valid;
 }
 
 static bool ignore(void *context, connection *from, GVariant *body)
@@ -142,7 +142,7 @@ static bool ignore(void *context, connection *from, GVariant *body)
     return true;
 }
 
-void client_start(client *self, uint16_t manager_port, uint64_t patience_ns)
+void client_start(client *self, uint16_t manager_port, uint64_t timeout_ns)
 {
     *self = (client){.map = {manager_port, .handlers = &self->handlers},
                      .handlers = {{[MESSAGE_MAP] = on_map,
@@ -150,7 +150,7 @@ void client_start(client *self, uint16_t manager_port, uint64_t patience_ns)
                                    [MESSAGE_STATUS] = ignore,
                                    [MESSAGE_EVENT] = ignore},
                                   self},
-                     .patience_ns = patience_ns,
+                     .timeout_ns = timeout_ns,
                      .calls = g_hash_table_new_full(g_int64_hash, g_int64_equal, NULL, free_call)};
     self->selector = sched_create_selector();
     repeat_every(&self->ticker, RETRY_NS / 2, on_tick, self);

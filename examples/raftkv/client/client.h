@@ -6,9 +6,9 @@
 #include "common/cluster_map.h"
 
 typedef struct client {
-    map map;
-    receiver handlers; /* its owner may add those for STATUS, EVENT and USAGE */
-    uint64_t patience_ns;
+    cluster_map map;
+    handler_table handlers; /* its owner may add those for STATUS, EVENT and USAGE */
+    uint64_t timeout_ns;
     GHashTable *calls; /* by id */
     uint64_t last_id;
     uv_timer_t ticker;
@@ -35,8 +35,8 @@ struct call {
     kvsched_ticket ticket;
 };
 
-void client_start(client *self, uint16_t manager_port, uint64_t patience_ns);
-void client_call(client *self, call wanted);
+void client_start(client *self, uint16_t manager_port, uint64_t timeout_ns);
+void client_call(client *self, call spec);
 
 /* These run the loop until the calls have ended. A scan dies if one of its own fails. */
 void client_wait(client *self);

@@ -18,7 +18,7 @@ kvsched_selector *sched_create_selector(void)
 }
 
 /* Describing a node again keeps what the selector has learnt of it. */
-void sched_add_nodes(kvsched_selector *selector, const map *cluster)
+void sched_add_nodes(kvsched_selector *selector, const cluster_map *cluster)
 {
     for (uint64_t id = 1; id <= MAX_NODES; id++) {
         kvsched_replica node = {sizeof node, .id = id};

@@ -7,7 +7,7 @@
 kvsched_selector *sched_create_selector(void);
 
 /* Describes every node in the map to the selector. */
-void sched_add_nodes(kvsched_selector *selector, const map *cluster);
+void sched_add_nodes(kvsched_selector *selector, const cluster_map *cluster);
 
 /* Returns the member that is to serve the read, or 0. `previous` is the node of the read's last
  * attempt, or 0. Every ticket must be passed to sched_finish_read(). */

@@ -14,7 +14,7 @@ uint64_t node_bit(uint64_t id)
     return is_node_id(id) ? UINT64_C(1) << (id - 1) : 0;
 }
 
-bool range_holds(const char *start, const char *end, const char *key)
+bool range_contains(const char *start, const char *end, const char *key)
 {
     return strcmp(key, start) >= 0 && (!*end || strcmp(key, end) < 0);
 }
@@ -33,7 +33,7 @@ bool route_parse(route *self, GVariant *body)
            is_node_id(members[1]) && is_node_id(members[2]);
 }
 
-bool map_update(map *self, GVariant *body)
+bool cluster_map_update(cluster_map *self, GVariant *body)
 {
     g_autoptr(GVariantIter) nodes = NULL;
     g_autoptr(GVariantIter) routes = NULL;
@@ -41,7 +41,7 @@ bool map_update(map *self, GVariant *body)
     g_clear_pointer(&self->routes, g_array_unref);
     self->latest = g_variant_ref(body);
     self->routes = g_array_new(false, false, sizeof(route));
-    g_variant_get(body, "(ua(tq)a" ROUTE_TYPE ")", &self->founding_regions, &nodes, &routes);
+    g_variant_get(body, "(ua(tq)a" ROUTE_TYPE ")", &self->bootstrap_regions, &nodes, &routes);
     uint64_t id;
     for (uint16_t port; g_variant_iter_next(nodes, "(tq)", &id, &port);)
         if (is_node_id(id))
@@ -50,30 +50,30 @@ bool map_update(map *self, GVariant *body)
     for (GVariant *each; g_variant_iter_loop(routes, "@" ROUTE_TYPE, &each);)
         if (route_parse(&parsed, each))
             g_array_append_val(self->routes, parsed);
-    return self->founding_regions <= MAX_FOUNDING_REGIONS;
+    return self->bootstrap_regions <= MAX_BOOTSTRAP_REGIONS;
 }
 
-route *map_find(const map *self, const char *key)
+route *cluster_map_find(const cluster_map *self, const char *key)
 {
     for (guint i = 0; self->routes && i < self->routes->len; i++) {
         route *each = &g_array_index(self->routes, route, i);
-        if (range_holds(each->start, each->end, key))
+        if (range_contains(each->start, each->end, key))
             return each;
     }
     return NULL;
 }
 
-connection *map_manager(map *self)
+connection *cluster_map_manager(cluster_map *self)
 {
-    if (connection_keep(&self->manager, self->manager_port, self->handlers))
+    if (connection_ensure(&self->manager, self->manager_port, self->handlers))
         connection_send(self->manager, MESSAGE_HELLO, "(tq)", self->own_id, self->own_port);
     return self->manager;
 }
 
-connection *map_node(map *self, uint64_t id)
+connection *cluster_map_node(cluster_map *self, uint64_t id)
 {
     if (!is_node_id(id))
         return NULL;
-    connection_keep(&self->nodes[id], self->ports[id], self->handlers);
+    connection_ensure(&self->nodes[id], self->ports[id], self->handlers);
     return self->nodes[id];
 }

@@ -12,30 +12,30 @@ typedef struct route {
     uint64_t group; /* the set of nodes that were in the Raft group at `index` */
 } route;
 
-typedef struct map {
+typedef struct cluster_map {
     uint16_t manager_port, own_port;
     uint64_t own_id; /* 0 in a client */
-    const receiver *handlers;
+    const handler_table *handlers;
 
-    GVariant *latest;          /* holds the routes' keys; NULL until the manager has spoken */
-    uint32_t founding_regions; /* not 0 while the first nodes are to make the first regions */
+    GVariant *latest;           /* holds the routes' keys; NULL until the manager has spoken */
+    uint32_t bootstrap_regions; /* not 0 while the first nodes are to make the first regions */
     GArray *routes;
     uint16_t ports[MAX_NODES + 1];
     connection *manager, *nodes[MAX_NODES + 1];
-} map;
+} cluster_map;
 
 bool is_node_id(uint64_t id);
 uint64_t node_bit(uint64_t id);
-bool range_holds(const char *start, const char *end, const char *key);
+bool range_contains(const char *start, const char *end, const char *key);
 
 /* False if it is not fit to use. The keys point into `body`. */
 bool route_parse(route *self, GVariant *body);
 
-bool map_update(map *self, GVariant *body);
-route *map_find(const map *self, const char *key);
+bool cluster_map_update(cluster_map *self, GVariant *body);
+route *cluster_map_find(const cluster_map *self, const char *key);
 
 /* These dial as needed. What they return may be closed or NULL. */
-connection *map_manager(map *self);
-connection *map_node(map *self, uint64_t id);
+connection *cluster_map_manager(cluster_map *self);
+connection *cluster_map_node(cluster_map *self, uint64_t id);
 
 #endif

@@ -8,17 +8,17 @@
 
 typedef struct connection connection;
 
-typedef struct receiver {
+typedef struct handler_table {
     /* A handler returns false to close the connection. */
     bool (*on[MESSAGE_KINDS])(void *context, connection *from, GVariant *body);
     void *context;
-} receiver;
+} handler_table;
 
 /* Returns the port, which is a free one if `port` is 0. */
-uint16_t connection_listen(uv_tcp_t *listener, uint16_t port, receiver *handlers);
+uint16_t connection_listen(uv_tcp_t *listener, uint16_t port, handler_table *handlers);
 
 /* Keeps `*slot`, at first NULL, connected to `port`. Returns true if it has just dialled. */
-bool connection_keep(connection **slot, uint16_t port, const receiver *handlers);
+bool connection_ensure(connection **slot, uint16_t port, const handler_table *handlers);
 
 bool connection_is_open(const connection *self);
 
@@ -26,7 +26,7 @@ bool connection_is_open(const connection *self);
 void connection_send(connection *self, message_kind kind, const char *format, ...);
 
 /* Whoever keeps a connection past its handler holds it. Releasing NULL does nothing. */
-connection *connection_hold(connection *self);
-void connection_release(connection *self);
+connection *connection_ref(connection *self);
+void connection_unref(connection *self);
 
 #endif

@@ -8,9 +8,9 @@
 
 static const char group[] = "raftkv";
 
-static void check_identity(const folder *self, const char *owner)
+static void check_identity(const data_dir *self, const char *owner)
 {
-    uint64_t format = folder_get(self, "format", 0);
+    uint64_t format = data_dir_get(self, "format", 0);
     if (format != FORMAT_VERSION)
         die("%s has format %" PRIu64 ", and this raftkv reads format %d", self->path, format,
             FORMAT_VERSION);
@@ -19,9 +19,9 @@ static void check_identity(const folder *self, const char *owner)
         die("%s belongs to %s, not to %s", self->path, found ? found : "nobody", owner);
 }
 
-void folder_open(folder *self, const char *path, const char *owner)
+void data_dir_open(data_dir *self, const char *path, const char *owner)
 {
-    *self = (folder){path, -1, g_build_filename(path, "identity", NULL), g_key_file_new()};
+    *self = (data_dir){path, -1, g_build_filename(path, "identity", NULL), g_key_file_new()};
     if (g_mkdir_with_parents(path, 0700) ||
         (self->descriptor = open(path, O_RDONLY | O_DIRECTORY)) < 0)
         die("can't open %s: %s", path, g_strerror(errno));
@@ -32,16 +32,16 @@ void folder_open(folder *self, const char *path, const char *owner)
         check_identity(self, owner);
     } else if (g_error_matches(error, G_FILE_ERROR, G_FILE_ERROR_NOENT)) {
         g_key_file_set_string(self->identity, group, "owner", owner);
-        folder_set(self, "format", FORMAT_VERSION);
+        data_dir_set(self, "format", FORMAT_VERSION);
     } else {
         die("can't read %s: %s", self->identity_path, error->message);
     }
 }
 
-uint64_t folder_get(const folder *self, const char *name, uint64_t otherwise)
+uint64_t data_dir_get(const data_dir *self, const char *name, uint64_t fallback)
 {
     if (!g_key_file_has_key(self->identity, group, name, NULL))
-        return otherwise;
+        return fallback;
     GError *error = NULL;
     uint64_t value = g_key_file_get_uint64(self->identity, group, name, &error);
     if (error)
@@ -49,7 +49,7 @@ uint64_t folder_get(const folder *self, const char *name, uint64_t otherwise)
     return value;
 }
 
-void folder_set(folder *self, const char *name, uint64_t value)
+void data_dir_set(data_dir *self, const char *name, uint64_t value)
 {
     GError *error = NULL;
     gsize size;

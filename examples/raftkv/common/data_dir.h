@@ -9,19 +9,19 @@ enum {
     FORMAT_VERSION = 1
 };
 
-typedef struct folder {
+typedef struct data_dir {
     const char *path;
     int descriptor;
     char *identity_path;
     GKeyFile *identity;
-} folder;
+} data_dir;
 
 /* Makes it if need be, and locks it. Dies if it is in use, another's, or of another format. */
-void folder_open(folder *self, const char *path, const char *owner);
+void data_dir_open(data_dir *self, const char *path, const char *owner);
 
-uint64_t folder_get(const folder *self, const char *name, uint64_t otherwise);
+uint64_t data_dir_get(const data_dir *self, const char *name, uint64_t fallback);
 
 /* Returns when the number is on the disk. */
-void folder_set(folder *self, const char *name, uint64_t value);
+void data_dir_set(data_dir *self, const char *name, uint64_t value);
 
 #endif

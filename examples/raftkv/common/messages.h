@@ -7,7 +7,7 @@ enum {
     PROTOCOL_VERSION = 1,
     MAX_NODES = 64, /* ids run from 1 to this */
     REPLICAS = 3,
-    MAX_FOUNDING_REGIONS = 26,
+    MAX_BOOTSTRAP_REGIONS = 26,
     MAX_KEY_BYTES = 128,
     MAX_VALUE_BYTES = 16384,
     MAX_SCAN_PAIRS = 256,
@@ -50,10 +50,10 @@ typedef enum request_op {
     OP_SCAN,
 } request_op;
 
-typedef enum answer {
-    ANSWER_OK,
-    ANSWER_ELSEWHERE, /* this node doesn't lead that key */
-    ANSWER_BUSY,
-} answer;
+typedef enum reply_status {
+    REPLY_OK,
+    REPLY_NOT_LEADER, /* this node doesn't lead that key */
+    REPLY_BUSY,
+} reply_status;
 
 #endif

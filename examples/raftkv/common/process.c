@@ -11,7 +11,7 @@
         fprintf(stderr, "%s: %s\n", g_get_prgname(), message);            \
     } while (0)
 
-void complain(const char *format, ...)
+void log_error(const char *format, ...)
 {
     PRINT_TO_STDERR(format);
 }
@@ -22,31 +22,31 @@ void die(const char *format, ...)
     exit(EXIT_FAILURE);
 }
 
-void misuse(const char *format, ...)
+void die_usage(const char *format, ...)
 {
     PRINT_TO_STDERR(format);
-    exit(EXIT_MISUSE);
+    exit(EXIT_USAGE);
 }
 
-char **parse_flags(int argc, char **argv, const char *operands, int least, int most,
+char **parse_flags(int argc, char **argv, const char *operands, int min, int max,
                    const GOptionEntry *flags)
 {
     g_autoptr(GOptionContext) context = g_option_context_new(operands);
     GError *error = NULL;
     g_option_context_add_main_entries(context, flags, NULL);
     if (!g_option_context_parse(context, &argc, &argv, &error))
-        misuse("%s", error->message);
+        die_usage("%s", error->message);
     int skipped = argc > 1 && g_str_equal(argv[1], "--") ? 2 : 1;
-    if (argc - skipped < least || argc - skipped > most)
-        misuse("takes %s; see --help", *operands ? operands : "no operands");
+    if (argc - skipped < min || argc - skipped > max)
+        die_usage("takes %s; see --help", *operands ? operands : "no operands");
     argv[argc] = NULL;
     return argv + skipped;
 }
 
-void require_between(const char *flag, int value, int least, int most)
+void require_between(const char *flag, int value, int min, int max)
 {
-    if (value < least || value > most)
-        misuse("--%s needs a number from %d to %d", flag, least, most);
+    if (value < min || value > max)
+        die_usage("--%s needs a number from %d to %d", flag, min, max);
 }
 
 void repeat_every(uv_timer_t *timer, uint64_t period_ns, uv_timer_cb callback, void *data)

@@ -13,12 +13,12 @@
 #define SECOND (1000 * MILLISECOND)
 
 enum {
-    EXIT_MISUSE = 2
+    EXIT_USAGE = 2
 };
 
-void complain(const char *format, ...) G_GNUC_PRINTF(1, 2);
+void log_error(const char *format, ...) G_GNUC_PRINTF(1, 2);
 _Noreturn void die(const char *format, ...) G_GNUC_PRINTF(1, 2);
-_Noreturn void misuse(const char *format, ...) G_GNUC_PRINTF(1, 2);
+_Noreturn void die_usage(const char *format, ...) G_GNUC_PRINTF(1, 2);
 
 /* Dies with the library's message unless the call, which names `&error`, succeeds. */
 #define MUST(call)                    \
@@ -28,10 +28,10 @@ _Noreturn void misuse(const char *format, ...) G_GNUC_PRINTF(1, 2);
             die("%s", error.message); \
     } while (0)
 
-/* Reads a command's flags, and returns its operands, of which there must be `least` to `most`. */
-char **parse_flags(int argc, char **argv, const char *operands, int least, int most,
+/* Reads a command's flags, and returns its operands, of which there must be `min` to `max`. */
+char **parse_flags(int argc, char **argv, const char *operands, int min, int max,
                    const GOptionEntry *flags);
-void require_between(const char *flag, int value, int least, int most);
+void require_between(const char *flag, int value, int min, int max);
 
 void repeat_every(uv_timer_t *timer, uint64_t period_ns, uv_timer_cb callback, void *data);
 

@@ -5,7 +5,7 @@
 enum {
     NODES = 5,
     SLOW_NODE = 1,
-    USUAL_IOPS = 3000,
+    NORMAL_IOPS = 3000,
     SLOW_IOPS = 60
 };
 

@@ -13,25 +13,25 @@
 #include "demo/view.h"
 #include "demo/workload.h"
 
-#define LONGEST_BALANCING_NS (180 * SECOND)
-#define LOOK_NS (SECOND / 2)
+#define MAX_BALANCING_NS (180 * SECOND)
+#define POLL_NS (SECOND / 2)
 
 enum {
-    BAR_LOOKS = 4 /* over which the live bars are averaged */
+    BAR_POLLS = 4 /* over which the live bars are averaged */
 };
 
 /* In seconds. The usual quiet is long enough for the manager to trust its averages. */
-typedef struct pace {
+typedef struct phase_seconds {
     unsigned before, quiet, after;
-} pace;
+} phase_seconds;
 
-static const pace usual_pace = {5, 12, 10}, brief_pace = {2, 4, 3};
+static const phase_seconds default_phases = {5, 12, 10}, brief_phases = {2, 4, 3};
 
 static struct {
     client client;
     workload workload;
     summary result;
-    usage usages[BAR_LOOKS + 1][NODES]; /* the newest first */
+    usage usages[BAR_POLLS + 1][NODES]; /* the newest first */
     char activity[256];
     unsigned quiet_seconds;
     bool paused;
@@ -83,21 +83,21 @@ static bool on_event(void *context, connection *manager, GVariant *body)
         return true;
     }
     view_note("%s", text);
-    servers_fell_manager();
+    servers_kill_manager_if_planned();
     return true;
 }
 
-static void look_around(uv_timer_t *timer)
+static void poll_cluster(uv_timer_t *timer)
 {
     (void)timer;
-    if (!servers_tend())
+    if (!servers_supervise())
         demo.quiet_seconds = demo.result.actions_after_crashes = 0;
-    reading now = gauge_read(demo.usages[BAR_LOOKS], demo.usages[0]);
+    measurement now = metrics_loads(demo.usages[BAR_POLLS], demo.usages[0]);
     view_loads(&now, demo.activity);
-    memmove(demo.usages[1], demo.usages[0], BAR_LOOKS * sizeof *demo.usages);
+    memmove(demo.usages[1], demo.usages[0], BAR_POLLS * sizeof *demo.usages);
     for (uint64_t id = 1; id <= NODES; id++)
-        connection_send(map_node(&demo.client.map, id), MESSAGE_ASK_USAGE, "()");
-    connection_send(map_manager(&demo.client.map), MESSAGE_PAUSE, "b", demo.paused);
+        connection_send(cluster_map_node(&demo.client.map, id), MESSAGE_ASK_USAGE, "()");
+    connection_send(cluster_map_manager(&demo.client.map), MESSAGE_PAUSE, "b", demo.paused);
 }
 
 static void on_signal(uv_signal_t *handle, int number)
@@ -114,31 +114,31 @@ static void run_for(uint64_t duration_ns)
         uv_run(uv_default_loop(), UV_RUN_ONCE);
 }
 
-static reading measure(uint64_t duration_ns)
+static measurement measure(uint64_t duration_ns)
 {
     usage start[NODES];
     memcpy(start, demo.usages[0], sizeof start);
     g_array_set_size(demo.workload.put_ms, 0);
     g_array_set_size(demo.workload.get_ms, 0);
     run_for(duration_ns);
-    reading result = gauge_read(start, demo.usages[0]);
-    result.puts = gauge_time(demo.workload.put_ms);
-    result.gets = gauge_time(demo.workload.get_ms);
+    measurement result = metrics_loads(start, demo.usages[0]);
+    result.puts = metrics_latency(demo.workload.put_ms);
+    result.gets = metrics_latency(demo.workload.get_ms);
     return result;
 }
 
-static void tell_story(uint32_t seed, pace seconds)
+static void run_scenario(uint32_t seed, phase_seconds seconds)
 {
     summary *result = &demo.result;
     workload_start(&demo.workload, &demo.client, seed);
     view_note("measuring a skewed load, with the manager paused");
-    run_for(2 * LOOK_NS);
+    run_for(2 * POLL_NS);
     result->before = measure(seconds.before * SECOND);
 
     view_note("the imbalance is %.2f; the manager may act", result->before.imbalance);
     demo.paused = false;
     demo.quiet_seconds = 0;
-    for (uint64_t end_ns = uv_hrtime() + LONGEST_BALANCING_NS;
+    for (uint64_t end_ns = uv_hrtime() + MAX_BALANCING_NS;
          demo.quiet_seconds < seconds.quiet && uv_hrtime() < end_ns;)
         uv_run(uv_default_loop(), UV_RUN_ONCE);
     result->settled = demo.quiet_seconds >= seconds.quiet;
@@ -152,15 +152,15 @@ static void tell_story(uint32_t seed, pace seconds)
     view_summary(result);
 }
 
-static void start_watching(uint16_t manager_port)
+static void start_polling(uint16_t manager_port)
 {
-    static uv_timer_t looker;
+    static uv_timer_t poller;
     demo.paused = true;
     client_start(&demo.client, manager_port, 60 * SECOND);
     demo.client.handlers.on[MESSAGE_USAGE] = on_usage;
     demo.client.handlers.on[MESSAGE_STATUS] = on_status;
     demo.client.handlers.on[MESSAGE_EVENT] = on_event;
-    repeat_every(&looker, LOOK_NS, look_around, NULL);
+    repeat_every(&poller, POLL_NS, poll_cluster, NULL);
 }
 
 static void exit_on_signals(void)
@@ -191,20 +191,20 @@ int demo_command(int argc, char **argv)
     parse_flags(argc, argv, "", 0, 0, flags);
     require_between("seed", seed, 0, INT32_MAX);
     if (!g_str_equal(format, "text") && !g_str_equal(format, "json"))
-        misuse("--format is text or json, not \"%s\"", format);
+        die_usage("--format is text or json, not \"%s\"", format);
     for (const char **when = kills; when && *when; when++)
         if (!g_strv_contains(steps, *when))
-            misuse("--kill is split, move, join or manager, not \"%s\"", *when);
+            die_usage("--kill is split, move, join or manager, not \"%s\"", *when);
     slow |= g_str_equal(policy, "alor");
 
     exit_on_signals();
     view_start(g_str_equal(format, "json"));
-    start_watching(servers_start(policy, slow));
+    start_polling(servers_start(policy, slow));
     view_note("started a manager and %d nodes; all the regions are on the first three", NODES);
     if (slow)
-        view_note("node %d has %d IOPS, and the others %d", SLOW_NODE, SLOW_IOPS, USUAL_IOPS);
+        view_note("node %d has %d IOPS, and the others %d", SLOW_NODE, SLOW_IOPS, NORMAL_IOPS);
     for (const char **when = kills; when && *when; when++)
         servers_plan_crash(*when);
-    tell_story((uint32_t)seed, brief ? brief_pace : usual_pace);
+    run_scenario((uint32_t)seed, brief ? brief_phases : default_phases);
     return demo.result.lost_writes || demo.result.wrong_reads ? EXIT_FAILURE : EXIT_SUCCESS;
 }

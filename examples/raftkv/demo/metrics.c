@@ -12,9 +12,9 @@ static double excess_of_busiest(const double *loads)
     return sum > 0 ? most / (sum / NODES) - 1 : 0;
 }
 
-reading gauge_read(const usage *earlier, const usage *later)
+measurement metrics_loads(const usage *earlier, const usage *later)
 {
-    reading result = {0};
+    measurement result = {0};
     for (int i = 0; i < NODES; i++) {
         /* A node that is down shows no new time, and one that restarted counts from 0 again. */
         if (later[i].time_ns <= earlier[i].time_ns || later[i].requests < earlier[i].requests ||
@@ -36,7 +36,7 @@ static int compare_doubles(const void *a, const void *b)
     return (left > right) - (left < right);
 }
 
-latency gauge_time(GArray *latencies_ms)
+latency metrics_latency(GArray *latencies_ms)
 {
     size_t count = latencies_ms->len;
     if (!count)

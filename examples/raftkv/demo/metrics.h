@@ -15,21 +15,21 @@ typedef struct latency {
     double mean_ms, p50_ms, p99_ms;
 } latency;
 
-typedef struct reading {
+typedef struct measurement {
     double requests[NODES], bytes[NODES]; /* a second */
     uint64_t leaders[NODES], replicas[NODES];
     double imbalance;
     latency puts, gets;
-} reading;
+} measurement;
 
 typedef struct summary {
-    reading before, after;
+    measurement before, after;
     uint64_t acknowledged_writes, lost_writes, wrong_reads, failed_calls;
     unsigned actions[KVSCHED_ORDER_SPLIT + 1], crashes, actions_after_crashes;
     bool settled;
 } summary;
 
-reading gauge_read(const usage *earlier, const usage *later);
-latency gauge_time(GArray *latencies_ms);
+measurement metrics_loads(const usage *earlier, const usage *later);
+latency metrics_latency(GArray *latencies_ms);
 
 #endif

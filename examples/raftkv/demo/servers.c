@@ -15,16 +15,16 @@
 #define DOWNTIME_NS (4 * SECOND)
 
 static struct {
-    char *folder;
+    char *data_dir;
     const char *policy;
-    bool one_is_slow, manager_is_doomed;
+    bool one_is_slow, kill_manager;
     unsigned manager_port, planned_crashes, crashes;
-    GPid ids[NODES + 1]; /* the manager's first; 0 while down */
+    GPid pids[NODES + 1]; /* the manager's first; 0 while down */
     uint64_t restart_ns[NODES + 1];
 } servers;
 
 /* Ctrl-C is for the demo, which then ends its children; if it is killed, the kernel does. */
-static void tie_to_demo(void *unused)
+static void set_up_child(void *unused)
 {
     (void)unused;
     setpgid(0, 0);
@@ -37,7 +37,7 @@ static char **command_for(int server)
     size_t size = sizeof program;
     if (uv_exepath(program, &size))
         die("can't find this program's own file");
-    int iops = servers.one_is_slow && server == SLOW_NODE ? SLOW_IOPS : USUAL_IOPS;
+    int iops = servers.one_is_slow && server == SLOW_NODE ? SLOW_IOPS : NORMAL_IOPS;
     g_autofree char *lines =
         server
             ? g_strdup_printf("%s\nnode\n--id=%d\n--dir=node-%d\n--manager=%u\n--iops=%d\n"
@@ -53,8 +53,8 @@ static void spawn(int server, int *output)
     g_auto(GStrv) command = command_for(server);
     GError *error = NULL;
     GSpawnFlags flags = G_SPAWN_DO_NOT_REAP_CHILD | (output ? 0 : G_SPAWN_STDOUT_TO_DEV_NULL);
-    if (!g_spawn_async_with_pipes(servers.folder, command, NULL, flags, tie_to_demo, NULL,
-                                  &servers.ids[server], NULL, output, NULL, &error))
+    if (!g_spawn_async_with_pipes(servers.data_dir, command, NULL, flags, set_up_child, NULL,
+                                  &servers.pids[server], NULL, output, NULL, &error))
         die("%s", error->message);
 }
 
@@ -67,10 +67,10 @@ static int remove_entry(const char *path, const struct stat *info, int type, str
 static void clean_up(void)
 {
     for (int server = 0; server <= NODES; server++)
-        if (servers.ids[server] && !kill(servers.ids[server], SIGKILL))
-            waitpid(servers.ids[server], NULL, 0);
-    if (nftw(servers.folder, remove_entry, 4, FTW_DEPTH | FTW_PHYS))
-        complain("can't remove %s", servers.folder);
+        if (servers.pids[server] && !kill(servers.pids[server], SIGKILL))
+            waitpid(servers.pids[server], NULL, 0);
+    if (nftw(servers.data_dir, remove_entry, 4, FTW_DEPTH | FTW_PHYS))
+        log_error("can't remove %s", servers.data_dir);
 }
 
 uint16_t servers_start(const char *policy, bool one_is_slow)
@@ -78,7 +78,7 @@ uint16_t servers_start(const char *policy, bool one_is_slow)
     GError *error = NULL;
     servers.policy = policy;
     servers.one_is_slow = one_is_slow;
-    if (!(servers.folder = g_dir_make_tmp("raftkv-XXXXXX", &error)))
+    if (!(servers.data_dir = g_dir_make_tmp("raftkv-XXXXXX", &error)))
         die("can't make a temporary folder: %s", error->message);
     atexit(clean_up);
 
@@ -97,25 +97,25 @@ uint16_t servers_start(const char *policy, bool one_is_slow)
 
 void servers_plan_crash(const char *step)
 {
-    g_autofree char *path = g_build_filename(servers.folder, step, NULL);
+    g_autofree char *path = g_build_filename(servers.data_dir, step, NULL);
     servers.planned_crashes++;
     if (g_str_equal(step, "manager"))
-        servers.manager_is_doomed = true;
+        servers.kill_manager = true;
     else if (!g_file_set_contents(path, "", 0, NULL))
         die("can't write %s", path);
 }
 
-void servers_fell_manager(void)
+void servers_kill_manager_if_planned(void)
 {
-    if (servers.manager_is_doomed && servers.ids[0])
-        kill(servers.ids[0], SIGKILL);
-    servers.manager_is_doomed = false;
+    if (servers.kill_manager && servers.pids[0])
+        kill(servers.pids[0], SIGKILL);
+    servers.kill_manager = false;
 }
 
-static void note_crash(int server, int status)
+static void on_crash(int server, int status)
 {
     g_autofree char *name = server ? g_strdup_printf("node %d", server) : g_strdup("the manager");
-    servers.ids[server] = 0;
+    servers.pids[server] = 0;
     if (!WIFSIGNALED(status) || WTERMSIG(status) != SIGKILL ||
         ++servers.crashes > servers.planned_crashes)
         die("%s ended unexpectedly", name);
@@ -123,15 +123,15 @@ static void note_crash(int server, int status)
     servers.restart_ns[server] = uv_hrtime() + DOWNTIME_NS;
 }
 
-bool servers_tend(void)
+bool servers_supervise(void)
 {
     bool all_up = true;
     for (int server = 0, status; server <= NODES; server++) {
-        if (servers.ids[server] && waitpid(servers.ids[server], &status, WNOHANG) > 0)
-            note_crash(server, status);
-        if (!servers.ids[server] && uv_hrtime() > servers.restart_ns[server])
+        if (servers.pids[server] && waitpid(servers.pids[server], &status, WNOHANG) > 0)
+            on_crash(server, status);
+        if (!servers.pids[server] && uv_hrtime() > servers.restart_ns[server])
             spawn(server, NULL);
-        all_up &= servers.ids[server] != 0;
+        all_up &= servers.pids[server] != 0;
     }
     return all_up;
 }

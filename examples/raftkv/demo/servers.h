@@ -9,13 +9,14 @@
  * goes at exit. */
 uint16_t servers_start(const char *policy, bool one_is_slow);
 
-/* Arranges one crash: of a node at that step, or of the manager at servers_fell_manager(). */
+/* Arranges one crash: of a node at that step, or of the manager at
+ * servers_kill_manager_if_planned(). */
 void servers_plan_crash(const char *step);
-void servers_fell_manager(void);
+void servers_kill_manager_if_planned(void);
 
 /* Restarts those that crashed as planned, and dies if any other has ended. Returns true if all are
  * up. */
-bool servers_tend(void);
+bool servers_supervise(void);
 unsigned servers_crashes(void);
 
 #endif

@@ -70,7 +70,7 @@ static void add_bar(GString *text, const double *loads, int node, double unit)
                                                                      : ' ');
 }
 
-static char *bars_of(const reading *loads, const char *title)
+static char *bars_of(const measurement *loads, const char *title)
 {
     GString *text = g_string_new(NULL);
     g_string_printf(text, "\n%s: imbalance %.2f\n%-7s %-25s %-25s leads holds", title,
@@ -85,7 +85,7 @@ static char *bars_of(const reading *loads, const char *title)
     return g_string_free(text, false);
 }
 
-void view_loads(const reading *now, const char *activity)
+void view_loads(const measurement *now, const char *activity)
 {
     if (!view.live)
         return;
@@ -96,7 +96,7 @@ void view_loads(const reading *now, const char *activity)
     draw_panel();
 }
 
-static void print_reading(const reading *loads, const char *title)
+static void print_measurement(const measurement *loads, const char *title)
 {
     g_autofree char *bars = bars_of(loads, title);
     printf("%s\nputs: median %.1f ms, p99 %.1f ms; gets: median %.1f ms, p99 %.1f ms\n", bars,
@@ -109,7 +109,7 @@ static void print_latency_json(const char *name, latency times)
            times.p50_ms, times.p99_ms);
 }
 
-static void print_reading_json(const reading *loads, const char *name)
+static void print_measurement_json(const measurement *loads, const char *name)
 {
     printf("  \"%s\": %.4f,\n  \"%s_detail\": {\n", name, loads->imbalance, name);
     print_latency_json("put_ms", loads->puts);
@@ -126,8 +126,8 @@ static void print_reading_json(const reading *loads, const char *name)
 static void print_json(const summary *result)
 {
     printf("{\n  \"version\": 1,\n");
-    print_reading_json(&result->before, "before");
-    print_reading_json(&result->after, "after");
+    print_measurement_json(&result->before, "before");
+    print_measurement_json(&result->after, "after");
     printf("  \"acknowledged_writes\": %" PRIu64 ",\n  \"lost_writes\": %" PRIu64 ",\n"
            "  \"wrong_reads\": %" PRIu64 ",\n  \"failed_calls\": %" PRIu64 ",\n"
            "  \"transfers\": %u,\n  \"moves\": %u,\n  \"splits\": %u,\n"
@@ -145,8 +145,8 @@ void view_summary(const summary *result)
         return;
     }
     erase_panel();
-    print_reading(&result->before, "Before");
-    print_reading(&result->after, "After");
+    print_measurement(&result->before, "Before");
+    print_measurement(&result->after, "After");
     printf("\nLeader transfers: %u. Moves: %u. Splits: %u.\n"
            "Writes acknowledged: %" PRIu64 ". Lost: %" PRIu64 ". Wrong reads: %" PRIu64
            ". Calls that failed: %" PRIu64 ".\n",

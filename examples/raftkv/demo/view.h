@@ -7,7 +7,7 @@
 /* With JSON, only the summary is shown. */
 void view_start(bool json);
 void view_note(const char *format, ...) G_GNUC_PRINTF(1, 2);
-void view_loads(const reading *now, const char *activity);
+void view_loads(const measurement *now, const char *activity);
 void view_summary(const summary *result);
 
 #endif

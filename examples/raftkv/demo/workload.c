@@ -10,9 +10,9 @@
 
 enum {
     LETTERS = 26,
-    KEYS_A_LETTER = 60,
-    REQUESTS_A_SECOND = 1200,
-    MAX_WAITING = 2000,
+    KEYS_PER_LETTER = 60,
+    REQUESTS_PER_SECOND = 1200,
+    MAX_OUTSTANDING = 2000,
     SCAN_PAIRS = 5,
 };
 
@@ -28,7 +28,7 @@ static char *value_of(const workload *self, const char *key)
     return value;
 }
 
-static bool is_right(const workload *self, const char *key, const char *value)
+static bool is_expected_value(const workload *self, const char *key, const char *value)
 {
     char *expected = g_ascii_islower(key[0]) ? value_of(self, key) : NULL;
     bool right = !g_strcmp0(value, expected);
@@ -50,7 +50,7 @@ static void on_done(const call *ended, GVariant *pairs, const char *next_key)
     } else if (ended->op == OP_GET) {
         if (g_variant_n_children(pairs))
             g_variant_get_child(pairs, 0, "(&s&s)", NULL, &value);
-        self->wrong_reads += !is_right(self, ended->key, value);
+        self->wrong_reads += !is_expected_value(self, ended->key, value);
         g_array_append_val(self->get_ms, latency_ms);
     }
 }
@@ -64,8 +64,8 @@ static void issue(workload *self, request_op op, char *key)
 static void issue_next(workload *self)
 {
     double place = g_rand_double(self->random), kind = g_rand_double(self->random);
-    int letter = 0, number = g_rand_int_range(self->random, 0, KEYS_A_LETTER);
-    while (letter + 1 < LETTERS && place >= self->below[letter])
+    int letter = 0, number = g_rand_int_range(self->random, 0, KEYS_PER_LETTER);
+    while (letter + 1 < LETTERS && place >= self->cumulative_share[letter])
         letter++;
     request_op op = kind < put_share                              ? OP_PUT
                     : kind < put_share + stale_share              ? OP_GET_STALE
@@ -81,22 +81,22 @@ static void on_tick(uv_timer_t *timer)
 {
     workload *self = timer->data;
     for (uint64_t now_ns = uv_hrtime(); self->due_ns <= now_ns;
-         self->due_ns += SECOND / REQUESTS_A_SECOND)
-        if (g_hash_table_size(self->client->calls) < MAX_WAITING)
+         self->due_ns += SECOND / REQUESTS_PER_SECOND)
+        if (g_hash_table_size(self->client->calls) < MAX_OUTSTANDING)
             issue_next(self);
 }
 
-static void draw_shape(workload *self)
+static void draw_distribution(workload *self)
 {
     int hot = g_rand_int_range(self->random, 0, LETTERS);
     double total = 0;
     for (int letter = 0; letter < LETTERS; letter++) {
-        self->below[letter] = total += g_rand_double_range(self->random, 0.2, 1.8);
+        self->cumulative_share[letter] = total += g_rand_double_range(self->random, 0.2, 1.8);
         self->value_bytes[letter] = (size_t)g_rand_int_range(self->random, 64, 512);
     }
     for (int letter = 0; letter < LETTERS; letter++)
-        self->below[letter] =
-            self->below[letter] / total * (1 - hot_share) + (letter >= hot ? hot_share : 0);
+        self->cumulative_share[letter] = self->cumulative_share[letter] / total * (1 - hot_share) +
+                                         (letter >= hot ? hot_share : 0);
 }
 
 void workload_start(workload *self, client *cluster, uint32_t seed)
@@ -105,8 +105,8 @@ void workload_start(workload *self, client *cluster, uint32_t seed)
                        .acknowledged = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
                        .put_ms = g_array_new(false, false, sizeof(double)),
                        .get_ms = g_array_new(false, false, sizeof(double))};
-    draw_shape(self);
-    for (int key = 0; key < LETTERS * KEYS_A_LETTER; key++)
+    draw_distribution(self);
+    for (int key = 0; key < LETTERS * KEYS_PER_LETTER; key++)
         issue(self, OP_PUT, g_strdup_printf("%c%02d", 'a' + key % LETTERS, key / LETTERS));
     client_wait(cluster);
     if (self->failed_calls)
@@ -115,10 +115,10 @@ void workload_start(workload *self, client *cluster, uint32_t seed)
     repeat_every(&self->ticker, 10 * MILLISECOND, on_tick, self);
 }
 
-static void tick_off(void *context, const char *key, const char *value)
+static void verify_pair(void *context, const char *key, const char *value)
 {
     workload *self = context;
-    if (is_right(self, key, value))
+    if (is_expected_value(self, key, value))
         g_hash_table_remove(self->acknowledged, key);
     else
         self->wrong_reads++;
@@ -129,7 +129,7 @@ void workload_finish(workload *self, summary *result)
     uv_timer_stop(&self->ticker);
     client_wait(self->client);
     result->acknowledged_writes = g_hash_table_size(self->acknowledged);
-    client_scan(self->client, "", "", tick_off, self);
+    client_scan(self->client, "", "", verify_pair, self);
     result->lost_writes = g_hash_table_size(self->acknowledged);
     result->wrong_reads = self->wrong_reads;
     result->failed_calls = self->failed_calls;

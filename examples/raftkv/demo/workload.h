@@ -8,7 +8,8 @@
 typedef struct workload {
     client *client;
     GRand *random;
-    double below[26]; /* the share of the requests that goes to each letter, or before it */
+    double
+        cumulative_share[26]; /* the share of the requests that goes to each letter, or before it */
     size_t value_bytes[26];
     uv_timer_t ticker;
     uint64_t due_ns, puts;

@@ -6,8 +6,8 @@
 #include "common/data_dir.h"
 
 typedef struct manager {
-    folder folder;
-    uint32_t founding_regions; /* 0 once the cluster has been founded */
+    data_dir data_dir;
+    uint32_t bootstrap_regions; /* 0 once the cluster has been founded */
     uint64_t last_region;
     GHashTable *routes; /* the latest message about each region, by its id */
     GPtrArray *clients;

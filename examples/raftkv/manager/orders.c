@@ -23,7 +23,7 @@ bool orders_send(void *context, const kvsched_order *order)
         return false;
     bool splits = order->kind == KVSCHED_ORDER_SPLIT;
     if (splits)
-        folder_set(&self->folder, "last_region", ++self->last_region);
+        data_dir_set(&self->data_dir, "last_region", ++self->last_region);
     connection_send(leader, MESSAGE_ORDER, "(ttuttudtt)", order->id, order->region, order->kind,
                     order->from, order->to, (uint32_t)order->dimension, order->share,
                     splits ? self->last_region : 0, order->timeout_ns);

@@ -17,10 +17,10 @@ void routes_send_map(manager *self)
     g_hash_table_iter_init(&each, self->routes);
     for (void *body; g_hash_table_iter_next(&each, NULL, &body);)
         g_variant_builder_add_value(&routes, body);
-    bool founders_are_here = self->ports[1] && self->ports[2] && self->ports[3];
+    bool first_nodes_are_up = self->ports[1] && self->ports[2] && self->ports[3];
     manager_broadcast(self, MESSAGE_MAP,
                       g_variant_new("(ua(tq)a" ROUTE_TYPE ")",
-                                    founders_are_here ? self->founding_regions : 0, &nodes,
+                                    first_nodes_are_up ? self->bootstrap_regions : 0, &nodes,
                                     &routes));
 }
 
@@ -33,15 +33,15 @@ bool routes_on_hello(void *context, connection *from, GVariant *body)
     if (id > MAX_NODES || (id && !port) || g_ptr_array_find(self->clients, from, NULL))
         return false;
     if (connection_is_open(self->nodes[id])) {
-        complain("two nodes have the id %" PRIu64, id);
+        log_error("two nodes have the id %" PRIu64, id);
         return false;
     }
     if (id) {
-        connection_release(self->nodes[id]);
-        self->nodes[id] = connection_hold(from);
+        connection_unref(self->nodes[id]);
+        self->nodes[id] = connection_ref(from);
         self->ports[id] = port;
     } else {
-        g_ptr_array_add(self->clients, connection_hold(from));
+        g_ptr_array_add(self->clients, connection_ref(from));
     }
     routes_send_map(self);
     return true;
@@ -53,8 +53,8 @@ bool routes_on_route(void *context, connection *from, GVariant *body)
     route given, known = {0};
     if (!route_parse(&given, body) || from != self->nodes[given.leader])
         return false;
-    if (self->founding_regions)
-        folder_set(&self->folder, "founding_regions", self->founding_regions = 0);
+    if (self->bootstrap_regions)
+        data_dir_set(&self->data_dir, "founding_regions", self->bootstrap_regions = 0);
     self->last_region = MAX(self->last_region, given.region); /* in case its folder was lost */
     GVariant *latest = g_hash_table_lookup(self->routes, &given.region);
     if (latest)

@@ -7,7 +7,7 @@
 static void on_error(void *context, const kvsched_error *error)
 {
     (void)context;
-    complain("%s", error->message);
+    log_error("%s", error->message);
 }
 
 void sched_start_manager(manager *self, const char *policy)
@@ -44,14 +44,14 @@ void sched_pause(manager *self, bool paused)
                                   &error));
 }
 
-bool sched_take_heartbeat(manager *self, const void *bytes, size_t size)
+bool sched_receive_heartbeat(manager *self, const void *bytes, size_t size)
 {
     kvsched_status status =
         kvsched_manager_heartbeat(self->balancer, bytes, size, uv_hrtime(), NULL);
     return status == KVSCHED_OK || status == KVSCHED_STALE;
 }
 
-bool sched_take_outcome(manager *self, const kvsched_order_outcome *outcome)
+bool sched_receive_outcome(manager *self, const kvsched_order_outcome *outcome)
 {
     kvsched_status status = kvsched_manager_finish(self->balancer, outcome, uv_hrtime(), NULL);
     return status == KVSCHED_OK || status == KVSCHED_STALE;

@@ -7,8 +7,8 @@
 void sched_start_manager(manager *self, const char *policy);
 void sched_pause(manager *self, bool paused);
 /* These two return false if the message makes no sense. */
-bool sched_take_heartbeat(manager *self, const void *bytes, size_t size);
-bool sched_take_outcome(manager *self, const kvsched_order_outcome *outcome);
+bool sched_receive_heartbeat(manager *self, const void *bytes, size_t size);
+bool sched_receive_outcome(manager *self, const kvsched_order_outcome *outcome);
 kvsched_explanation sched_explain(const manager *self);
 
 #endif

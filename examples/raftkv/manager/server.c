@@ -16,7 +16,7 @@ static bool on_outcome(void *context, connection *from, GVariant *body)
     (void)from;
     g_variant_get(body, "(ttuu&stdt)", &outcome.order, &region, &kind, &outcome.status,
                   &outcome.reason, &outcome.epoch, &outcome.share, &outcome.new_region);
-    if (kind > KVSCHED_ORDER_SPLIT || !sched_take_outcome(context, &outcome))
+    if (kind > KVSCHED_ORDER_SPLIT || !sched_receive_outcome(context, &outcome))
         return false;
     orders_announce_outcome(context, kind, region, &outcome);
     return true;
@@ -25,7 +25,7 @@ static bool on_outcome(void *context, connection *from, GVariant *body)
 static bool on_heartbeat(void *context, connection *from, GVariant *body)
 {
     (void)from;
-    return sched_take_heartbeat(context, g_variant_get_data(body), g_variant_get_size(body));
+    return sched_receive_heartbeat(context, g_variant_get_data(body), g_variant_get_size(body));
 }
 
 static bool on_pause(void *context, connection *from, GVariant *body)
@@ -35,7 +35,7 @@ static bool on_pause(void *context, connection *from, GVariant *body)
     return true;
 }
 
-static void on_second(uv_timer_t *timer)
+static void on_tick(uv_timer_t *timer)
 {
     kvsched_explanation now = sched_explain(timer->data);
     routes_send_map(timer->data);
@@ -49,19 +49,19 @@ static void on_second(uv_timer_t *timer)
 static void restore(manager *self, uint16_t port, uint32_t regions)
 {
     static uv_tcp_t listener;
-    static receiver handlers = {{[MESSAGE_HELLO] = routes_on_hello,
-                                 [MESSAGE_ROUTE] = routes_on_route,
-                                 [MESSAGE_HEARTBEAT] = on_heartbeat,
-                                 [MESSAGE_OUTCOME] = on_outcome,
-                                 [MESSAGE_PAUSE] = on_pause}};
+    static handler_table handlers = {{[MESSAGE_HELLO] = routes_on_hello,
+                                      [MESSAGE_ROUTE] = routes_on_route,
+                                      [MESSAGE_HEARTBEAT] = on_heartbeat,
+                                      [MESSAGE_OUTCOME] = on_outcome,
+                                      [MESSAGE_PAUSE] = on_pause}};
     handlers.context = self;
-    self->founding_regions = (uint32_t)folder_get(&self->folder, "founding_regions", regions);
-    self->last_region = folder_get(&self->folder, "last_region", self->founding_regions);
+    self->bootstrap_regions = (uint32_t)data_dir_get(&self->data_dir, "founding_regions", regions);
+    self->last_region = data_dir_get(&self->data_dir, "last_region", self->bootstrap_regions);
     port = connection_listen(
-        &listener, port ? port : (uint16_t)folder_get(&self->folder, "port", 0), &handlers);
-    folder_set(&self->folder, "founding_regions", self->founding_regions);
-    folder_set(&self->folder, "last_region", self->last_region);
-    folder_set(&self->folder, "port", port);
+        &listener, port ? port : (uint16_t)data_dir_get(&self->data_dir, "port", 0), &handlers);
+    data_dir_set(&self->data_dir, "founding_regions", self->bootstrap_regions);
+    data_dir_set(&self->data_dir, "last_region", self->last_region);
+    data_dir_set(&self->data_dir, "port", port);
     printf("listening on 127.0.0.1:%u\n", port);
 }
 
@@ -78,17 +78,17 @@ int manager_command(int argc, char **argv)
         {NULL}};
     parse_flags(argc, argv, "", 0, 0, flags);
     require_between("port", port, 0, UINT16_MAX);
-    require_between("regions", regions, 1, MAX_FOUNDING_REGIONS);
+    require_between("regions", regions, 1, MAX_BOOTSTRAP_REGIONS);
     if (!path)
-        misuse("--dir is needed");
+        die_usage("--dir is needed");
 
     self.routes =
         g_hash_table_new_full(g_int64_hash, g_int64_equal, g_free, (GDestroyNotify)g_variant_unref);
-    self.clients = g_ptr_array_new_with_free_func((GDestroyNotify)connection_release);
+    self.clients = g_ptr_array_new_with_free_func((GDestroyNotify)connection_unref);
     sched_start_manager(&self, policy);
-    folder_open(&self.folder, path, "manager");
+    data_dir_open(&self.data_dir, path, "manager");
     restore(&self, (uint16_t)port, (uint32_t)regions);
     uv_timer_t ticker;
-    repeat_every(&ticker, SECOND, on_second, &self);
+    repeat_every(&ticker, SECOND, on_tick, &self);
     return uv_run(uv_default_loop(), UV_RUN_DEFAULT);
 }

@@ -6,7 +6,7 @@
 #include "common/variant.h"
 
 enum {
-    NUMBERS = 5 /* in every message, of which the first is the term */
+    NUMERIC_FIELDS = 5 /* in every message, of which the first is the term */
 };
 
 struct raft_buffer buffer_of(const void *bytes, size_t size)
@@ -88,8 +88,9 @@ static GVariant *encode_attachment(const struct raft_message *message)
     return g_variant_builder_end(&entries);
 }
 
-#define PACK(...) \
-    g_variant_new_fixed_array(G_VARIANT_TYPE_UINT64, (uint64_t[NUMBERS]){__VA_ARGS__}, NUMBERS, 8)
+#define PACK(...)                                                                             \
+    g_variant_new_fixed_array(G_VARIANT_TYPE_UINT64, (uint64_t[NUMERIC_FIELDS]){__VA_ARGS__}, \
+                              NUMERIC_FIELDS, 8)
 
 static GVariant *encode_numbers(const struct raft_message *m)
 {
@@ -121,20 +122,20 @@ GVariant *message_encode(uint64_t region, uint64_t from, const struct raft_messa
                          encode_numbers(message), encode_attachment(message));
 }
 
-static bool entries_are_sound(GVariant *entries)
+static bool entries_are_valid(GVariant *entries)
 {
-    bool sound = g_variant_is_of_type(entries, G_VARIANT_TYPE("a" ENTRY_TYPE));
-    for (size_t i = 0; sound && i < g_variant_n_children(entries); i++) {
+    bool valid = g_variant_is_of_type(entries, G_VARIANT_TYPE("a" ENTRY_TYPE));
+    for (size_t i = 0; valid && i < g_variant_n_children(entries); i++) {
         g_autoptr(GVariant) command = NULL;
         uint64_t term;
         uint16_t type;
         g_variant_get_child(entries, i, "(tq@ay)", &term, &type, &command);
-        sound = term && type >= RAFT_COMMAND && type <= RAFT_CHANGE && g_variant_get_size(command);
+        valid = term && type >= RAFT_COMMAND && type <= RAFT_CHANGE && g_variant_get_size(command);
     }
-    return sound;
+    return valid;
 }
 
-bool message_is_sound(GVariant *body)
+bool message_is_valid(GVariant *body)
 {
     g_autoptr(GVariant) numbers = NULL;
     g_autoptr(GVariant) attachment = NULL;
@@ -143,10 +144,10 @@ bool message_is_sound(GVariant *body)
     g_variant_get(body, "(tttu@atv)", &region, &from, NULL, &type, &numbers, &attachment);
     return region && region != KVSCHED_ALL_TENANTS && is_node_id(from) &&
            type >= RAFT_IO_APPEND_ENTRIES && type <= RAFT_IO_TIMEOUT_NOW &&
-           g_variant_n_children(numbers) == NUMBERS &&
+           g_variant_n_children(numbers) == NUMERIC_FIELDS &&
            (type == RAFT_IO_INSTALL_SNAPSHOT
                 ? g_variant_is_of_type(attachment, G_VARIANT_TYPE(SNAPSHOT_TYPE))
-                : entries_are_sound(attachment));
+                : entries_are_valid(attachment));
 }
 
 static struct raft_install_snapshot decode_install(uint64_t term, GVariant *attachment)
@@ -161,7 +162,7 @@ struct raft_message message_decode(GVariant *body)
 {
     g_autoptr(GVariant) numbers = NULL;
     g_autoptr(GVariant) attachment = NULL;
-    uint64_t from, n[NUMBERS];
+    uint64_t from, n[NUMERIC_FIELDS];
     uint32_t type;
     g_variant_get(body, "(tttu@atv)", NULL, &from, NULL, &type, &numbers, &attachment);
     g_variant_store(numbers, n);

@@ -20,7 +20,7 @@ struct raft_snapshot *snapshot_decode(GVariant *encoded);
 
 /* The body of a MESSAGE_RAFT. */
 GVariant *message_encode(uint64_t region, uint64_t from, const struct raft_message *message);
-bool message_is_sound(GVariant *body);
+bool message_is_valid(GVariant *body);
 struct raft_message message_decode(GVariant *body);
 
 #endif

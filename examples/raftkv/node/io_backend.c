@@ -6,26 +6,26 @@
 #include "node/journal.h"
 
 /* One of libraft's requests, to be called back once the journal has saved so many changes. */
-typedef struct disk_work {
+typedef struct disk_request {
     uint64_t changes;
     struct raft_io_append *append;
     struct raft_io_snapshot_put *put;
     struct raft_io_snapshot_get *get;
-} disk_work;
+} disk_request;
 
-typedef struct letter {
+typedef struct outgoing_message {
     struct raft_io_send *request;
     raft_io_send_cb sent;
     uint64_t to;
     GVariant *body; /* NULL if there was nobody to send it to */
-} letter;
+} outgoing_message;
 
 /* ---- Disk ---- */
 
 static int load(struct raft_io *io, raft_term *term, raft_id *vote, struct raft_snapshot **snapshot,
                 raft_index *first_index, struct raft_entry *entries[], size_t *count)
 {
-    const journal *log = &((driver *)io)->journal;
+    const journal *log = &((io_backend *)io)->journal;
     g_autoptr(GVariant) array = g_variant_ref_sink(g_variant_new_array(
         G_VARIANT_TYPE(ENTRY_TYPE), (GVariant **)log->entries->pdata, log->entries->len));
     *term = log->term;
@@ -41,21 +41,21 @@ static int load(struct raft_io *io, raft_term *term, raft_id *vote, struct raft_
  * are comes to the same, and doesn't block. */
 static int set_term(struct raft_io *io, raft_term term)
 {
-    journal_set_vote(&((driver *)io)->journal, term, 0);
+    journal_set_vote(&((io_backend *)io)->journal, term, 0);
     return 0;
 }
 
 static int set_vote(struct raft_io *io, raft_id vote)
 {
-    journal *log = &((driver *)io)->journal;
+    journal *log = &((io_backend *)io)->journal;
     journal_set_vote(log, log->term, vote);
     return 0;
 }
 
-static int await_disk(driver *self, disk_work work)
+static int enqueue_disk_request(io_backend *self, disk_request pending)
 {
-    work.changes = self->journal.changes;
-    g_queue_push_tail(&self->disk_work, g_memdup2(&work, sizeof work));
+    pending.changes = self->journal.changes;
+    g_queue_push_tail(&self->disk_requests, g_memdup2(&pending, sizeof pending));
     return 0;
 }
 
@@ -63,44 +63,44 @@ static int append(struct raft_io *io, struct raft_io_append *request,
                   const struct raft_entry entries[], unsigned count, raft_io_append_cb done)
 {
     for (unsigned i = 0; i < count; i++)
-        journal_append(&((driver *)io)->journal, entry_encode(&entries[i]));
+        journal_append(&((io_backend *)io)->journal, entry_encode(&entries[i]));
     request->cb = done;
-    return await_disk((driver *)io, (disk_work){.append = request});
+    return enqueue_disk_request((io_backend *)io, (disk_request){.append = request});
 }
 
 static int truncate_log(struct raft_io *io, raft_index index)
 {
-    journal_truncate(&((driver *)io)->journal, index);
+    journal_truncate(&((io_backend *)io)->journal, index);
     return 0;
 }
 
 static int put_snapshot(struct raft_io *io, unsigned trailing, struct raft_io_snapshot_put *request,
                         const struct raft_snapshot *snapshot, raft_io_snapshot_put_cb done)
 {
-    journal_set_snapshot(&((driver *)io)->journal, snapshot_encode(snapshot), trailing > 0);
+    journal_set_snapshot(&((io_backend *)io)->journal, snapshot_encode(snapshot), trailing > 0);
     request->cb = done;
-    return await_disk((driver *)io, (disk_work){.put = request});
+    return enqueue_disk_request((io_backend *)io, (disk_request){.put = request});
 }
 
 static int get_snapshot(struct raft_io *io, struct raft_io_snapshot_get *request,
                         raft_io_snapshot_get_cb done)
 {
     request->cb = done;
-    return await_disk((driver *)io, (disk_work){.get = request});
+    return enqueue_disk_request((io_backend *)io, (disk_request){.get = request});
 }
 
-void driver_complete(driver *self)
+void io_backend_complete(io_backend *self)
 {
-    for (disk_work *work;
-         (work = g_queue_peek_head(&self->disk_work)) && work->changes <= self->journal.saved;) {
-        g_queue_pop_head(&self->disk_work);
-        if (work->append)
-            work->append->cb(work->append, 0);
-        else if (work->put)
-            work->put->cb(work->put, 0);
+    for (disk_request *pending; (pending = g_queue_peek_head(&self->disk_requests)) &&
+                                pending->changes <= self->journal.saved;) {
+        g_queue_pop_head(&self->disk_requests);
+        if (pending->append)
+            pending->append->cb(pending->append, 0);
+        else if (pending->put)
+            pending->put->cb(pending->put, 0);
         else
-            work->get->cb(work->get, snapshot_decode(self->journal.snapshot), 0);
-        g_free(work);
+            pending->get->cb(pending->get, snapshot_decode(self->journal.snapshot), 0);
+        g_free(pending);
     }
 }
 
@@ -108,63 +108,64 @@ void driver_complete(driver *self)
 
 /* A follower in libraft 0.15 vouches for its whole log, even for a tail that an earlier leader left
  * and this one has not checked. */
-static void vouch_only_for_offered(const driver *self, struct raft_append_entries_result *result)
+static void clamp_match_index(const io_backend *self, struct raft_append_entries_result *result)
 {
-    uint64_t offered = result->term == self->offered_term ? self->offered_index : 0;
+    uint64_t sent_index = result->term == self->leader_term ? self->leader_sent_index : 0;
     if (!result->rejected)
-        result->last_log_index = MIN(result->last_log_index, offered);
+        result->last_log_index = MIN(result->last_log_index, sent_index);
 }
 
 /* Raft copes with lost messages, so this never fails. */
 static int send_message(struct raft_io *io, struct raft_io_send *request,
                         const struct raft_message *message, raft_io_send_cb sent)
 {
-    driver *self = (driver *)io;
+    io_backend *self = (io_backend *)io;
     struct raft_message copy = *message;
     if (copy.type == RAFT_IO_APPEND_ENTRIES_RESULT)
-        vouch_only_for_offered(self, &copy.append_entries_result);
-    letter outgoing = {request, sent, copy.server_id};
-    if (connection_is_open(map_node(self->map, outgoing.to)))
+        clamp_match_index(self, &copy.append_entries_result);
+    outgoing_message outgoing = {request, sent, copy.server_id};
+    if (connection_is_open(cluster_map_node(self->map, outgoing.to)))
         outgoing.body = message_encode(self->region, self->map->own_id, &copy);
     g_queue_push_tail(&self->outbox, g_memdup2(&outgoing, sizeof outgoing));
     return 0;
 }
 
-void driver_flush(driver *self)
+void io_backend_flush(io_backend *self)
 {
     journal_flush(&self->journal);
     if (self->journal.saved < self->journal.vote_change)
         return;
-    for (letter *each; (each = g_queue_pop_head(&self->outbox)); g_free(each)) {
+    for (outgoing_message *each; (each = g_queue_pop_head(&self->outbox)); g_free(each)) {
         if (each->body)
-            connection_send(map_node(self->map, each->to), MESSAGE_RAFT, "*", each->body);
+            connection_send(cluster_map_node(self->map, each->to), MESSAGE_RAFT, "*", each->body);
         if (each->sent)
             each->sent(each->request, 0);
     }
 }
 
-static void note_offer(driver *self, uint64_t term, uint64_t index)
+static void track_leader(io_backend *self, uint64_t term, uint64_t index)
 {
     struct raft *raft = self->io.data;
     if (term < raft->current_term)
         return;
     /* libraft 0.15 crashes if it has to go back to a configuration that is only in a snapshot. So
      * have it keep the newer one, as it does after a restart, until the leader sends another. */
-    if (term > self->offered_term && raft->configuration_index <= raft->log.offset)
+    if (term > self->leader_term && raft->configuration_index <= raft->log.offset)
         raft->configuration_uncommitted_index = 0;
-    self->offered_index = term > self->offered_term ? index : MAX(index, self->offered_index);
-    self->offered_term = term;
-    self->heard_ns = uv_hrtime();
+    self->leader_sent_index =
+        term > self->leader_term ? index : MAX(index, self->leader_sent_index);
+    self->leader_term = term;
+    self->leader_contact_ns = uv_hrtime();
 }
 
-void driver_deliver(driver *self, GVariant *body)
+void io_backend_deliver(io_backend *self, GVariant *body)
 {
     struct raft_message message = message_decode(body);
     const struct raft_append_entries *entries = &message.append_entries;
     if (message.type == RAFT_IO_APPEND_ENTRIES)
-        note_offer(self, entries->term, entries->prev_log_index + entries->n_entries);
+        track_leader(self, entries->term, entries->prev_log_index + entries->n_entries);
     else if (message.type == RAFT_IO_INSTALL_SNAPSHOT)
-        note_offer(self, message.install_snapshot.term, message.install_snapshot.last_index);
+        track_leader(self, message.install_snapshot.term, message.install_snapshot.last_index);
     self->receive(&self->io, &message);
 }
 
@@ -180,20 +181,20 @@ static int start(struct raft_io *io, unsigned tick_ms, raft_io_tick_cb tick,
                  raft_io_recv_cb receive)
 {
     (void)tick_ms; /* the node has one timer for all its replicas */
-    ((driver *)io)->tick = tick;
-    ((driver *)io)->receive = receive;
+    ((io_backend *)io)->tick = tick;
+    ((io_backend *)io)->receive = receive;
     return 0;
 }
 
-bool driver_is_idle(const driver *self)
+bool io_backend_is_idle(const io_backend *self)
 {
-    return self->journal.saved == self->journal.changes && !self->disk_work.length &&
+    return self->journal.saved == self->journal.changes && !self->disk_requests.length &&
            !self->outbox.length;
 }
 
 static void close_when_idle(struct raft_io *io, raft_io_close_cb closed)
 {
-    g_assert(driver_is_idle((driver *)io));
+    g_assert(io_backend_is_idle((io_backend *)io));
     closed(io);
 }
 
@@ -203,17 +204,17 @@ static raft_time now_ms(struct raft_io *io)
     return uv_now(uv_default_loop());
 }
 
-static int random_between(struct raft_io *io, int least, int most)
+static int random_between(struct raft_io *io, int min, int max)
 {
     (void)io;
-    return g_random_int_range(least, most);
+    return g_random_int_range(min, max);
 }
 
-void driver_init(driver *self, uint64_t region, map *cluster)
+void io_backend_init(io_backend *self, uint64_t region, cluster_map *cluster)
 {
     self->region = region;
     self->map = cluster;
-    self->heard_ns = uv_hrtime();
+    self->leader_contact_ns = uv_hrtime();
     self->io = (struct raft_io){.version = 1,
                                 .init = init,
                                 .close = close_when_idle,

@@ -8,31 +8,31 @@
 #include "common/cluster_map.h"
 #include "node/journal.h"
 
-typedef struct driver {
+typedef struct io_backend {
     struct raft_io io;
     uint64_t region;
-    map *map;
+    cluster_map *map;
     journal journal;
 
     raft_io_tick_cb tick;
     raft_io_recv_cb receive;
-    GQueue disk_work, outbox;
-    uint64_t heard_ns;                    /* from a leader */
-    uint64_t offered_term, offered_index; /* the end of what that leader has sent */
-} driver;
+    GQueue disk_requests, outbox;
+    uint64_t leader_contact_ns;              /* from a leader */
+    uint64_t leader_term, leader_sent_index; /* the end of what that leader has sent */
+} io_backend;
 
 /* The journal must be open. */
-void driver_init(driver *self, uint64_t region, map *cluster);
+void io_backend_init(io_backend *self, uint64_t region, cluster_map *cluster);
 
 /* `body` must be sound. */
-void driver_deliver(driver *self, GVariant *body);
+void io_backend_deliver(io_backend *self, GVariant *body);
 
 /* Tells libraft what has reached the disk. */
-void driver_complete(driver *self);
+void io_backend_complete(io_backend *self);
 
 /* Sends and writes what libraft has asked for. */
-void driver_flush(driver *self);
+void io_backend_flush(io_backend *self);
 
-bool driver_is_idle(const driver *self);
+bool io_backend_is_idle(const io_backend *self);
 
 #endif

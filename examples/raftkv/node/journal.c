@@ -76,10 +76,10 @@ static void on_synced(kvsched_uv_request *request, ssize_t result)
 {
     journal *self = request->data;
     check(self, result);
-    if (self->is_draft) {
-        self->is_draft = false;
-        check_errno(self, rename(self->draft_path, self->path));
-        if (kvsched_uv_fs_sync(self->runtime, request, self->folder->descriptor, on_synced))
+    if (self->is_temp) {
+        self->is_temp = false;
+        check_errno(self, rename(self->temp_path, self->path));
+        if (kvsched_uv_fs_sync(self->runtime, request, self->data_dir->descriptor, on_synced))
             check(self, UV_ECANCELED);
         return;
     }
@@ -102,7 +102,7 @@ static GByteArray *encode_record(const journal *self)
         g_variant_builder_add_value(&entries, self->entries->pdata[i]);
     g_autoptr(GVariant) record = g_variant_ref_sink(g_variant_new(
         "(ttm@" SNAPSHOT_TYPE "ta" ENTRY_TYPE ")", self->term, self->vote,
-        self->is_draft ? self->snapshot : NULL, self->first_index + self->unsaved_entry, &entries));
+        self->is_temp ? self->snapshot : NULL, self->first_index + self->unsaved_entry, &entries));
     uint32_t size = (uint32_t)g_variant_get_size(record);
     const void *body = g_variant_get_data(record);
     record_header header = {FORMAT_VERSION, size, checksum(&size, sizeof size),
@@ -118,15 +118,15 @@ void journal_flush(journal *self)
     if (self->needs_new_file) {
         if (self->file >= 0)
             close(self->file);
-        check_errno(self, self->file = open(self->draft_path, O_WRONLY | O_CREAT | O_TRUNC, 0600));
+        check_errno(self, self->file = open(self->temp_path, O_WRONLY | O_CREAT | O_TRUNC, 0600));
         self->needs_new_file = false;
-        self->is_draft = true;
+        self->is_temp = true;
         self->unsaved_entry = 0;
     }
     self->writing = encode_record(self);
     self->writing_changes = self->changes;
     self->unsaved_entry = self->entries->len;
-    self->request.job = self->is_draft ? KVSCHED_JOB_FLUSH : KVSCHED_JOB_PUT;
+    self->request.job = self->is_temp ? KVSCHED_JOB_FLUSH : KVSCHED_JOB_PUT;
     self->request.priority = kvsched_io_priority_of(self->request.job, 0);
     if (kvsched_uv_fs_write(self->runtime, &self->request, self->file, self->writing->data,
                             self->writing->len, -1, on_written))
@@ -158,11 +158,11 @@ static void replay_file(journal *self, const uint8_t *bytes, size_t size)
     for (; size - at >= sizeof header; at += sizeof header + header.size) {
         memcpy(&header, bytes + at, sizeof header);
         const uint8_t *body = bytes + at + sizeof header;
-        bool sound = header.format == FORMAT_VERSION &&
+        bool valid = header.format == FORMAT_VERSION &&
                      header.size_checksum == checksum(&header.size, sizeof header.size);
-        if (sound && header.size > size - at - sizeof header)
+        if (valid && header.size > size - at - sizeof header)
             break;
-        g_autoptr(GVariant) record = sound && header.checksum == checksum(body, header.size)
+        g_autoptr(GVariant) record = valid && header.checksum == checksum(body, header.size)
                                          ? variant_parse(RECORD_TYPE, body, header.size)
                                          : NULL;
         if (!record)
@@ -190,9 +190,9 @@ static void read_file(journal *self, int file)
 
 /* ---- Files ---- */
 
-static char *path_of(const folder *home, uint64_t region, const char *suffix)
+static char *path_of(const data_dir *dir, uint64_t region, const char *suffix)
 {
-    return g_strdup_printf("%s/%" PRIu64 ".%s", home->path, region, suffix);
+    return g_strdup_printf("%s/%" PRIu64 ".%s", dir->path, region, suffix);
 }
 
 uint64_t journal_region_of(const char *file_name)
@@ -202,22 +202,22 @@ uint64_t journal_region_of(const char *file_name)
     return g_str_equal(suffix, ".journal") ? region : 0;
 }
 
-bool journal_has_existed(const folder *home, uint64_t region)
+bool journal_has_existed(const data_dir *dir, uint64_t region)
 {
-    g_autofree char *path = path_of(home, region, "journal");
-    g_autofree char *tombstone = path_of(home, region, "gone");
+    g_autofree char *path = path_of(dir, region, "journal");
+    g_autofree char *tombstone = path_of(dir, region, "gone");
     return !access(path, F_OK) || !access(tombstone, F_OK);
 }
 
-void journal_open(journal *self, const folder *home, kvsched_uv *runtime, uint64_t region)
+void journal_open(journal *self, const data_dir *dir, kvsched_uv *runtime, uint64_t region)
 {
     *self = (journal){.first_index = 1,
                       .entries = g_ptr_array_new_with_free_func((GDestroyNotify)g_variant_unref),
-                      .folder = home,
+                      .data_dir = dir,
                       .runtime = runtime,
                       .request = {.data = self, .tenant = region},
-                      .path = path_of(home, region, "journal"),
-                      .draft_path = path_of(home, region, "draft"),
+                      .path = path_of(dir, region, "journal"),
+                      .temp_path = path_of(dir, region, "draft"),
                       .file = -1,
                       .needs_new_file = true};
     int file = open(self->path, O_RDONLY);
@@ -227,9 +227,9 @@ void journal_open(journal *self, const folder *home, kvsched_uv *runtime, uint64
         check_errno(self, file);
 }
 
-void journal_bury(journal *self)
+void journal_destroy(journal *self)
 {
-    g_autofree char *tombstone = path_of(self->folder, self->request.tenant, "gone");
+    g_autofree char *tombstone = path_of(self->data_dir, self->request.tenant, "gone");
     if (self->saved)
         check_errno(self, rename(self->path, tombstone) || truncate(tombstone, 0) ? -1 : 0);
     if (self->file >= 0)
@@ -237,5 +237,5 @@ void journal_bury(journal *self)
     g_clear_pointer(&self->snapshot, g_variant_unref);
     g_ptr_array_unref(self->entries);
     g_free(self->path);
-    g_free(self->draft_path);
+    g_free(self->temp_path);
 }

@@ -18,25 +18,25 @@ typedef struct journal {
     uint64_t changes, saved; /* how many have been made, and how many are on the disk */
     uint64_t vote_change;    /* the last that touched the term or the vote */
 
-    const folder *folder;
+    const data_dir *data_dir;
     kvsched_uv *runtime;
     kvsched_uv_request request;
-    char *path, *draft_path;
+    char *path, *temp_path;
     int file;
     guint unsaved_entry;
-    bool needs_new_file, is_draft;
+    bool needs_new_file, is_temp;
     GByteArray *writing; /* NULL between flushes */
     uint64_t writing_changes;
 } journal;
 
 /* Reads the region's file, if it has one. Dies if the file is damaged. */
-void journal_open(journal *self, const folder *home, kvsched_uv *runtime, uint64_t region);
+void journal_open(journal *self, const data_dir *dir, kvsched_uv *runtime, uint64_t region);
 
 /* Closes a journal that is all saved, and leaves a tombstone in place of its file. */
-void journal_bury(journal *self);
+void journal_destroy(journal *self);
 
 /* Whether the region has a file here, or a tombstone. */
-bool journal_has_existed(const folder *home, uint64_t region);
+bool journal_has_existed(const data_dir *dir, uint64_t region);
 
 /* The region whose journal has this name, or 0. */
 uint64_t journal_region_of(const char *file_name);

@@ -17,9 +17,9 @@
 #include "node/state_machine.h"
 
 enum {
-    ELECTION_MS = 1000,
-    EAGER_ELECTION_MS = 150,
-    CATCHING_UP_ENTRIES = 64
+    ELECTION_TIMEOUT_MS = 1000,
+    CAMPAIGN_TIMEOUT_MS = 150,
+    MAX_APPLY_LAG = 64
 };
 
 /* ---- libraft's state machine callbacks ---- */
@@ -27,8 +27,8 @@ enum {
 /* Replaying old entries is not load that a balancer should act on. */
 static void count_put(replica *self, const char *key, const char *value)
 {
-    if (self->meter && self->raft.commit_index - self->raft.last_applied < CATCHING_UP_ENTRIES)
-        serve_count(self, KVSCHED_ACCESS_WRITE, key, "", strlen(key) + strlen(value));
+    if (self->meter && self->raft.commit_index - self->raft.last_applied < MAX_APPLY_LAG)
+        requests_count(self, KVSCHED_ACCESS_WRITE, key, "", strlen(key) + strlen(value));
 }
 
 static int apply(struct raft_fsm *fsm, const struct raft_buffer *entry, void **result)
@@ -39,11 +39,11 @@ static int apply(struct raft_fsm *fsm, const struct raft_buffer *entry, void **r
     if (applied.kind == APPLIED_PUT) {
         count_put(self, applied.key, applied.value);
     } else if (applied.kind == APPLIED_SPLIT) {
-        node_crash_if_asked(self->node, "split");
-        replica_found(self->node, applied.new_region_id, &applied.new_region,
-                      self->raft.state == RAFT_LEADER);
+        node_failpoint(self->node, "split");
+        replica_bootstrap(self->node, applied.new_region_id, &applied.new_region,
+                          self->raft.state == RAFT_LEADER);
     } else if (applied.kind == APPLIED_MOVE) {
-        self->handovers = 0;
+        self->transfer_attempts = 0;
     }
     *result = applied.kind != APPLIED_NOTHING ? fsm : NULL;
     return 0;
@@ -53,7 +53,7 @@ static int apply(struct raft_fsm *fsm, const struct raft_buffer *entry, void **r
 static bool has_unsaved_region(const node *host)
 {
     for (guint i = 0; i < host->replicas->len; i++) {
-        const journal *each = &((replica *)host->replicas->pdata[i])->driver.journal;
+        const journal *each = &((replica *)host->replicas->pdata[i])->backend.journal;
         if (each->snapshot && !each->saved)
             return true;
     }
@@ -76,7 +76,7 @@ static int restore_snapshot(struct raft_fsm *fsm, struct raft_buffer *buffer)
 {
     replica *self = fsm->data;
     if (self->raft.state == RAFT_FOLLOWER)
-        node_crash_if_asked(self->node, "join");
+        node_failpoint(self->node, "join");
     if (!region_decode(&self->region, buffer->base, buffer->len))
         return RAFT_MALFORMED;
     raft_free(buffer->base);
@@ -93,20 +93,20 @@ static replica *replica_new(node *host, uint64_t id)
     region_init(&self->region, "", "", NULL);
     self->fsm = (struct raft_fsm){1, self, apply, take_snapshot, restore_snapshot};
     sched_add_replica(self);
-    journal_open(&self->driver.journal, &host->folder, host->runtime, id);
-    driver_init(&self->driver, id, &host->map);
+    journal_open(&self->backend.journal, &host->data_dir, host->runtime, id);
+    io_backend_init(&self->backend, id, &host->map);
     g_ptr_array_add(host->replicas, self);
     return self;
 }
 
-static replica *start_raft(replica *self, bool eager)
+static replica *start_raft(replica *self, bool campaign)
 {
     uint64_t own_id = self->node->id;
-    int failure = raft_init(&self->raft, &self->driver.io, &self->fsm, own_id, address_of(own_id));
+    int failure = raft_init(&self->raft, &self->backend.io, &self->fsm, own_id, address_of(own_id));
     raft_set_pre_vote(&self->raft, true);
-    raft_set_election_timeout(&self->raft, eager ? EAGER_ELECTION_MS : ELECTION_MS);
-    raft_set_install_snapshot_timeout(&self->raft, 3 * ELECTION_MS);
-    self->eager_until_ns = eager ? uv_hrtime() + SECOND : 0;
+    raft_set_election_timeout(&self->raft, campaign ? CAMPAIGN_TIMEOUT_MS : ELECTION_TIMEOUT_MS);
+    raft_set_install_snapshot_timeout(&self->raft, 3 * ELECTION_TIMEOUT_MS);
+    self->campaign_until_ns = campaign ? uv_hrtime() + SECOND : 0;
     if (failure || (failure = raft_start(&self->raft)))
         die("can't start region %" PRIu64 ": %s", self->id, raft_strerror(failure));
     return self;
@@ -130,28 +130,29 @@ static GVariant *first_snapshot(const region *data)
 
 /* A split is replayed after a restart, and by nodes that join later. It must not bring back a
  * replica that has left, which would have forgotten its votes. */
-void replica_found(node *host, uint64_t id, region *data, bool eager)
+void replica_bootstrap(node *host, uint64_t id, region *data, bool campaign)
 {
     if (region_has_member(data, host->id) && !replica_find(host, id) &&
-        !journal_has_existed(&host->folder, id)) {
+        !journal_has_existed(&host->data_dir, id)) {
         replica *self = replica_new(host, id);
-        journal_set_snapshot(&self->driver.journal, first_snapshot(data), false);
-        journal_set_vote(&self->driver.journal, 1, 0);
-        start_raft(self, eager);
+        journal_set_snapshot(&self->backend.journal, first_snapshot(data), false);
+        journal_set_vote(&self->backend.journal, 1, 0);
+        start_raft(self, campaign);
     }
     region_clear(data);
 }
 
 /* A replica that had been added again since the route's index would have a longer log. */
-void replica_drop_if_removed(replica *self, const route *latest)
+void replica_destroy_if_removed(replica *self, const route *latest)
 {
     if (latest->group & node_bit(self->node->id) || latest->index <= raft_last_index(&self->raft) ||
-        uv_hrtime() < self->driver.heard_ns + 2 * SECOND || self->raft.state == RAFT_LEADER ||
-        self->order.manager || !driver_is_idle(&self->driver))
+        uv_hrtime() < self->backend.leader_contact_ns + 2 * SECOND ||
+        self->raft.state == RAFT_LEADER || self->order.manager ||
+        !io_backend_is_idle(&self->backend))
         return;
     g_ptr_array_remove(self->node->replicas, self);
     raft_close(&self->raft, NULL);
-    journal_bury(&self->driver.journal);
+    journal_destroy(&self->backend.journal);
     sched_remove_replica(self);
     region_clear(&self->region);
     g_free(self);
@@ -167,7 +168,7 @@ static void on_barrier(struct raft_barrier *barrier, int failure)
 }
 
 /* libraft 0.15 writes no entry on election, and a leader needs one to learn what is committed. */
-static void take_charge(replica *self)
+static void append_barrier(replica *self)
 {
     self->barrier.data = self;
     if (self->raft.state == RAFT_LEADER && self->barrier_term != self->raft.current_term &&
@@ -177,15 +178,16 @@ static void take_charge(replica *self)
 
 void replica_step(replica *self)
 {
-    driver_complete(&self->driver);
+    io_backend_complete(&self->backend);
     if (self->raft.state == RAFT_UNAVAILABLE)
         die("libraft has given up on region %" PRIu64 ": %s", self->id, raft_errmsg(&self->raft));
-    if (self->eager_until_ns && (replica_leader(self) || uv_hrtime() > self->eager_until_ns)) {
-        raft_set_election_timeout(&self->raft, ELECTION_MS);
-        self->eager_until_ns = 0;
+    if (self->campaign_until_ns &&
+        (replica_leader(self) || uv_hrtime() > self->campaign_until_ns)) {
+        raft_set_election_timeout(&self->raft, ELECTION_TIMEOUT_MS);
+        self->campaign_until_ns = 0;
     }
-    take_charge(self);
+    append_barrier(self);
     report_if_due(self);
     orders_step(self);
-    driver_flush(&self->driver);
+    io_backend_flush(&self->backend);
 }

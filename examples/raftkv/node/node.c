@@ -3,7 +3,7 @@
 #include <signal.h>
 #include <unistd.h>
 
-void node_crash_if_asked(const node *self, const char *step)
+void node_failpoint(const node *self, const char *step)
 {
     g_autofree char *path = self->faults ? g_build_filename(self->faults, step, NULL) : NULL;
     if (path && !unlink(path))

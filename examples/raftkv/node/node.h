@@ -7,9 +7,9 @@
 
 typedef struct node {
     uint64_t id;
-    folder folder;
+    data_dir data_dir;
     const char *faults; /* a folder, or NULL */
-    map map;
+    cluster_map map;
     GPtrArray *replicas;
     uint64_t served_requests, served_bytes;
 
@@ -22,6 +22,6 @@ typedef struct node {
 } node;
 
 /* For tests: dies on the spot if it can remove the file of that name from the faults folder. */
-void node_crash_if_asked(const node *self, const char *step);
+void node_failpoint(const node *self, const char *step);
 
 #endif

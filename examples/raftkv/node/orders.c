@@ -22,7 +22,7 @@ static void send_outcome(connection *manager, const order *ended, uint64_t regio
 static void end_order(replica *self, kvsched_status status, const char *reason)
 {
     send_outcome(self->order.manager, &self->order, self->id, replica_epoch(self), status, reason);
-    connection_release(self->order.manager);
+    connection_unref(self->order.manager);
     g_free(self->order.split_key);
     self->order = (order){0};
 }
@@ -42,7 +42,7 @@ static bool is_splitting(const node *host)
     return false;
 }
 
-static const char *objection_to(replica *self, const order *given, size_t dimension)
+static const char *rejection_reason(replica *self, const order *given, size_t dimension)
 {
     if (!self || self->raft.state != RAFT_LEADER)
         return "the node no longer leads it";
@@ -67,12 +67,12 @@ bool orders_receive(void *host, connection *manager, GVariant *body)
     if (given.kind > KVSCHED_ORDER_SPLIT)
         return false;
     replica *self = replica_find(host, region_id);
-    const char *objection = objection_to(self, &given, dimension);
-    if (objection) {
-        send_outcome(manager, &given, region_id, 0, KVSCHED_HOST_FAILED, objection);
+    const char *rejection = rejection_reason(self, &given, dimension);
+    if (rejection) {
+        send_outcome(manager, &given, region_id, 0, KVSCHED_HOST_FAILED, rejection);
         return true;
     }
-    given.manager = connection_hold(manager);
+    given.manager = connection_ref(manager);
     given.deadline_ns = uv_hrtime() + timeout_ns;
     self->order = given;
     return true;
@@ -80,19 +80,19 @@ bool orders_receive(void *host, connection *manager, GVariant *body)
 
 /* ---- A leader's steps ---- */
 
-static void forget_proposal(struct raft_apply *request, int failure, void *result)
+static void free_proposal(struct raft_apply *request, int failure, void *result)
 {
     (void)failure, (void)result;
     g_free(request);
 }
 
 /* The node's place in the group, or the group's size. */
-static unsigned slot_of(const replica *self, uint64_t id)
+static unsigned server_index(const replica *self, uint64_t id)
 {
-    unsigned slot = 0;
-    while (slot < self->raft.configuration.n && self->raft.configuration.servers[slot].id != id)
-        slot++;
-    return slot;
+    unsigned index = 0;
+    while (index < self->raft.configuration.n && self->raft.configuration.servers[index].id != id)
+        index++;
+    return index;
 }
 
 /* Returns true if the node votes already, and else takes the next step: it joins as a spare, and
@@ -100,10 +100,10 @@ static unsigned slot_of(const replica *self, uint64_t id)
 static bool make_voter(replica *self, uint64_t id)
 {
     const struct raft_configuration *group = &self->raft.configuration;
-    unsigned slot = slot_of(self, id);
-    if (slot == group->n)
+    unsigned index = server_index(self, id);
+    if (index == group->n)
         raft_add(&self->raft, &self->change, id, address_of(id), NULL);
-    else if (group->servers[slot].role != RAFT_VOTER)
+    else if (group->servers[index].role != RAFT_VOTER)
         raft_assign(&self->raft, &self->change, id, RAFT_VOTER, NULL);
     else
         return true;
@@ -111,14 +111,15 @@ static bool make_voter(replica *self, uint64_t id)
 }
 
 /* Until a voter has saved its own promotion, it ignores an offer of the lead. */
-static bool knows_that_it_votes(const replica *self, uint64_t id)
+static bool has_saved_promotion(const replica *self, uint64_t id)
 {
     const struct raft *raft = &self->raft;
-    return raft->leader_state.progress[slot_of(self, id)].match_index >= raft->configuration_index;
+    return raft->leader_state.progress[server_index(self, id)].match_index >=
+           raft->configuration_index;
 }
 
 /* Returns true if the group is just the members, and else takes the next step. */
-static bool align_group(replica *self)
+static bool reconcile_configuration(replica *self)
 {
     const struct raft_configuration *group = &self->raft.configuration;
     const uint64_t *members = self->region.members;
@@ -126,7 +127,8 @@ static bool align_group(replica *self)
         if (!make_voter(self, members[i]))
             return false;
     if (!region_has_member(&self->region, self->node->id)) {
-        raft_transfer(&self->raft, &self->transfer, members[self->handovers++ % REPLICAS], NULL);
+        raft_transfer(&self->raft, &self->transfer, members[self->transfer_attempts++ % REPLICAS],
+                      NULL);
         return false;
     }
     for (unsigned i = 0; i < group->n; i++) {
@@ -142,14 +144,14 @@ static bool align_group(replica *self)
 static void step_move(replica *self)
 {
     order *move = &self->order;
-    if (move->submitted || !make_voter(self, move->to) || !knows_that_it_votes(self, move->to))
+    if (move->submitted || !make_voter(self, move->to) || !has_saved_promotion(self, move->to))
         return;
-    node_crash_if_asked(self->node, "move");
+    node_failpoint(self->node, "move");
     uint64_t members[REPLICAS] = {move->to};
     for (int i = 0, count = 1; i < REPLICAS && count < REPLICAS; i++)
         if (self->region.members[i] != move->from)
             members[count++] = self->region.members[i];
-    move->submitted = replica_propose(self, command_move(members), forget_proposal, NULL);
+    move->submitted = replica_propose(self, command_move(members), free_proposal, NULL);
 }
 
 static void step_split(replica *self)
@@ -160,15 +162,15 @@ static void step_split(replica *self)
         end_order(self, KVSCHED_REFUSED, reason);
     else if (split->split_key && !split->submitted)
         split->submitted = replica_propose(self, command_split(split->split_key, split->new_region),
-                                           forget_proposal, NULL);
+                                           free_proposal, NULL);
 }
 
-static void lead(replica *self)
+static void step_leader(replica *self)
 {
     order *current = &self->order;
     if (has_order(self, KVSCHED_ORDER_MOVE) && !region_has_member(&self->region, current->to))
         step_move(self);
-    else if (!align_group(self))
+    else if (!reconcile_configuration(self))
         return;
     else if (has_order(self, KVSCHED_ORDER_SPLIT))
         step_split(self);
@@ -192,7 +194,7 @@ static bool is_done(replica *self)
     }
 }
 
-static void judge_order(replica *self)
+static void end_order_if_over(replica *self)
 {
     const order *current = &self->order;
     if (is_done(self))
@@ -208,8 +210,8 @@ static void judge_order(replica *self)
 void orders_step(replica *self)
 {
     if (self->order.manager)
-        judge_order(self);
-    if (replica_is_in_charge(self) && !self->raft.leader_state.change &&
+        end_order_if_over(self);
+    if (replica_is_ready_leader(self) && !self->raft.leader_state.change &&
         !self->raft.configuration_uncommitted_index)
-        lead(self);
+        step_leader(self);
 }

@@ -23,7 +23,7 @@ uint64_t replica_leader(replica *self)
     return leader;
 }
 
-bool replica_is_in_charge(const replica *self)
+bool replica_is_ready_leader(const replica *self)
 {
     return self->raft.state == RAFT_LEADER && self->ready_term == self->raft.current_term &&
            !self->raft.transfer;

@@ -23,7 +23,7 @@ typedef struct replica {
     region region;
     struct raft raft;
     struct raft_fsm fsm;
-    driver driver;
+    io_backend backend;
     kvsched_meter *meter; /* NULL while this node is no member */
     order order;
 
@@ -31,8 +31,8 @@ typedef struct replica {
     struct raft_change change;
     struct raft_transfer transfer;
     uint64_t barrier_term, ready_term;
-    uint64_t eager_until_ns;
-    unsigned handovers;
+    uint64_t campaign_until_ns;
+    unsigned transfer_attempts;
     uint64_t reported_epoch, reported_leader, report_due_ns;
 } replica;
 
@@ -47,7 +47,7 @@ uint64_t replica_leader(replica *self);
 
 /* Whether it is the leader, has applied all entries of earlier terms, and is not transferring its
  * leadership. Only then may it serve consistent reads and take proposals. */
-bool replica_is_in_charge(const replica *self);
+bool replica_is_ready_leader(const replica *self);
 
 /* Proposes a command from node/state_machine.h, and consumes it. If this returns true, `done` is
  * called later and must free its request. Its result is not NULL if the command took effect. */

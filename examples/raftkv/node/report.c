@@ -13,7 +13,7 @@ static void send_route(replica *self)
     for (unsigned i = 0; i < raft->configuration.n; i++)
         g_variant_builder_add(&group, "t", raft->configuration.servers[i].id);
     uint64_t index = raft->configuration_uncommitted_index ? 0 : raft->commit_index;
-    connection_send(map_manager(&self->node->map), MESSAGE_ROUTE, ROUTE_TYPE, self->id,
+    connection_send(cluster_map_manager(&self->node->map), MESSAGE_ROUTE, ROUTE_TYPE, self->id,
                     replica_epoch(self), index, data->start, data->end, self->node->id,
                     data->members[0], data->members[1], data->members[2], &group);
 }
@@ -29,7 +29,7 @@ void report_if_due(replica *self)
     self->reported_epoch = epoch;
     self->reported_leader = leader;
     self->report_due_ns = now_ns + SECOND;
-    sched_describe(self, leader);
+    sched_describe_replica(self, leader);
     if (leader == self->node->id)
         send_route(self);
 }

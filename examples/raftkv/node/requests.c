@@ -9,7 +9,7 @@
 #include "node/state_machine.h"
 
 enum {
-    USUAL_PAIR_BYTES = 256
+    TYPICAL_PAIR_BYTES = 256
 };
 
 typedef struct request {
@@ -25,17 +25,17 @@ typedef struct request {
     kvsched_feedback feedback;
 } request;
 
-static void reply(request *self, answer given, uint64_t leader)
+static void reply(request *self, reply_status status, uint64_t leader)
 {
-    connection_send(self->client, MESSAGE_REPLY, "(tuta(ss)s(ttt))", self->id, given, leader,
+    connection_send(self->client, MESSAGE_REPLY, "(tuta(ss)s(ttt))", self->id, status, leader,
                     &self->pairs, self->next_key, self->feedback.queue_length,
                     self->feedback.backlog_ns, self->feedback.service_ns);
-    connection_release(self->client);
+    connection_unref(self->client);
     g_variant_unref(self->body);
     g_free(self);
 }
 
-bool serve_receive(void *host, connection *client, GVariant *body)
+bool requests_receive(void *host, connection *client, GVariant *body)
 {
     request given = {.next_key = ""};
     g_variant_get(body, "(tuu&s&s)", &given.id, &given.op, &given.limit, &given.key,
@@ -44,21 +44,22 @@ bool serve_receive(void *host, connection *client, GVariant *body)
         strlen(given.argument) > (given.op == OP_PUT ? MAX_VALUE_BYTES : MAX_KEY_BYTES))
         return false;
     request *self = g_memdup2(&given, sizeof given);
-    self->client = connection_hold(client);
+    self->client = connection_ref(client);
     self->body = g_variant_ref(body);
-    self->queued.size_bytes = (uint64_t)USUAL_PAIR_BYTES * (given.op == OP_SCAN ? given.limit : 1);
+    self->queued.size_bytes =
+        (uint64_t)TYPICAL_PAIR_BYTES * (given.op == OP_SCAN ? given.limit : 1);
     g_variant_builder_init(&self->pairs, G_VARIANT_TYPE("a(ss)"));
     if (!sched_enqueue(host, &self->queued))
-        reply(self, ANSWER_BUSY, 0);
+        reply(self, REPLY_BUSY, 0);
     return true;
 }
 
-void serve_count(replica *self, kvsched_access access, const char *key, const char *end,
-                 uint64_t size_bytes)
+void requests_count(replica *self, kvsched_access access, const char *key, const char *end,
+                    uint64_t size_bytes)
 {
     self->node->served_requests++;
     self->node->served_bytes += size_bytes;
-    sched_count(self, access, key, end, size_bytes);
+    sched_count_request(self, access, key, end, size_bytes);
 }
 
 static uint64_t add_pair(request *self, GTreeNode *pair)
@@ -68,43 +69,43 @@ static uint64_t add_pair(request *self, GTreeNode *pair)
     return strlen(key) + strlen(value);
 }
 
-static void run_get(request *self, replica *holder)
+static void run_get(request *self, replica *target)
 {
-    GTreeNode *pair = g_tree_lookup_node(holder->region.pairs, self->key);
+    GTreeNode *pair = g_tree_lookup_node(target->region.pairs, self->key);
     self->queued.size_bytes = pair ? add_pair(self, pair) : 0;
-    serve_count(holder, pair ? KVSCHED_ACCESS_READ : KVSCHED_ACCESS_MISS, self->key, "",
-                self->queued.size_bytes);
+    requests_count(target, pair ? KVSCHED_ACCESS_READ : KVSCHED_ACCESS_MISS, self->key, "",
+                   self->queued.size_bytes);
 }
 
-static void run_scan(request *self, replica *holder)
+static void run_scan(request *self, replica *target)
 {
-    const region *data = &holder->region;
+    const region *data = &target->region;
     GTreeNode *pair = g_tree_lower_bound(data->pairs, self->key);
     self->queued.size_bytes = 0;
     for (uint32_t count = 0; pair && count < self->limit &&
-                             range_holds(self->key, self->argument, g_tree_node_key(pair));
+                             range_contains(self->key, self->argument, g_tree_node_key(pair));
          count++, pair = g_tree_node_next(pair))
         self->queued.size_bytes += add_pair(self, pair);
     const char *unread = pair ? g_tree_node_key(pair) : data->end;
-    self->next_key = *unread && range_holds(self->key, self->argument, unread) ? unread : "";
-    serve_count(holder, KVSCHED_ACCESS_SCAN, self->key, pair ? unread : "",
-                self->queued.size_bytes);
+    self->next_key = *unread && range_contains(self->key, self->argument, unread) ? unread : "";
+    requests_count(target, KVSCHED_ACCESS_SCAN, self->key, pair ? unread : "",
+                   self->queued.size_bytes);
 }
 
 static void on_put_applied(struct raft_apply *proposal, int failure, void *took_effect)
 {
-    reply(proposal->data, !failure && took_effect ? ANSWER_OK : ANSWER_ELSEWHERE, 0);
+    reply(proposal->data, !failure && took_effect ? REPLY_OK : REPLY_NOT_LEADER, 0);
     g_free(proposal);
 }
 
 /* A replica that lags may still claim keys that have been split off, so a leader comes first. */
-static replica *find_holder(const node *host, const char *key)
+static replica *find_replica(const node *host, const char *key)
 {
     replica *found = NULL;
     for (guint i = 0; i < host->replicas->len; i++) {
         replica *each = host->replicas->pdata[i];
-        if (range_holds(each->region.start, each->region.end, key) &&
-            (replica_is_in_charge(each) || (!found && each->meter)))
+        if (range_contains(each->region.start, each->region.end, key) &&
+            (replica_is_ready_leader(each) || (!found && each->meter)))
             found = each;
     }
     return found;
@@ -112,26 +113,26 @@ static replica *find_holder(const node *host, const char *key)
 
 static void run(node *host, request *self)
 {
-    replica *holder = find_holder(host, self->key);
-    uint64_t leader = holder ? replica_leader(holder) : 0;
-    bool may_serve = leader && (self->op == OP_GET_STALE || replica_is_in_charge(holder));
+    replica *target = find_replica(host, self->key);
+    uint64_t leader = target ? replica_leader(target) : 0;
+    bool may_serve = leader && (self->op == OP_GET_STALE || replica_is_ready_leader(target));
     if (may_serve && self->op == OP_SCAN)
-        run_scan(self, holder);
+        run_scan(self, target);
     else if (may_serve && self->op != OP_PUT)
-        run_get(self, holder);
-    self->feedback = sched_finish(host, &self->queued);
+        run_get(self, target);
+    self->feedback = sched_finish_request(host, &self->queued);
     if (!may_serve || self->op != OP_PUT)
-        reply(self, may_serve ? ANSWER_OK : ANSWER_ELSEWHERE, leader);
-    else if (!replica_propose(holder, command_put(self->key, self->argument), on_put_applied, self))
-        reply(self, ANSWER_BUSY, leader);
+        reply(self, may_serve ? REPLY_OK : REPLY_NOT_LEADER, leader);
+    else if (!replica_propose(target, command_put(self->key, self->argument), on_put_applied, self))
+        reply(self, REPLY_BUSY, leader);
 }
 
-void serve_queued(node *self)
+void requests_run_queued(node *self)
 {
     bool late;
     for (kvsched_request *next; (next = sched_dequeue(self, &late));) {
         if (late)
-            reply((request *)next, ANSWER_BUSY, 0);
+            reply((request *)next, REPLY_BUSY, 0);
         else
             run(self, (request *)next);
     }

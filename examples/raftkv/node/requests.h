@@ -6,12 +6,12 @@
 #include "node/replica.h"
 
 /* The handler of REQUEST. `host` is the node. */
-bool serve_receive(void *host, connection *client, GVariant *body);
+bool requests_receive(void *host, connection *client, GVariant *body);
 
-void serve_queued(node *self);
+void requests_run_queued(node *self);
 
 /* Counts a request as load. `end` is the key at which a scan stopped, or "". */
-void serve_count(replica *self, kvsched_access access, const char *key, const char *end,
-                 uint64_t size_bytes);
+void requests_count(replica *self, kvsched_access access, const char *key, const char *end,
+                    uint64_t size_bytes);
 
 #endif

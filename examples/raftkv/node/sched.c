@@ -11,7 +11,7 @@
 #include "node/replica.h"
 
 /* A real store would report every 10 s, and sample for as long. This one is to be watched. */
-#define BEAT_NS (SECOND / 2)
+#define HEARTBEAT_NS (SECOND / 2)
 #define SAMPLING_NS (2 * SECOND)
 
 /* ---- Start ---- */
@@ -34,7 +34,7 @@ static void start_measuring(node *self, double speed)
 {
     kvsched_monitor_options reports;
     kvsched_monitor_options_init(&reports, sizeof reports);
-    reports.node_interval_ns = reports.region_interval_ns = BEAT_NS;
+    reports.node_interval_ns = reports.region_interval_ns = HEARTBEAT_NS;
     reports.write_cost = 1; /* the load is then requests and bytes, as the demo shows it */
     MUST(kvsched_monitor_create(&reports, &self->monitor, &error));
     kvsched_node described = {sizeof described, .id = self->id, .speed = speed};
@@ -52,7 +52,8 @@ static void start_measuring(node *self, double speed)
 static bool send_heartbeat(void *context, const char *bytes, size_t size)
 {
     node *self = context;
-    connection_send(map_manager(&self->map), MESSAGE_HEARTBEAT, "*", variant_of_bytes(bytes, size));
+    connection_send(cluster_map_manager(&self->map), MESSAGE_HEARTBEAT, "*",
+                    variant_of_bytes(bytes, size));
     return true;
 }
 
@@ -90,7 +91,7 @@ void sched_remove_replica(replica *self)
     kvsched_monitor_remove_region(self->node->monitor, self->id, NULL);
 }
 
-void sched_describe(replica *self, uint64_t leader)
+void sched_describe_replica(replica *self, uint64_t leader)
 {
     kvsched_region described = {sizeof described, .id = self->id, .leader = leader,
                                 .size_bytes = self->region.size_bytes, .replica_count = REPLICAS};
@@ -102,8 +103,8 @@ void sched_describe(replica *self, uint64_t leader)
         MUST(kvsched_monitor_remove_region(self->node->monitor, self->id, &error));
 }
 
-void sched_count(replica *self, kvsched_access access, const char *key, const char *end,
-                 uint64_t size_bytes)
+void sched_count_request(replica *self, kvsched_access access, const char *key, const char *end,
+                         uint64_t size_bytes)
 {
     if (self->meter)
         kvsched_meter_count(self->meter, access, 1, size_bytes);
@@ -149,7 +150,7 @@ kvsched_request *sched_dequeue(node *self, bool *late)
 }
 
 /* The feedback goes back with the reply, to the client's selector. */
-kvsched_feedback sched_finish(node *self, kvsched_request *request)
+kvsched_feedback sched_finish_request(node *self, kvsched_request *request)
 {
     kvsched_feedback feedback = {sizeof feedback};
     kvsched_queue_finish(self->queue, request, uv_hrtime(), &feedback);

@@ -17,15 +17,15 @@
 #define TICK_NS (100 * MILLISECOND)
 
 /* The first regions are on nodes 1 to 3, and divide the keys by their first letter. */
-static void found_regions(node *self, uint32_t count)
+static void create_first_regions(node *self, uint32_t count)
 {
-    static const uint64_t founders[REPLICAS] = {1, 2, 3};
+    static const uint64_t members[REPLICAS] = {1, 2, 3};
     for (uint32_t i = 0; i < count; i++) {
         char start[] = {(char)(i ? 'a' + 26 * i / count : 0), 0};
         char end[] = {(char)(i + 1 < count ? 'a' + 26 * (i + 1) / count : 0), 0};
         region data;
-        region_init(&data, start, end, founders);
-        replica_found(self, i + 1, &data, founders[i % REPLICAS] == self->id);
+        region_init(&data, start, end, members);
+        replica_bootstrap(self, i + 1, &data, members[i % REPLICAS] == self->id);
     }
 }
 
@@ -33,15 +33,15 @@ static bool on_map(void *context, connection *manager, GVariant *body)
 {
     node *self = context;
     (void)manager;
-    if (!map_update(&self->map, body))
+    if (!cluster_map_update(&self->map, body))
         return false;
     if (!self->replicas->len)
-        found_regions(self, self->map.founding_regions);
+        create_first_regions(self, self->map.bootstrap_regions);
     for (guint i = 0; i < self->map.routes->len; i++) {
         const route *latest = &g_array_index(self->map.routes, route, i);
-        replica *held = replica_find(self, latest->region);
-        if (held)
-            replica_drop_if_removed(held, latest);
+        replica *local = replica_find(self, latest->region);
+        if (local)
+            replica_destroy_if_removed(local, latest);
     }
     return true;
 }
@@ -54,13 +54,13 @@ static bool on_raft(void *context, connection *peer, GVariant *body)
     uint32_t type;
     (void)peer;
     g_variant_get(body, "(tttuatv)", &region_id, NULL, &to, &type, NULL, NULL);
-    if (to != self->id || !message_is_sound(body))
+    if (to != self->id || !message_is_valid(body))
         return false;
-    replica *addressee = replica_find(self, region_id);
-    if (!addressee && type == RAFT_IO_APPEND_ENTRIES)
-        addressee = replica_open(self, region_id);
-    if (addressee)
-        driver_deliver(&addressee->driver, body);
+    replica *target = replica_find(self, region_id);
+    if (!target && type == RAFT_IO_APPEND_ENTRIES)
+        target = replica_open(self, region_id);
+    if (target)
+        io_backend_deliver(&target->backend, body);
     return true;
 }
 
@@ -82,9 +82,9 @@ static bool on_ask_usage(void *context, connection *client, GVariant *body)
 static void on_tick(uv_timer_t *timer)
 {
     node *self = timer->data;
-    map_manager(&self->map);
+    cluster_map_manager(&self->map);
     for (guint i = 0; i < self->replicas->len; i++) {
-        driver *each = &((replica *)self->replicas->pdata[i])->driver;
+        io_backend *each = &((replica *)self->replicas->pdata[i])->backend;
         each->tick(&each->io);
     }
 }
@@ -92,7 +92,7 @@ static void on_tick(uv_timer_t *timer)
 static void before_sleep(uv_prepare_t *handle)
 {
     node *self = handle->data;
-    serve_queued(self);
+    requests_run_queued(self);
     for (guint i = 0; i < self->replicas->len; i++)
         replica_step(self->replicas->pdata[i]);
 }
@@ -100,7 +100,7 @@ static void before_sleep(uv_prepare_t *handle)
 static void open_replicas(node *self)
 {
     GError *error = NULL;
-    g_autoptr(GDir) files = g_dir_open(self->folder.path, 0, &error);
+    g_autoptr(GDir) files = g_dir_open(self->data_dir.path, 0, &error);
     if (!files)
         die("%s", error->message);
     self->replicas = g_ptr_array_new();
@@ -112,12 +112,12 @@ static void open_replicas(node *self)
 int node_command(int argc, char **argv)
 {
     static node self;
-    static receiver from_manager = {{[MESSAGE_MAP] = on_map, [MESSAGE_ORDER] = orders_receive},
-                                    &self};
-    static receiver from_anyone = {{[MESSAGE_RAFT] = on_raft,
-                                    [MESSAGE_REQUEST] = serve_receive,
-                                    [MESSAGE_ASK_USAGE] = on_ask_usage},
-                                   &self};
+    static handler_table from_manager = {{[MESSAGE_MAP] = on_map, [MESSAGE_ORDER] = orders_receive},
+                                         &self};
+    static handler_table from_anyone = {{[MESSAGE_RAFT] = on_raft,
+                                         [MESSAGE_REQUEST] = requests_receive,
+                                         [MESSAGE_ASK_USAGE] = on_ask_usage},
+                                        &self};
     static const char *path;
     int id = 0, manager_port = 0, iops = 3000;
     const GOptionEntry flags[] = {
@@ -133,21 +133,21 @@ int node_command(int argc, char **argv)
     require_between("manager", manager_port, 1, UINT16_MAX);
     require_between("iops", iops, 10, 1000000);
     if (!path)
-        misuse("--dir is needed");
+        die_usage("--dir is needed");
 
     self.id = (uint64_t)id;
-    self.map = (map){(uint16_t)manager_port, .own_id = self.id, .handlers = &from_manager};
-    folder_open(&self.folder, path, address_of(self.id));
+    self.map = (cluster_map){(uint16_t)manager_port, .own_id = self.id, .handlers = &from_manager};
+    data_dir_open(&self.data_dir, path, address_of(self.id));
     sched_start(&self, iops);
     open_replicas(&self);
 
     uv_tcp_t listener;
     uv_timer_t ticker;
-    uv_prepare_t stepper = {.data = &self};
+    uv_prepare_t prepare = {.data = &self};
     self.map.own_port = connection_listen(&listener, 0, &from_anyone);
     printf("listening on 127.0.0.1:%u\n", self.map.own_port);
     repeat_every(&ticker, TICK_NS, on_tick, &self);
-    uv_prepare_init(uv_default_loop(), &stepper);
-    uv_prepare_start(&stepper, before_sleep);
+    uv_prepare_init(uv_default_loop(), &prepare);
+    uv_prepare_start(&prepare, before_sleep);
     return uv_run(uv_default_loop(), UV_RUN_DEFAULT);
 }

@@ -35,7 +35,7 @@ static apply_result apply_put(region *data, GVariant *command)
 {
     apply_result result = {APPLIED_PUT};
     g_variant_get(command, "(&s&s)", &result.key, &result.value);
-    if (!range_holds(data->start, data->end, result.key))
+    if (!range_contains(data->start, data->end, result.key))
         return (apply_result){APPLIED_NOTHING};
     region_put(data, result.key, result.value);
     return result;
@@ -46,7 +46,7 @@ static apply_result apply_split(region *data, GVariant *command)
     apply_result result = {APPLIED_SPLIT};
     const char *key;
     g_variant_get(command, "(&st)", &key, &result.new_region_id);
-    if (!range_holds(data->start, data->end, key) || g_str_equal(key, data->start))
+    if (!range_contains(data->start, data->end, key) || g_str_equal(key, data->start))
         return (apply_result){APPLIED_NOTHING};
     region_split(data, key, &result.new_region);
     return result;
