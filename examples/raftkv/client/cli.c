@@ -6,6 +6,10 @@
 #include "client/client.h"
 #include "common/process.h"
 
+enum {
+    MAX_TIMEOUT_S = 3600 /* arbitrary */
+};
+
 static client session;
 static gboolean stale;
 
@@ -29,7 +33,7 @@ static char **start_session(int argc, char **argv, const char *operands, int min
         {NULL}};
     char **given = parse_flags(argc, argv, operands, min, max, flags);
     require_between("manager", port, 1, UINT16_MAX);
-    require_between("timeout", timeout_s, 1, 3600);
+    require_between("timeout", timeout_s, 1, MAX_TIMEOUT_S);
     client_start(&session, (uint16_t)port, (uint64_t)timeout_s * SECOND);
     return given;
 }

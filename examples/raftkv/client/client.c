@@ -5,6 +5,7 @@
 #include "common/connection.h"
 #include "common/process.h"
 
+/* The pause between attempts, and the time-out of one. Both are arbitrary. */
 #define RETRY_NS (20 * MILLISECOND)
 #define ATTEMPT_NS (3 * SECOND)
 

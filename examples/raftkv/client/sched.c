@@ -1,4 +1,3 @@
-/* How a client uses libkvsched: to choose the replica for a read that may be stale. */
 #include "client/sched.h"
 
 #include "common/process.h"

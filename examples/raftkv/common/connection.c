@@ -6,8 +6,10 @@
 #include "common/process.h"
 #include "common/variant.h"
 
+/* All three are arbitrary. A peer that leaves MAX_UNSENT_BYTES unread is disconnected. */
 #define RECONNECT_DELAY_NS (100 * MILLISECOND)
 #define MAX_UNSENT_BYTES ((size_t)128 << 20)
+#define READ_BUFFER_BYTES 65536
 
 typedef struct header {
     uint16_t version, kind;
@@ -67,7 +69,7 @@ static size_t reject_message(connection *self, const header *head, const char *f
     return 0;
 }
 
-/* Returns the bytes that it used: 0 if the message is not all there, or is refused. */
+/* Returns the bytes that it used: 0 if the message is not all there, or is rejected. */
 static size_t dispatch_message(connection *self, const uint8_t *bytes, size_t size)
 {
     header head;
@@ -90,7 +92,7 @@ static size_t dispatch_message(connection *self, const uint8_t *bytes, size_t si
 
 static void alloc_buffer(uv_handle_t *tcp, size_t suggested_size, uv_buf_t *buffer)
 {
-    static char shared[65536];
+    static char shared[READ_BUFFER_BYTES];
     (void)tcp, (void)suggested_size;
     *buffer = uv_buf_init(shared, sizeof shared);
 }

@@ -17,7 +17,8 @@ typedef struct handler_table {
 /* Returns the port, which is a free one if `port` is 0. */
 uint16_t connection_listen(uv_tcp_t *listener, uint16_t port, handler_table *handlers);
 
-/* Keeps `*slot`, at first NULL, connected to `port`. Returns true if it has just dialled. */
+/* Keeps `*slot`, at first NULL, connected to `port`. Returns true if it has just started a new
+ * connection. */
 bool connection_ensure(connection **slot, uint16_t port, const handler_table *handlers);
 
 bool connection_is_open(const connection *self);
@@ -25,7 +26,8 @@ bool connection_is_open(const connection *self);
 /* The arguments are as for g_variant_new(). Does nothing on a connection that isn't open. */
 void connection_send(connection *self, message_kind kind, const char *format, ...);
 
-/* Whoever keeps a connection past its handler holds it. Releasing NULL does nothing. */
+/* Code that keeps a connection after its handler returns must take a reference. Passing NULL to
+ * connection_unref() does nothing. */
 connection *connection_ref(connection *self);
 void connection_unref(connection *self);
 

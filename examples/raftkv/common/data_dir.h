@@ -1,5 +1,5 @@
-/* A server's folder. Its file `identity` gives the format of all that is in it, says whose it is,
- * and keeps a few numbers. */
+/* A server's data directory. Its file `identity` gives the directory's format and owner, and stores
+ * a few named numbers. */
 #ifndef RAFTKV_COMMON_DATA_DIR_H
 #define RAFTKV_COMMON_DATA_DIR_H
 
@@ -16,7 +16,8 @@ typedef struct data_dir {
     GKeyFile *identity;
 } data_dir;
 
-/* Makes it if need be, and locks it. Dies if it is in use, another's, or of another format. */
+/* Creates the directory if need be, and locks it. Exits if it is in use, or has another owner or
+ * format. */
 void data_dir_open(data_dir *self, const char *path, const char *owner);
 
 uint64_t data_dir_get(const data_dir *self, const char *name, uint64_t fallback);

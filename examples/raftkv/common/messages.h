@@ -1,13 +1,15 @@
-/* All that the processes say to each other. A message's body is a GVariant of the type given here;
+/* The messages between the processes. A message's body is a GVariant of the type given here;
  * `t` is a uint64_t, `u` a uint32_t, `q` a uint16_t, `s` a string and `a` an array. */
 #ifndef RAFTKV_COMMON_MESSAGES_H
 #define RAFTKV_COMMON_MESSAGES_H
 
 enum {
     PROTOCOL_VERSION = 1,
-    MAX_NODES = 64, /* ids run from 1 to this */
+    MAX_NODES = 64, /* ids run from 1 to this, so that a set of nodes fits in a uint64_t */
     REPLICAS = 3,
-    MAX_BOOTSTRAP_REGIONS = 26,
+    LETTERS = 26,
+    MAX_BOOTSTRAP_REGIONS = LETTERS, /* the first regions divide the keys by first letter */
+    /* Arbitrary bounds, with which the largest request and reply fit their limits below. */
     MAX_KEY_BYTES = 128,
     MAX_VALUE_BYTES = 16384,
     MAX_SCAN_PAIRS = 256,
@@ -17,7 +19,7 @@ enum {
  * in the Raft group at that index. */
 #define ROUTE_TYPE "(tttsst(ttt)at)"
 
-/* Name, type, and the most KiB. */
+/* Name, type, and the largest size in KiB. */
 #define MESSAGES(X)                                                                          \
     /* To the manager. */                                                                    \
     X(HELLO, "(tq)", 1)         /* node or 0, its port */                                    \
@@ -26,7 +28,7 @@ enum {
     X(OUTCOME, "(ttuustdt)", 2) /* order, region, kind, status, why, epoch, share, new id */ \
     X(PAUSE, "b", 1)            /* or resume */                                              \
     /* From the manager. */                                                                  \
-    X(MAP, "(ua(tq)a" ROUTE_TYPE ")", 8192) /* regions to found, nodes' ports, routes */     \
+    X(MAP, "(ua(tq)a" ROUTE_TYPE ")", 8192) /* bootstrap regions, nodes' ports, routes */    \
     X(ORDER, "(ttuttudtt)", 1) /* id, region, kind, from, to, dim, share, new id, timeout */ \
     X(STATUS, "(us)", 2)       /* activity, in words */                                      \
     X(EVENT, "(ubs)", 2)       /* kind, whether it is now done, in words */                  \
@@ -35,7 +37,7 @@ enum {
     X(REQUEST, "(tuuss)", 17)   /* id, op, limit, key, value or end */                       \
     X(ASK_USAGE, "()", 1)                                                                    \
     /* From a node. */                                                                       \
-    X(REPLY, "(tuta(ss)s(ttt))", 8192) /* id, answer, leader, pairs, next key, feedback */   \
+    X(REPLY, "(tuta(ss)s(ttt))", 8192) /* id, status, leader, pairs, next key, feedback */   \
     X(USAGE, "(tttttt)", 1)            /* node, its clock, requests, bytes, leaders, replicas */
 
 #define AS_KIND(name, type, max_kib) MESSAGE_##name,

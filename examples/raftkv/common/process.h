@@ -1,5 +1,5 @@
-/* What every raftkv process needs. Each has one thread, on libuv's default loop. Servers have no
- * way to stop but to die, so the code that recovers from a crash runs at every start. */
+/* What every raftkv process needs. Each has one thread, on libuv's default loop. Servers are
+ * crash-only: they have no shutdown, so the code that recovers from a crash runs at every start. */
 #ifndef RAFTKV_COMMON_PROCESS_H
 #define RAFTKV_COMMON_PROCESS_H
 
@@ -16,11 +16,12 @@ enum {
     EXIT_USAGE = 2
 };
 
+/* All three print a line on standard error, and the last two then exit. */
 void log_error(const char *format, ...) G_GNUC_PRINTF(1, 2);
 _Noreturn void die(const char *format, ...) G_GNUC_PRINTF(1, 2);
 _Noreturn void die_usage(const char *format, ...) G_GNUC_PRINTF(1, 2);
 
-/* Dies with the library's message unless the call, which names `&error`, succeeds. */
+/* Exits with the library's message if the call fails. The call must pass `&error`. */
 #define MUST(call)                    \
     do {                              \
         kvsched_error error;          \

@@ -5,8 +5,8 @@
 enum {
     NODES = 5,
     SLOW_NODE = 1,
-    NORMAL_IOPS = 3000,
-    SLOW_IOPS = 60
+    NORMAL_IOPS = 3000, /* as a node has by default */
+    SLOW_IOPS = 60      /* too few for the workload's puts */
 };
 
 #endif

@@ -13,14 +13,18 @@
 #include "demo/view.h"
 #include "demo/workload.h"
 
+/* All three are arbitrary. */
 #define MAX_BALANCING_NS (180 * SECOND)
 #define POLL_NS (SECOND / 2)
+#define CALL_TIMEOUT_NS (60 * SECOND)
 
 enum {
-    BAR_POLLS = 4 /* over which the live bars are averaged */
+    BAR_POLLS = 4,         /* over which the live bars are averaged */
+    EXIT_SIGNAL_BASE = 128 /* as a shell reports a signal */
 };
 
-/* In seconds. The usual quiet is long enough for the manager to trust its averages. */
+/* How long to measure before and after, and how long the manager must have had no work. The default
+ * `quiet` is long enough for the manager to trust its averages. */
 typedef struct phase_seconds {
     unsigned before, quiet, after;
 } phase_seconds;
@@ -37,7 +41,7 @@ static struct {
     bool paused;
 } demo;
 
-/* ---- What the cluster says ---- */
+/* ---- Messages from the cluster ---- */
 
 static bool on_usage(void *context, connection *node, GVariant *body)
 {
@@ -103,10 +107,10 @@ static void poll_cluster(uv_timer_t *timer)
 static void on_signal(uv_signal_t *handle, int number)
 {
     (void)handle;
-    exit(128 + number);
+    exit(EXIT_SIGNAL_BASE + number);
 }
 
-/* ---- The story ---- */
+/* ---- The scenario ---- */
 
 static void run_for(uint64_t duration_ns)
 {
@@ -156,7 +160,7 @@ static void start_polling(uint16_t manager_port)
 {
     static uv_timer_t poller;
     demo.paused = true;
-    client_start(&demo.client, manager_port, 60 * SECOND);
+    client_start(&demo.client, manager_port, CALL_TIMEOUT_NS);
     demo.client.handlers.on[MESSAGE_USAGE] = on_usage;
     demo.client.handlers.on[MESSAGE_STATUS] = on_status;
     demo.client.handlers.on[MESSAGE_EVENT] = on_event;

@@ -7,6 +7,7 @@
 
 #include "demo/config.h"
 
+/* A node's USAGE message. The counts of requests and bytes are since it started. */
 typedef struct usage {
     uint64_t time_ns, requests, bytes, leaders, replicas;
 } usage;
@@ -16,9 +17,9 @@ typedef struct latency {
 } latency;
 
 typedef struct measurement {
-    double requests[NODES], bytes[NODES]; /* a second */
+    double requests[NODES], bytes[NODES]; /* per second */
     uint64_t leaders[NODES], replicas[NODES];
-    double imbalance;
+    double imbalance; /* the busiest node's excess over the mean, in the worse of the two */
     latency puts, gets;
 } measurement;
 
@@ -29,7 +30,9 @@ typedef struct summary {
     bool settled;
 } summary;
 
+/* Each argument has NODES entries. The latencies in the result are zero. */
 measurement metrics_loads(const usage *earlier, const usage *later);
+/* Sorts the array. */
 latency metrics_latency(GArray *latencies_ms);
 
 #endif

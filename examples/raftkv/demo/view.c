@@ -1,4 +1,4 @@
-/* Notes scroll by. On a terminal, the bars are drawn below them and rubbed out before each. */
+/* On a terminal, the bars are drawn below the notes, and erased before each new note. */
 #include "demo/view.h"
 
 #include <string.h>
@@ -8,8 +8,9 @@
 #include "common/process.h"
 
 enum {
-    BAR_CELLS = 18,
-    FULL_BAR_SHARES = 3
+    BAR_CELLS = 18,      /* so that two bars fit in DEFAULT_COLUMNS */
+    FULL_BAR_SHARES = 3, /* a full bar is this many times the mean load */
+    DEFAULT_COLUMNS = 80
 };
 
 static struct {
@@ -40,7 +41,8 @@ static void draw_panel(void)
     ioctl(STDOUT_FILENO, TIOCGWINSZ, &screen);
     g_auto(GStrv) lines = g_strsplit(view.panel ? view.panel : "", "\n", -1);
     for (; lines[view.panel_lines]; view.panel_lines++)
-        printf("%.*s\n", screen.ws_col ? screen.ws_col - 1 : 79, lines[view.panel_lines]);
+        printf("%.*s\n", screen.ws_col ? screen.ws_col - 1 : DEFAULT_COLUMNS - 1,
+               lines[view.panel_lines]);
 }
 
 void view_note(const char *format, ...)

@@ -8,15 +8,20 @@
 #include "client/client.h"
 #include "common/process.h"
 
+/* The workload's figures are arbitrary, and light enough for a small machine. */
+#define TICK_NS (10 * MILLISECOND)
+
 enum {
-    LETTERS = 26,
     KEYS_PER_LETTER = 60,
     REQUESTS_PER_SECOND = 1200,
     MAX_OUTSTANDING = 2000,
     SCAN_PAIRS = 5,
+    MIN_LETTER_VALUE_BYTES = 64,
+    MAX_LETTER_VALUE_BYTES = 512,
 };
 
 static const double hot_share = 0.4, put_share = 0.12, stale_share = 0.05, scan_share = 0.02;
+static const double min_popularity = 0.2, max_popularity = 1.8;
 
 /* A key's value is the key, over and over. */
 static char *value_of(const workload *self, const char *key)
@@ -91,8 +96,10 @@ static void draw_distribution(workload *self)
     int hot = g_rand_int_range(self->random, 0, LETTERS);
     double total = 0;
     for (int letter = 0; letter < LETTERS; letter++) {
-        self->cumulative_share[letter] = total += g_rand_double_range(self->random, 0.2, 1.8);
-        self->value_bytes[letter] = (size_t)g_rand_int_range(self->random, 64, 512);
+        self->cumulative_share[letter] = total +=
+            g_rand_double_range(self->random, min_popularity, max_popularity);
+        self->value_bytes[letter] =
+            (size_t)g_rand_int_range(self->random, MIN_LETTER_VALUE_BYTES, MAX_LETTER_VALUE_BYTES);
     }
     for (int letter = 0; letter < LETTERS; letter++)
         self->cumulative_share[letter] = self->cumulative_share[letter] / total * (1 - hot_share) +
@@ -112,7 +119,7 @@ void workload_start(workload *self, client *cluster, uint32_t seed)
     if (self->failed_calls)
         die("the cluster did not take the first keys in time");
     self->due_ns = uv_hrtime();
-    repeat_every(&self->ticker, 10 * MILLISECOND, on_tick, self);
+    repeat_every(&self->ticker, TICK_NS, on_tick, self);
 }
 
 static void verify_pair(void *context, const char *key, const char *value)

@@ -8,9 +8,8 @@
 typedef struct workload {
     client *client;
     GRand *random;
-    double
-        cumulative_share[26]; /* the share of the requests that goes to each letter, or before it */
-    size_t value_bytes[26];
+    double cumulative_share[LETTERS]; /* of the requests, up to and including each letter */
+    size_t value_bytes[LETTERS];
     uv_timer_t ticker;
     uint64_t due_ns, puts;
     GHashTable *acknowledged; /* the keys */

@@ -55,7 +55,7 @@ bool routes_on_route(void *context, connection *from, GVariant *body)
         return false;
     if (self->bootstrap_regions)
         data_dir_set(&self->data_dir, "founding_regions", self->bootstrap_regions = 0);
-    self->last_region = MAX(self->last_region, given.region); /* in case its folder was lost */
+    self->last_region = MAX(self->last_region, given.region); /* its saved value may be lost */
     GVariant *latest = g_hash_table_lookup(self->routes, &given.region);
     if (latest)
         route_parse(&known, latest);

@@ -1,4 +1,3 @@
-/* How the manager uses libkvsched. */
 #include "manager/sched.h"
 
 #include "common/process.h"
@@ -10,6 +9,7 @@ static void on_error(void *context, const kvsched_error *error)
     log_error("%s", error->message);
 }
 
+/* The options that differ from their defaults are for a store this small, with quick heartbeats. */
 void sched_start_manager(manager *self, const char *policy)
 {
     kvsched_plan_options plan;
@@ -25,7 +25,7 @@ void sched_start_manager(manager *self, const char *policy)
     options.average_beats = 20;
     options.settle_beats = 2; /* a replica here has no cache to warm */
     options.noise_errors = 2;
-    options.max_swing = 0.6; /* a beat of half a second holds few requests, so it is noisy */
+    options.max_swing = 0.6; /* a heartbeat of half a second holds few requests, so it is noisy */
     options.transfer_leader = options.move_replica = options.split = orders_send;
     options.context = self;
     MUST(kvsched_manager_create(&options, &self->balancer, &error));

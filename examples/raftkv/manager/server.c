@@ -45,7 +45,8 @@ static void on_tick(uv_timer_t *timer)
 
 /* ---- Start ---- */
 
-/* Nodes find a restarted manager where they left it, and no region's id is used twice. */
+/* A restarted manager listens on its old port, so that nodes find it, and no region's id is used
+ * twice. */
 static void restore(manager *self, uint16_t port, uint32_t regions)
 {
     static uv_tcp_t listener;

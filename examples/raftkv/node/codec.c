@@ -6,7 +6,7 @@
 #include "common/variant.h"
 
 enum {
-    NUMERIC_FIELDS = 5 /* in every message, of which the first is the term */
+    NUMERIC_FIELDS = 5 /* as many as RequestVote needs; the first is always the term */
 };
 
 struct raft_buffer buffer_of(const void *bytes, size_t size)
@@ -90,7 +90,7 @@ static GVariant *encode_attachment(const struct raft_message *message)
 
 #define PACK(...)                                                                             \
     g_variant_new_fixed_array(G_VARIANT_TYPE_UINT64, (uint64_t[NUMERIC_FIELDS]){__VA_ARGS__}, \
-                              NUMERIC_FIELDS, 8)
+                              NUMERIC_FIELDS, sizeof(uint64_t))
 
 static GVariant *encode_numbers(const struct raft_message *m)
 {

@@ -1,5 +1,5 @@
 /* libraft's entries, snapshots and messages, to and from GVariants. What is decoded is allocated
- * as libraft expects, and is for it to free. */
+ * as libraft expects, and libraft frees it. */
 #ifndef RAFTKV_NODE_CODEC_H
 #define RAFTKV_NODE_CODEC_H
 
@@ -21,6 +21,7 @@ struct raft_snapshot *snapshot_decode(GVariant *encoded);
 /* The body of a MESSAGE_RAFT. */
 GVariant *message_encode(uint64_t region, uint64_t from, const struct raft_message *message);
 bool message_is_valid(GVariant *body);
+/* `body` must have passed message_is_valid(). */
 struct raft_message message_decode(GVariant *body);
 
 #endif

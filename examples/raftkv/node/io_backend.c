@@ -37,8 +37,8 @@ static int load(struct raft_io *io, raft_term *term, raft_id *vote, struct raft_
     return 0;
 }
 
-/* libraft takes these two to be on the disk when they return. Holding back all messages until they
- * are comes to the same, and doesn't block. */
+/* libraft assumes that the term and the vote are on the disk when these two return. Holding back
+ * all messages until they are saved has the same effect, and doesn't block. */
 static int set_term(struct raft_io *io, raft_term term)
 {
     journal_set_vote(&((io_backend *)io)->journal, term, 0);
@@ -106,8 +106,8 @@ void io_backend_complete(io_backend *self)
 
 /* ---- Network ---- */
 
-/* A follower in libraft 0.15 vouches for its whole log, even for a tail that an earlier leader left
- * and this one has not checked. */
+/* A follower in libraft 0.15 reports its whole log as matching, even a tail that an earlier leader
+ * left and this one has not checked. */
 static void clamp_match_index(const io_backend *self, struct raft_append_entries_result *result)
 {
     uint64_t sent_index = result->term == self->leader_term ? self->leader_sent_index : 0;
@@ -169,7 +169,7 @@ void io_backend_deliver(io_backend *self, GVariant *body)
     self->receive(&self->io, &message);
 }
 
-/* ---- The rest ---- */
+/* ---- Starting, closing, time and randomness ---- */
 
 static int init(struct raft_io *io, raft_id id, const char *address)
 {

@@ -17,10 +17,17 @@
 #include "node/state_machine.h"
 
 enum {
-    ELECTION_TIMEOUT_MS = 1000,
-    CAMPAIGN_TIMEOUT_MS = 150,
-    MAX_APPLY_LAG = 64
+    ELECTION_TIMEOUT_MS = 1000, /* libraft's default */
+    /* The others are arbitrary. */
+    CAMPAIGN_TIMEOUT_MS = 150, /* for the member that is to lead a new region */
+    SNAPSHOT_TIMEOUT_MS = 3 * ELECTION_TIMEOUT_MS,
+    MAX_APPLY_LAG = 64 /* a replica this many entries behind is replaying its log */
 };
+
+/* How long a new region's shortened election time-out lasts, if no leader appears. */
+#define CAMPAIGN_NS (ELECTION_TIMEOUT_MS * MILLISECOND)
+/* A replica is destroyed only after this long without a message from a leader. */
+#define LEADER_SILENCE_NS (ELECTION_TIMEOUT_MS * MILLISECOND * 2)
 
 /* ---- libraft's state machine callbacks ---- */
 
@@ -91,7 +98,11 @@ static replica *replica_new(node *host, uint64_t id)
     self->id = id;
     self->node = host;
     region_init(&self->region, "", "", NULL);
-    self->fsm = (struct raft_fsm){1, self, apply, take_snapshot, restore_snapshot};
+    self->fsm = (struct raft_fsm){.version = 1,
+                                  .data = self,
+                                  .apply = apply,
+                                  .snapshot = take_snapshot,
+                                  .restore = restore_snapshot};
     sched_add_replica(self);
     journal_open(&self->backend.journal, &host->data_dir, host->runtime, id);
     io_backend_init(&self->backend, id, &host->map);
@@ -105,8 +116,8 @@ static replica *start_raft(replica *self, bool campaign)
     int failure = raft_init(&self->raft, &self->backend.io, &self->fsm, own_id, address_of(own_id));
     raft_set_pre_vote(&self->raft, true);
     raft_set_election_timeout(&self->raft, campaign ? CAMPAIGN_TIMEOUT_MS : ELECTION_TIMEOUT_MS);
-    raft_set_install_snapshot_timeout(&self->raft, 3 * ELECTION_TIMEOUT_MS);
-    self->campaign_until_ns = campaign ? uv_hrtime() + SECOND : 0;
+    raft_set_install_snapshot_timeout(&self->raft, SNAPSHOT_TIMEOUT_MS);
+    self->campaign_until_ns = campaign ? uv_hrtime() + CAMPAIGN_NS : 0;
     if (failure || (failure = raft_start(&self->raft)))
         die("can't start region %" PRIu64 ": %s", self->id, raft_strerror(failure));
     return self;
@@ -117,7 +128,7 @@ replica *replica_open(node *host, uint64_t id)
     return start_raft(replica_new(host, id), false);
 }
 
-/* All members make the same snapshot, as if their group had already taken it. */
+/* All members make the same snapshot, at index 1 and term 1, as if their group had taken it. */
 static GVariant *first_snapshot(const region *data)
 {
     g_autoptr(GVariant) encoded = region_encode(data);
@@ -146,7 +157,7 @@ void replica_bootstrap(node *host, uint64_t id, region *data, bool campaign)
 void replica_destroy_if_removed(replica *self, const route *latest)
 {
     if (latest->group & node_bit(self->node->id) || latest->index <= raft_last_index(&self->raft) ||
-        uv_hrtime() < self->backend.leader_contact_ns + 2 * SECOND ||
+        uv_hrtime() < self->backend.leader_contact_ns + LEADER_SILENCE_NS ||
         self->raft.state == RAFT_LEADER || self->order.manager ||
         !io_backend_is_idle(&self->backend))
         return;
@@ -167,7 +178,8 @@ static void on_barrier(struct raft_barrier *barrier, int failure)
         self->ready_term = self->raft.current_term;
 }
 
-/* libraft 0.15 writes no entry on election, and a leader needs one to learn what is committed. */
+/* A new leader must commit a no-op entry to learn what is committed. libraft 0.15 appends none, so
+ * a barrier takes its place. */
 static void append_barrier(replica *self)
 {
     self->barrier.data = self;

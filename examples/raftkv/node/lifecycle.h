@@ -4,8 +4,7 @@
 
 #include "node/replica.h"
 
-/* Starts a replica from its journal. Without one it is empty, and waits for its leader's snapshot.
- */
+/* Starts a replica from its journal. Without one it is empty, and waits for a snapshot. */
 replica *replica_open(node *host, uint64_t id);
 
 /* Creates a replica of a new region, if the node is a member and has never had one. Always clears

@@ -5,10 +5,12 @@
 #include "common/cluster_map.h"
 #include "common/data_dir.h"
 
+/* `replicas` has at most one replica of each region. Each is one of the `tenants`, under its
+ * region's id. */
 typedef struct node {
     uint64_t id;
     data_dir data_dir;
-    const char *faults; /* a folder, or NULL */
+    const char *faults; /* the folder for node_failpoint(), or NULL */
     cluster_map map;
     GPtrArray *replicas;
     uint64_t served_requests, served_bytes;
@@ -21,7 +23,7 @@ typedef struct node {
     kvsched_uv *runtime;
 } node;
 
-/* For tests: dies on the spot if it can remove the file of that name from the faults folder. */
+/* For tests: if the faults folder has a file of that name, removes it and kills the process. */
 void node_failpoint(const node *self, const char *step);
 
 #endif

@@ -1,6 +1,6 @@
 /* An order lives only in its leader's memory, and takes effect with one entry in the region's log.
- * Any leader brings the Raft group into line with the members that the log names. So if a node dies
- * before that entry, a move is undone; if after, it is finished. */
+ * Any leader changes the Raft configuration to match the members that the log names. So if a node
+ * dies before that entry, a move is undone; if after, it is finished. */
 #include "node/orders.h"
 
 #include "common/cluster_map.h"
@@ -42,6 +42,7 @@ static bool is_splitting(const node *host)
     return false;
 }
 
+/* Returns NULL if the order is accepted, and for a split it has then started the sampling. */
 static const char *rejection_reason(replica *self, const order *given, size_t dimension)
 {
     if (!self || self->raft.state != RAFT_LEADER)
@@ -86,7 +87,7 @@ static void free_proposal(struct raft_apply *request, int failure, void *result)
     g_free(request);
 }
 
-/* The node's place in the group, or the group's size. */
+/* The node's index in the Raft configuration, or the configuration's size if it is absent. */
 static unsigned server_index(const replica *self, uint64_t id)
 {
     unsigned index = 0;
@@ -110,7 +111,7 @@ static bool make_voter(replica *self, uint64_t id)
     return false;
 }
 
-/* Until a voter has saved its own promotion, it ignores an offer of the lead. */
+/* Until a voter has saved its own promotion, it ignores a transfer of leadership. */
 static bool has_saved_promotion(const replica *self, uint64_t id)
 {
     const struct raft *raft = &self->raft;
@@ -118,7 +119,7 @@ static bool has_saved_promotion(const replica *self, uint64_t id)
            raft->configuration_index;
 }
 
-/* Returns true if the group is just the members, and else takes the next step. */
+/* Returns true if the configuration has exactly the members, and else takes the next step. */
 static bool reconcile_configuration(replica *self)
 {
     const struct raft_configuration *group = &self->raft.configuration;
@@ -140,7 +141,7 @@ static bool reconcile_configuration(replica *self)
     return true;
 }
 
-/* The newcomer is named first, so that a leader that leaves hands over to it. */
+/* The new member is listed first, so that a leader that leaves transfers its leadership there. */
 static void step_move(replica *self)
 {
     order *move = &self->order;

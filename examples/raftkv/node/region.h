@@ -9,11 +9,11 @@
 #include "common/messages.h"
 
 typedef struct region {
-    char *start, *end;
+    char *start, *end;          /* every key is in [start, end); an empty `end` is no bound */
     uint64_t version;           /* rises with each split and each move */
-    uint64_t members[REPLICAS]; /* where it belongs; the leader brings the Raft group into line */
+    uint64_t members[REPLICAS]; /* the leader changes the Raft configuration to match */
     GTree *pairs;
-    uint64_t size_bytes;
+    uint64_t size_bytes; /* the sum of the lengths of all keys and values */
 } region;
 
 void region_init(region *self, const char *start, const char *end, const uint64_t *members);

@@ -1,5 +1,4 @@
-/* One replica of a region: its state, and the queries and proposals that other modules make of it.
- */
+/* One replica of a region: its state, queries about it, and proposals to its Raft group. */
 #ifndef RAFTKV_NODE_REPLICA_H
 #define RAFTKV_NODE_REPLICA_H
 
@@ -7,16 +6,18 @@
 #include "node/node.h"
 #include "node/region.h"
 
-/* What the manager has asked of a region's leader. */
+/* What the manager has asked of a region's leader. It is all zeroes when there is no order. */
 typedef struct order {
-    connection *manager; /* NULL: there is no order */
+    connection *manager; /* to which the outcome goes; NULL if there is no order */
     uint64_t id, from, to, new_region, deadline_ns;
     kvsched_order_kind kind;
     double share;
-    char *split_key; /* once the splitter has found it */
-    bool submitted;  /* to Raft: the step from which there is no way back */
+    char *split_key; /* NULL until the splitter has found it */
+    bool submitted;  /* to Raft, after which it can't be withdrawn */
 } order;
 
+/* libraft keeps pointers into a replica, so it never moves. `region` changes only by applying
+ * committed entries, or by restoring a snapshot. */
 typedef struct replica {
     uint64_t id; /* the region's */
     node *node;
@@ -24,15 +25,18 @@ typedef struct replica {
     struct raft raft;
     struct raft_fsm fsm;
     io_backend backend;
-    kvsched_meter *meter; /* NULL while this node is no member */
+    kvsched_meter *meter; /* NULL unless this node was a member at the last report */
     order order;
 
+    /* Requests to libraft, of which at most one of each kind is outstanding. */
     struct raft_barrier barrier;
     struct raft_change change;
     struct raft_transfer transfer;
-    uint64_t barrier_term, ready_term;
-    uint64_t campaign_until_ns;
-    unsigned transfer_attempts;
+
+    uint64_t barrier_term;      /* the last term in which it appended a barrier, as the leader */
+    uint64_t ready_term;        /* the last term in which that barrier was applied */
+    uint64_t campaign_until_ns; /* not 0 while its election time-out is shortened */
+    unsigned transfer_attempts; /* since the last move; a leader that leaves tries each member */
     uint64_t reported_epoch, reported_leader, report_due_ns;
 } replica;
 

@@ -5,6 +5,8 @@
 #include "node/replica.h"
 #include "node/sched.h"
 
+#define REPORT_INTERVAL_NS SECOND /* arbitrary */
+
 static void send_route(replica *self)
 {
     const struct raft *raft = &self->raft;
@@ -28,7 +30,7 @@ void report_if_due(replica *self)
         return;
     self->reported_epoch = epoch;
     self->reported_leader = leader;
-    self->report_due_ns = now_ns + SECOND;
+    self->report_due_ns = now_ns + REPORT_INTERVAL_NS;
     sched_describe_replica(self, leader);
     if (leader == self->node->id)
         send_route(self);

@@ -9,11 +9,11 @@
 #include "node/state_machine.h"
 
 enum {
-    TYPICAL_PAIR_BYTES = 256
+    TYPICAL_PAIR_BYTES = 256 /* a guess, by which the queue sizes a request before it has run */
 };
 
 typedef struct request {
-    kvsched_request queued;
+    kvsched_request queued; /* first, because the queue's pointer is cast to the request */
     connection *client;
     GVariant *body; /* holds the strings */
     uint64_t id;

@@ -1,4 +1,3 @@
-/* How a node uses libkvsched. */
 #include "node/sched.h"
 
 #include <string.h>
@@ -10,9 +9,17 @@
 #include "node/region.h"
 #include "node/replica.h"
 
-/* A real store would report every 10 s, and sample for as long. This one is to be watched. */
+/* A real store would report every 10 s, and sample for as long. These are short so that the
+ * demo ends in about a minute. */
 #define HEARTBEAT_NS (SECOND / 2)
 #define SAMPLING_NS (2 * SECOND)
+
+/* Arbitrary values that suit a store this small. */
+#define QUEUE_TIMEOUT_NS SECOND
+enum {
+    MAX_QUEUE_LENGTH = 4096,
+    MIN_SPLIT_SAMPLE = 40 /* requests */
+};
 
 /* ---- Start ---- */
 
@@ -43,7 +50,7 @@ static void start_measuring(node *self, double speed)
     kvsched_splitter_options sampling;
     kvsched_splitter_options_init(&sampling, sizeof sampling);
     sampling.window_ns = SAMPLING_NS;
-    sampling.min_requests = 40;
+    sampling.min_requests = MIN_SPLIT_SAMPLE;
     sampling.write_cost = reports.write_cost;
     sampling.max_key_bytes = MAX_KEY_BYTES;
     MUST(kvsched_splitter_create(&sampling, &self->splitter, &error));
@@ -65,7 +72,7 @@ void sched_start(node *self, double paid_iops)
     kvsched_queue_options queue;
     kvsched_queue_options_init(&queue, sizeof queue);
     queue.policy = "mwf"; /* a get overtakes a long scan, which still can't starve */
-    queue.max_length = 4096;
+    queue.max_length = MAX_QUEUE_LENGTH;
     MUST(kvsched_queue_create(&queue, &self->queue, &error));
 
     kvsched_uv_options runtime;
@@ -137,7 +144,7 @@ kvsched_status sched_find_split(replica *self, const char **reason)
 
 bool sched_enqueue(node *self, kvsched_request *request)
 {
-    request->deadline_ns = uv_hrtime() + SECOND;
+    request->deadline_ns = uv_hrtime() + QUEUE_TIMEOUT_NS;
     return !kvsched_queue_push(self->queue, request, uv_hrtime());
 }
 

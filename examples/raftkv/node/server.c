@@ -14,15 +14,21 @@
 #include "node/requests.h"
 #include "node/sched.h"
 
-#define TICK_NS (100 * MILLISECOND)
+#define TICK_NS (100 * MILLISECOND) /* libraft's default heartbeat interval */
+
+/* Arbitrary bounds on --iops. */
+enum {
+    MIN_IOPS = 10,
+    MAX_IOPS = 1000000
+};
 
 /* The first regions are on nodes 1 to 3, and divide the keys by their first letter. */
 static void create_first_regions(node *self, uint32_t count)
 {
     static const uint64_t members[REPLICAS] = {1, 2, 3};
     for (uint32_t i = 0; i < count; i++) {
-        char start[] = {(char)(i ? 'a' + 26 * i / count : 0), 0};
-        char end[] = {(char)(i + 1 < count ? 'a' + 26 * (i + 1) / count : 0), 0};
+        char start[] = {(char)(i ? 'a' + LETTERS * i / count : 0), 0};
+        char end[] = {(char)(i + 1 < count ? 'a' + LETTERS * (i + 1) / count : 0), 0};
         region data;
         region_init(&data, start, end, members);
         replica_bootstrap(self, i + 1, &data, members[i % REPLICAS] == self->id);
@@ -131,7 +137,7 @@ int node_command(int argc, char **argv)
     parse_flags(argc, argv, "", 0, 0, flags);
     require_between("id", id, 1, MAX_NODES);
     require_between("manager", manager_port, 1, UINT16_MAX);
-    require_between("iops", iops, 10, 1000000);
+    require_between("iops", iops, MIN_IOPS, MAX_IOPS);
     if (!path)
         die_usage("--dir is needed");
 

@@ -6,12 +6,12 @@ import time
 from pathlib import Path
 
 RAFTKV = os.path.abspath(os.environ.get("RAFTKV", "build/raftkv"))
-PATIENCE_S = 120
+TIMEOUT_S = 120
 
 
 def raftkv(*words: object) -> "subprocess.CompletedProcess[str]":
     return subprocess.run([RAFTKV, *map(str, words)], capture_output=True, text=True,
-                          timeout=2 * PATIENCE_S, check=False)
+                          timeout=2 * TIMEOUT_S, check=False)
 
 
 class Cluster:
@@ -48,7 +48,7 @@ class Cluster:
         self.scratch.cleanup()
 
     def call(self, command: str, *words: str) -> "subprocess.CompletedProcess[str]":
-        return raftkv(command, f"--manager={self.ports[0]}", f"--timeout={PATIENCE_S}", *words)
+        return raftkv(command, f"--manager={self.ports[0]}", f"--timeout={TIMEOUT_S}", *words)
 
     def ask(self, command: str, *words: str) -> str:
         result = self.call(command, *words)
@@ -56,7 +56,7 @@ class Cluster:
         return result.stdout
 
     def wait_for(self, text: str, command: str, *words: str) -> None:
-        deadline = time.monotonic() + PATIENCE_S
+        deadline = time.monotonic() + TIMEOUT_S
         while text not in self.call(command, *words).stdout:
             assert time.monotonic() < deadline, f"{command} never printed {text}"
             time.sleep(0.05)

@@ -7,7 +7,7 @@ import tempfile
 import unittest
 from pathlib import Path
 
-from cluster import PATIENCE_S, RAFTKV, raftkv
+from cluster import TIMEOUT_S, RAFTKV, raftkv
 
 RUNS = {
     "split": "--seed=1 --kill=split",
@@ -28,7 +28,7 @@ class DemoTest(unittest.TestCase):
             cls.addClassCleanup(cls.runs[name].terminate)
 
     def result_of(self, name):
-        output, _ = self.runs[name].communicate(timeout=5 * PATIENCE_S)
+        output, _ = self.runs[name].communicate(timeout=5 * TIMEOUT_S)
         self.assertEqual(self.runs[name].returncode, 0, output)
         result = json.loads(output)
         self.assertGreater(result["acknowledged_writes"], 2000)
@@ -68,7 +68,7 @@ class DemoTest(unittest.TestCase):
                         if os.access(path / "cwd", os.R_OK) and
                         os.path.realpath(path / "cwd").startswith(os.path.realpath(scratch))]
             demo.send_signal(signal.SIGINT)
-            self.assertEqual(demo.wait(PATIENCE_S), 130)
+            self.assertEqual(demo.wait(TIMEOUT_S), 130)
             self.assertEqual([child.exists() for child in children], [False] * 6)
             self.assertEqual(os.listdir(scratch), [])
 

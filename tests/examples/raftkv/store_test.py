@@ -5,7 +5,7 @@ import struct
 import unittest
 from pathlib import Path
 
-from cluster import PATIENCE_S, Cluster, raftkv
+from cluster import TIMEOUT_S, Cluster, raftkv
 
 HELLO, ROUTE, HEARTBEAT, OUTCOME, MAP, RAFT, REQUEST, ASK_USAGE = 0, 1, 2, 3, 5, 9, 10, 11
 PAIRS = {"": "empty", "apple": "red", "kiwi": "", "melon": "x" * 16384, "zest": "é"}
@@ -29,7 +29,7 @@ def raft_message(sender, kind, numbers, attachment=b"\0a(tqay)"):
 
 def first_reply(port, message):
     """The first byte that comes back, or none if the connection is closed."""
-    with socket.create_connection(("127.0.0.1", port), timeout=PATIENCE_S) as connection:
+    with socket.create_connection(("127.0.0.1", port), timeout=TIMEOUT_S) as connection:
         try:
             connection.sendall(message)
             return connection.recv(1)
@@ -114,7 +114,7 @@ class StoreTest(unittest.TestCase):
             frame(HEARTBEAT, b"", size=1 << 20),
             *(frame(kind, noise(size))
               for kind in (ROUTE, HEARTBEAT, OUTCOME) for size in range(0, 200, 7))]
-        with socket.create_connection(("127.0.0.1", node), timeout=PATIENCE_S) as bystander:
+        with socket.create_connection(("127.0.0.1", node), timeout=TIMEOUT_S) as bystander:
             bystander.sendall(ask[:5])
             for port, messages in ((node, for_node), (manager, for_manager)):
                 for message in for_both + messages:
