@@ -6,8 +6,7 @@
 
 #include "topology/cluster.h"
 
-/* The strings that the settings allocate: the password, and the lists joined from repeated flags.
- */
+/* The allocated strings: the password, and the lists joined from repeated flags. */
 enum {
     OWNED_PASSWORD,
     OWNED_WEIGHT,

@@ -59,8 +59,7 @@ static bool make_plan(planner *p, bool drain_only)
         return false;
     if (after <= tolerance)
         return true;
-    /* The planner makes less effort for a goal that it can't reach, so try the whole tolerance.
-     */
+    /* The planner makes less effort for an unreachable goal, so try the whole tolerance. */
     if (!run_planner(p, tolerance, &relaxed, &relaxed_after))
         return false;
     kvsched_plan_destroy(relaxed_after <= after ? p->plan : relaxed);
@@ -123,8 +122,7 @@ static block_reason reason_for(const planner *p, const kvsched_blocker *blocker)
     }
 }
 
-/* The planner also reports shards that missed its target but are within the tolerance.
- */
+/* The planner also reports shards that missed its target but are within the tolerance. */
 static bool misses_goal(const planner *p, const round_result *r, size_t index)
 {
     for (dimension d = 0; d < DIMENSIONS; d++)

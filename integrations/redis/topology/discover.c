@@ -41,8 +41,7 @@ static uint16_t shard_with_node(const cluster *c, const view *v, const char *id)
     return node ? cluster_find(c, node->primary ? id : node->primary_id) : NO_NODE;
 }
 
-/* Returns false unless all marks describe the same move, and one of its two ends claims the slot.
- */
+/* Returns false unless all marks describe the same move, and one of its ends claims the slot. */
 static bool read_open_slot(const cluster *c, const topology *topo, open_slot *move)
 {
     size_t claims = 0;
