@@ -1,3 +1,4 @@
+/* Statuses with messages. Every `error` may be NULL. */
 #ifndef KVS_CORE_ERROR_H
 #define KVS_CORE_ERROR_H
 

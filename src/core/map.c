@@ -2,14 +2,25 @@
 
 #include <string.h>
 
+#include "core/check.h"
 #include "core/memory.h"
 #include "core/random.h"
+
+enum {
+    MIN_CAPACITY = 8 /* any small power of two would do */
+};
 
 struct kvs_map_slot {
     uint64_t id;
     uint32_t index;
     bool used;
 };
+
+/* Past a load factor of three quarters, linear probing slows sharply. */
+static size_t max_count(size_t capacity)
+{
+    return capacity / 4 * 3;
+}
 
 /* The slot that holds the id, or the empty one where it belongs. */
 static size_t probe(const kvs_map *map, uint64_t id)
@@ -24,8 +35,8 @@ bool kvs_map_reserve(kvs_map *map, const kvsched_allocator *allocator, size_t co
 {
     if (count > KVS_ABSENT || count > SIZE_MAX / 4)
         return false;
-    kvs_map grown = {.capacity = map->capacity ? map->capacity : 8};
-    while (count > grown.capacity / 4 * 3)
+    kvs_map grown = {.capacity = map->capacity ? map->capacity : MIN_CAPACITY};
+    while (count > max_count(grown.capacity))
         grown.capacity *= 2;
     if (grown.capacity == map->capacity)
         return true;
@@ -44,6 +55,7 @@ void kvs_map_put(kvs_map *map, uint64_t id, uint32_t index)
 {
     struct kvs_map_slot *slot = &map->slots[probe(map, id)];
     map->count += !slot->used;
+    assert(map->count <= max_count(map->capacity)); /* the caller reserved room */
     *slot = (struct kvs_map_slot){id, index, true};
 }
 

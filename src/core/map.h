@@ -1,4 +1,4 @@
-/* A hash map from ids to array indexes. Zeroed, it is empty. */
+/* A hash map from ids to array indexes, with linear probing. Zeroed, it is empty. */
 #ifndef KVS_CORE_MAP_H
 #define KVS_CORE_MAP_H
 
@@ -6,6 +6,8 @@
 
 #define KVS_ABSENT UINT32_MAX
 
+/* Invariants: `capacity` is 0 or a power of two; `count` is at most three quarters of it, so a
+ * probe always ends; and no empty slot lies between an id's home slot and the id. */
 typedef struct kvs_map {
     struct kvs_map_slot *slots;
     size_t count, capacity;

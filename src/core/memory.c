@@ -3,6 +3,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* An array grows by half, which keeps appends amortised, and by at least this many items. */
+enum {
+    MIN_GROWTH = 8
+};
+
 kvsched_allocator kvs_allocator_copy(const kvsched_allocator *allocator)
 {
     kvsched_allocator copy = {.struct_size = sizeof copy};
@@ -51,7 +56,7 @@ bool kvs_reserve(const kvsched_allocator *allocator, void *items_pointer, size_t
 {
     if (needed <= *capacity)
         return true;
-    size_t grown = *capacity + *capacity / 2 + 8;
+    size_t grown = *capacity + *capacity / 2 + MIN_GROWTH;
     grown = grown > needed ? grown : needed;
     void *items;
     memcpy(&items, items_pointer, sizeof items);

@@ -1,11 +1,18 @@
 #include "core/number.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #define DIGITS "0123456789"
+
+/* Both are far beyond what a double can tell apart, and bound the buffer that strtod() reads. */
+enum {
+    MAX_DIGITS = 64,
+    MAX_EXPONENT = 9999
+};
 
 typedef struct unit {
     const char *name;
@@ -39,8 +46,9 @@ static const char *read_real(const char *text, double *real)
         exponent = strtol(rest + 1, &end, 10);
         rest = end;
     }
-    char plain[96];
-    if (whole + places == 0 || whole + places > 64 || exponent > 9999 || exponent < -9999)
+    char plain[MAX_DIGITS + 32]; /* with room for a sign and any exponent */
+    if (whole + places == 0 || whole + places > MAX_DIGITS || exponent > MAX_EXPONENT ||
+        exponent < -MAX_EXPONENT)
         return NULL;
     snprintf(plain, sizeof plain, "%.*s%.*se%ld", sign + whole, text, places, fraction,
              exponent - places);
@@ -91,11 +99,12 @@ bool kvs_parse_duration(const char *text, uint64_t *ns)
 kvs_real_text kvs_format_real(double real)
 {
     kvs_real_text out;
-    for (int digits = 15; digits <= 17; digits++) {
+    for (int digits = DBL_DIG; digits <= DBL_DECIMAL_DIG; digits++) {
         snprintf(out.text, sizeof out.text, "%.*g", digits, real);
         if (strtod(out.text, NULL) == real)
             break;
     }
+    /* The locale's decimal point may be any string. */
     char *point = out.text + strspn(out.text, DIGITS "-");
     if (*point && *point != 'e') {
         const char *fraction = point + strcspn(point, DIGITS);

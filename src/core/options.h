@@ -1,3 +1,4 @@
+/* Options structs, each described by a table that gives its names, types, defaults and ranges. */
 #ifndef KVS_CORE_OPTIONS_H
 #define KVS_CORE_OPTIONS_H
 

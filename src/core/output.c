@@ -1,9 +1,10 @@
 #include "core/output.h"
 
-#include <assert.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
+
+#include "core/check.h"
 
 void kvs_output_bytes(kvs_output *output, const char *text, size_t size)
 {

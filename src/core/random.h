@@ -1,4 +1,5 @@
-/* SplitMix64. Its state is one counter, so a seed is any number. */
+/* SplitMix64 (Steele, Lea and Flood), with its published constants. Its state is one counter, so a
+ * seed is any number. */
 #ifndef KVS_CORE_RANDOM_H
 #define KVS_CORE_RANDOM_H
 

@@ -4,8 +4,9 @@
 
 #include "core/error.h"
 
+/* Far above any of our structs. A larger `struct_size` was never set. */
 enum {
-    LARGEST_STRUCT = 4096
+    MAX_STRUCT_BYTES = 4096
 };
 
 kvsched_status kvs_sized_overlay(void *ours, size_t our_size, const void *theirs, const char *name,
@@ -15,7 +16,7 @@ kvsched_status kvs_sized_overlay(void *ours, size_t our_size, const void *theirs
         return KVS_INVALID(error, "%s is NULL", name);
     size_t their_size;
     memcpy(&their_size, theirs, sizeof their_size);
-    if (their_size <= sizeof their_size || their_size > LARGEST_STRUCT)
+    if (their_size <= sizeof their_size || their_size > MAX_STRUCT_BYTES)
         return KVS_INVALID(error, "%s: struct_size is %zu; set it to the size of the struct", name,
                            their_size);
     for (size_t at = our_size; at < their_size; at++)

@@ -1,3 +1,4 @@
+/* Statistics structs, each described by a table of metrics that the writers share. */
 #ifndef KVS_CORE_STATS_H
 #define KVS_CORE_STATS_H
 

@@ -8,6 +8,10 @@
 #include "json/field.h"
 #include "json/scan.h"
 
+/* Wider than any device's costs, and narrow enough that their products stay finite. */
+#define MIN_POINT_VOPS 1e-6
+#define MAX_POINT_VOPS 1e18
+
 static const char *const op_names[] = {"read", "write"};
 
 static kvsched_status read_point(kvs_curve *curve, const json_t *point, kvsched_error *error)
@@ -19,8 +23,8 @@ static kvsched_status read_point(kvs_curve *curve, const json_t *point, kvsched_
     KVS_TRY(kvs_json_real(point, "vops", &vops, error));
     if (!bytes || bytes > KVS_LARGEST_IO_BYTES)
         return KVS_INVALID(error, "\"bytes\" must be above 0, and 1 TiB at most");
-    if (vops < 1e-6 || vops > 1e18)
-        return kvs_json_wrong(kvs_json_get(point, "vops"), "vops", "from 1e-6 to 1e18", error);
+    if (vops < MIN_POINT_VOPS || vops > MAX_POINT_VOPS)
+        return kvs_json_bad_value(kvs_json_get(point, "vops"), "vops", "from 1e-6 to 1e18", error);
     if (curve->count == KVS_MAX_LOADS)
         return KVS_FAIL(error, KVSCHED_LIMIT, "a curve has at most %d points", KVS_MAX_LOADS);
     if (!kvs_curve_insert(curve, bytes, vops))

@@ -12,8 +12,8 @@ const json_t *kvs_json_get(const json_t *object, const char *name)
     return json_is_null(value) ? NULL : value;
 }
 
-kvsched_status kvs_json_wrong(const json_t *value, const char *name, const char *wanted,
-                              kvsched_error *error)
+kvsched_status kvs_json_bad_value(const json_t *value, const char *name, const char *wanted,
+                                  kvsched_error *error)
 {
     char shown[48] = "";
     if (!value)
@@ -33,7 +33,7 @@ kvsched_status kvs_json_as_count(const json_t *value, const char *name, uint64_t
     else if (json_is_real(value) && real >= 0 && real < 0x1p53 && real == floor(real))
         *count = (uint64_t)real;
     else if (!json_is_string(value) || !kvs_parse_count(json_string_value(value), count))
-        return kvs_json_wrong(value, name, "a whole number, 0 or more", error);
+        return kvs_json_bad_value(value, name, "a whole number, 0 or more", error);
     return KVSCHED_OK;
 }
 
@@ -41,7 +41,7 @@ kvsched_status kvs_json_require(const json_t *object, const char *name, kvsched_
 {
     if (!json_is_object(object))
         return KVS_INVALID(error, "expected an object with \"%s\"", name);
-    return kvs_json_get(object, name) ? KVSCHED_OK : kvs_json_wrong(NULL, name, "", error);
+    return kvs_json_get(object, name) ? KVSCHED_OK : kvs_json_bad_value(NULL, name, "", error);
 }
 
 kvsched_status kvs_json_count(const json_t *object, const char *name, uint64_t *count,
@@ -56,7 +56,7 @@ kvsched_status kvs_json_real(const json_t *object, const char *name, double *rea
 {
     const json_t *value = kvs_json_get(object, name);
     if (value && (!json_is_number(value) || json_number_value(value) < 0))
-        return kvs_json_wrong(value, name, "a number, 0 or more", error);
+        return kvs_json_bad_value(value, name, "a number, 0 or more", error);
     *real = value ? json_number_value(value) : *real;
     return KVSCHED_OK;
 }
@@ -66,7 +66,7 @@ kvsched_status kvs_json_bool(const json_t *object, const char *name, bool *flag,
 {
     const json_t *value = kvs_json_get(object, name);
     if (value && !json_is_boolean(value))
-        return kvs_json_wrong(value, name, "true or false", error);
+        return kvs_json_bad_value(value, name, "true or false", error);
     *flag = value ? json_is_true(value) : *flag;
     return KVSCHED_OK;
 }
@@ -76,7 +76,7 @@ kvsched_status kvs_json_string(const json_t *object, const char *name, const cha
 {
     const json_t *value = kvs_json_get(object, name);
     if (value && !json_is_string(value))
-        return kvs_json_wrong(value, name, "a string", error);
+        return kvs_json_bad_value(value, name, "a string", error);
     *string = value ? json_string_value(value) : *string;
     return KVSCHED_OK;
 }
@@ -86,7 +86,7 @@ kvsched_status kvs_json_array(const json_t *object, const char *name, const json
 {
     const json_t *value = kvs_json_get(object, name);
     if (value && !json_is_array(value))
-        return kvs_json_wrong(value, name, "an array", error);
+        return kvs_json_bad_value(value, name, "an array", error);
     *array = value ? value : *array;
     return KVSCHED_OK;
 }
@@ -102,7 +102,7 @@ kvsched_status kvs_json_check_version(const json_t *version, uint64_t newest, kv
     return KVSCHED_OK;
 }
 
-static int pass_on(const char *text, size_t size, void *output)
+static int forward_output(const char *text, size_t size, void *output)
 {
     kvs_output_bytes(output, text, size);
     return 0;
@@ -120,7 +120,7 @@ void kvs_json_write_string(kvs_output *output, const char *string)
 {
     json_t *value = json_string(string);
     value = value ? value : ascii_only(string);
-    if (!value || json_dump_callback(value, pass_on, output, JSON_ENCODE_ANY))
+    if (!value || json_dump_callback(value, forward_output, output, JSON_ENCODE_ANY))
         output->status = KVSCHED_NO_MEMORY;
     json_decref(value);
 }

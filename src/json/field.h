@@ -11,8 +11,8 @@
 const json_t *kvs_json_get(const json_t *object, const char *name);
 
 /* Fails, saying that `name` should be `wanted` and what it is instead. */
-kvsched_status kvs_json_wrong(const json_t *value, const char *name, const char *wanted,
-                              kvsched_error *error);
+kvsched_status kvs_json_bad_value(const json_t *value, const char *name, const char *wanted,
+                                  kvsched_error *error);
 
 /* A whole number, 0 or more, which may be in quotes since jansson's integers are signed. */
 kvsched_status kvs_json_as_count(const json_t *value, const char *name, uint64_t *count,

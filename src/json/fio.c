@@ -11,9 +11,20 @@
 #include "json/text.h"
 
 enum {
-    SHORT_RUN_S = 50, /* below this, a second's burst is over 2% of the run */
-    SHALLOW_DEPTH = 4
+    SHORT_RUN_S = 50,  /* below this, a second's burst is over 2% of the run */
+    SECTOR_BYTES = 512 /* direct I/O comes in multiples of this */
 };
+
+/* The rest are rules of thumb, not measurements. */
+
+/* Fewer I/Os in flight than this seldom saturate a device. */
+#define SHALLOW_DEPTH 4
+/* A job was synchronous if it sent this percentage of its I/Os with no other in flight. */
+#define SYNCHRONOUS_PERCENT 90
+/* Jobs ran together if the shortest took this share of the time of the longest. */
+#define MIN_OVERLAP 0.9
+/* How far from a power of two, beyond fio's rounding, a size may be and still be taken for it. */
+#define SIZE_TOLERANCE 0.002
 
 typedef struct reader {
     kvsched_costs *costs;
@@ -24,16 +35,16 @@ typedef struct reader {
 } reader;
 
 /* Sums over a group's jobs, for reads or for writes. */
-typedef struct half {
-    double iops, ios, bytes_a_second;
-    double least_bytes, most_bytes; /* of one I/O */
-} half;
+typedef struct op_totals {
+    double iops, ios, bytes_per_s;
+    double min_bytes, max_bytes; /* of one I/O */
+} op_totals;
 
 typedef struct group {
     const json_t *first_job;
     const char *name;
     uint64_t id;
-    half halves[2];
+    op_totals ops[2];
     double shortest_s, longest_s;
     double depth; /* at least this many I/Os were in flight; infinite if unknown */
     bool failed;
@@ -67,33 +78,34 @@ static bool is_set(const char *option)
 static double round_size(double bytes, double error)
 {
     double power_of_two = exp2(round(log2(bytes)));
-    if (fabs(bytes / power_of_two - 1) <= error + 0.002)
+    if (fabs(bytes / power_of_two - 1) <= error + SIZE_TOLERANCE)
         return fmax(power_of_two, 1);
-    return fmax(round(bytes / 512), 1) * 512;
+    return fmax(round(bytes / SECTOR_BYTES), 1) * SECTOR_BYTES;
 }
 
 /* Takes sizes from `bw`, which is in KiB in every version, as `io_bytes` is not. */
-static kvsched_status add_half(group *run, half *sum, const json_t *figures, kvsched_error *error)
+static kvsched_status add_op(group *run, op_totals *sum, const json_t *figures,
+                             kvsched_error *error)
 {
-    double iops = 0, kib_a_second = 0, runtime_ms = 0;
+    double iops = 0, kib_per_s = 0, runtime_ms = 0;
     KVS_TRY(kvs_json_require(figures, "iops", error));
     KVS_TRY(kvs_json_require(figures, "bw", error));
     KVS_TRY(kvs_json_require(figures, "runtime", error));
     KVS_TRY(kvs_json_real(figures, "iops", &iops, error));
-    KVS_TRY(kvs_json_real(figures, "bw", &kib_a_second, error));
+    KVS_TRY(kvs_json_real(figures, "bw", &kib_per_s, error));
     KVS_TRY(kvs_json_real(figures, "runtime", &runtime_ms, error));
-    if (iops == 0 || kib_a_second == 0 || runtime_ms == 0)
+    if (iops == 0 || kib_per_s == 0 || runtime_ms == 0)
         return KVSCHED_OK;
     bool truncated = iops == floor(iops);
-    double bytes = round_size(kib_a_second * 1024 / iops, truncated / iops + 1 / kib_a_second);
+    double bytes = round_size(kib_per_s * 1024 / iops, truncated / iops + 1 / kib_per_s);
     if (!(bytes <= (double)KVS_LARGEST_IO_BYTES))
         return KVS_INVALID(error, "\"bw\" over \"iops\" gives an I/O of %g bytes", bytes);
-    iops = truncated ? kib_a_second * 1024 / bytes : iops;
-    sum->least_bytes = sum->iops > 0 ? fmin(sum->least_bytes, bytes) : bytes;
-    sum->most_bytes = fmax(sum->most_bytes, bytes);
+    iops = truncated ? kib_per_s * 1024 / bytes : iops;
+    sum->min_bytes = sum->iops > 0 ? fmin(sum->min_bytes, bytes) : bytes;
+    sum->max_bytes = fmax(sum->max_bytes, bytes);
     sum->iops += iops;
     sum->ios += iops * runtime_ms / 1000;
-    sum->bytes_a_second += iops * bytes;
+    sum->bytes_per_s += iops * bytes;
     run->shortest_s = fmin(run->shortest_s, runtime_ms / 1000);
     run->longest_s = fmax(run->longest_s, runtime_ms / 1000);
     return KVSCHED_OK;
@@ -104,7 +116,8 @@ static double depth_of(const reader *from, const json_t *job)
 {
     const char *threads = option_of(from, job, "numjobs");
     uint64_t count = 1;
-    if (json_number_value(kvs_json_get(kvs_json_get(job, "iodepth_level"), "1")) < 90)
+    if (json_number_value(kvs_json_get(kvs_json_get(job, "iodepth_level"), "1")) <
+        SYNCHRONOUS_PERCENT)
         return INFINITY;
     return threads && kvs_parse_count(threads, &count) ? (double)count : 1;
 }
@@ -117,7 +130,7 @@ static kvsched_status add_job(const reader *from, group *run, const json_t *job,
         return KVS_INVALID(error, "reads and writes are summed; run without unified_rw_reporting");
     for (int op = 0; op < 2; op++) {
         KVS_TRY(kvs_json_require(job, names[op], error));
-        KVS_TRY(add_half(run, &run->halves[op], kvs_json_get(job, names[op]), error));
+        KVS_TRY(add_op(run, &run->ops[op], kvs_json_get(job, names[op]), error));
     }
     run->failed |= json_number_value(kvs_json_get(job, "error")) != 0;
     run->depth += depth_of(from, job);
@@ -134,7 +147,7 @@ static void warn_of_method(const reader *from, const group *run)
     if (run->depth < SHALLOW_DEPTH)
         warn(from, run, "kept about %.0f I/O in flight, so the device may be faster", run->depth);
     for (int op = 0; op < 2; op++)
-        if (run->halves[op].least_bytes != run->halves[op].most_bytes)
+        if (run->ops[op].min_bytes != run->ops[op].max_bytes)
             warn(from, run, "ran beside jobs of other sizes, so their mean size is used");
 }
 
@@ -148,8 +161,7 @@ static double sustained_share(reader *from, const group *run)
         from->warned_of_burst = true;
         warn(from, run,
              "ran for %.3g s with no ramp_time: on a cloud volume that reads up to %.0f%% high, "
-             "unless "
-             "corrected for a burst of 1s",
+             "unless corrected for a burst of 1s",
              run->longest_s, 100 / run->longest_s);
     }
     return run->longest_s / (run->longest_s + burst_s);
@@ -162,7 +174,7 @@ static kvsched_status add_group(reader *from, const group *run, kvsched_error *e
         return KVSCHED_OK;
     }
     /* A job that runs on alone speeds up, so the sum of such rates was never reached. */
-    bool together = run->shortest_s >= 0.9 * run->longest_s;
+    bool together = run->shortest_s >= MIN_OVERLAP * run->longest_s;
     if (!together)
         warn(from, run,
              "and its group ran for %.0f to %.0f s, so their I/O is averaged over the longest",
@@ -171,9 +183,9 @@ static kvsched_status add_group(reader *from, const group *run, kvsched_error *e
     double share = sustained_share(from, run), iops[2];
     uint64_t bytes[2];
     for (int op = 0; op < 2; op++) {
-        const half *sum = &run->halves[op];
+        const op_totals *sum = &run->ops[op];
         iops[op] = share * (together ? sum->iops : sum->ios / run->longest_s);
-        bytes[op] = sum->iops > 0 ? (uint64_t)round(sum->bytes_a_second / sum->iops) : 0;
+        bytes[op] = sum->iops > 0 ? (uint64_t)round(sum->bytes_per_s / sum->iops) : 0;
     }
     kvsched_throughput load = {sizeof load, bytes[0], bytes[1], iops[0], iops[1]};
     from->loads++;

@@ -22,7 +22,7 @@ static kvsched_status set_member(kvsched_options *options, const char *name, con
     else if (json_is_boolean(value))
         text = json_is_true(value) ? "true" : "false";
     else if (option && !json_is_string(value) && !json_is_real(value))
-        return kvs_json_wrong(value, name, "a number, a string, true or false", error);
+        return kvs_json_bad_value(value, name, "a number, a string, true or false", error);
     return kvsched_options_set(options, name, text, error);
 }
 

@@ -139,7 +139,7 @@ static kvsched_status parse_item(const kvs_text *text, const char **at, json_t *
 }
 
 kvsched_status kvs_json_each(const kvs_text *text, const kvs_json_member *array,
-                             kvs_json_shortcut_fn shortcut, kvs_json_item_fn visit, void *context,
+                             kvs_json_fast_path_fn fast_path, kvs_json_item_fn visit, void *context,
                              kvsched_error *error)
 {
     const char *at = array->at;
@@ -153,7 +153,8 @@ kvsched_status kvs_json_each(const kvs_text *text, const kvs_json_member *array,
     for (size_t index = 0; !take(text, &at, ']'); index++) {
         take(text, &at, ','); /* kvs_json_locate() has checked that it is where it belongs */
         const char *start = at;
-        kvsched_status status = shortcut ? shortcut(context, &at, text->end, error) : KVSCHED_AGAIN;
+        kvsched_status status =
+            fast_path ? fast_path(context, &at, text->end, error) : KVSCHED_AGAIN;
         if (status == KVSCHED_AGAIN) {
             json_t *item;
             KVS_TRY(parse_item(text, &at, &item, error));

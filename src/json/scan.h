@@ -15,8 +15,8 @@ typedef struct kvs_json_member {
 typedef kvsched_status (*kvs_json_item_fn)(void *context, const json_t *item, kvsched_error *error);
 
 /* Takes the item at `*at` without jansson, and moves past it. KVSCHED_AGAIN declines it. */
-typedef kvsched_status (*kvs_json_shortcut_fn)(void *context, const char **at, const char *end,
-                                               kvsched_error *error);
+typedef kvsched_status (*kvs_json_fast_path_fn)(void *context, const char **at, const char *end,
+                                                kvsched_error *error);
 
 /* Parses a located member; `*value` is NULL if the file has none. */
 kvsched_status kvs_json_parse_member(const kvs_text *text, const kvs_json_member *member,
@@ -30,9 +30,9 @@ kvsched_status kvs_json_locate(const kvs_text *text, kvs_json_member *members, s
                                kvsched_error *error);
 
 /* Calls `visit` on each item of a located member that is an array (or null), and adds the item's
- * line to any error. `shortcut` may be NULL. */
+ * line to any error. `fast_path` may be NULL. */
 kvsched_status kvs_json_each(const kvs_text *text, const kvs_json_member *array,
-                             kvs_json_shortcut_fn shortcut, kvs_json_item_fn visit, void *context,
+                             kvs_json_fast_path_fn fast_path, kvs_json_item_fn visit, void *context,
                              kvsched_error *error);
 
 #endif

@@ -5,6 +5,12 @@
 #include "core/error.h"
 #include "core/memory.h"
 
+/* The top six bits of the two halves of a UTF-16 surrogate pair. Each half carries ten more. */
+enum {
+    HIGH_SURROGATE = 0xd800 >> 10,
+    LOW_SURROGATE = 0xdc00 >> 10
+};
+
 static char *put_utf8(char *out, uint32_t code)
 {
     static const unsigned char lead[] = {0x00, 0xc0, 0xe0, 0xf0};
@@ -25,14 +31,15 @@ static kvsched_status convert_utf16(kvs_text *text, const unsigned char *in, siz
 {
     if (size % 2)
         return KVS_INVALID(error, "the UTF-16 text is cut off in the middle of a character");
+    /* A unit of two bytes becomes at most three. */
     char *out = text->converted = kvs_alloc(text->allocator, size / 2, 3);
     if (!out)
         return KVS_NO_MEMORY(error);
     for (size_t at = 0; at < size; at += 2) {
         uint32_t code = utf16_unit(in + at, big_endian);
         uint32_t next = at + 2 < size ? utf16_unit(in + at + 2, big_endian) : 0;
-        /* A lone surrogate passes through, and jansson names its line. */
-        if (code >> 10 == 0x36 && next >> 10 == 0x37) {
+        /* A lone surrogate passes through, and the syntax check names its line. */
+        if (code >> 10 == HIGH_SURROGATE && next >> 10 == LOW_SURROGATE) {
             code = 0x10000 + ((code & 0x3ff) << 10 | (next & 0x3ff));
             at += 2;
         }
@@ -56,7 +63,8 @@ kvsched_status kvs_text_open(kvs_text *text, const kvsched_allocator *allocator,
     text->end = text->start + size;
     if (size >= 4 && (!memcmp(in, "\xff\xfe\0\0", 4) || !memcmp(in, "\0\0\xfe\xff", 4)))
         return KVS_INVALID(error, "the text is UTF-32; save it as UTF-8");
-    /* JSON starts with an ASCII character, so a zero beside it marks UTF-16 as surely as a mark. */
+    /* JSON starts with an ASCII character, so a zero beside it means UTF-16, even with no
+     * byte-order mark. */
     if (size >= 2 && (!in[0] != !in[1] || (in[0] >= 0xfe && in[1] >= 0xfe)))
         KVS_TRY(convert_utf16(text, in, size, !in[0] || in[0] == 0xfe, error));
     while (text->end - text->start >= 3 && !memcmp(text->start, "\xef\xbb\xbf", 3))

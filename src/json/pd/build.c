@@ -1,20 +1,23 @@
-/* Turns what PD's dumps say into a cluster, and notes what it has to assume. Stores, regions and
- * peers go in order of id, so that the order of keys and files changes nothing. */
+#include "json/pd/build.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "balance/cluster/cluster.h"
 #include "balance/cluster/export.h"
 #include "core/number.h"
-#include "json/pd/dumps.h"
 
-/* The CPU of a written key, in read keys (the Libra paper's c), and a follower's part of it. */
+/* The CPU of a written key, in read keys: the correction factor c that the Libra paper measured. */
 #define WRITE_COST 1.63
-#define FOLLOWER_PART 0.5
+/* The share of that cost that a follower bears. This is our assumption, not a measurement. */
+#define FOLLOWER_WRITE_SHARE 0.5
 
+/* For what the dumps don't show: TiKV's long-standing default split size, and PD's default
+ * max-replicas. */
 enum {
-    USUAL_REGION_MIB = 96,
-    USUAL_PEERS = 3
+    DEFAULT_REGION_MIB = 96,
+    DEFAULT_PEERS = 3
 };
 
 /* Each of these structs starts with its id. */
@@ -25,14 +28,14 @@ static int by_id(const void *left, const void *right)
 }
 
 /* Without a stores dump, a store that shows only learners is taken for TiFlash. */
-static bool takes_part(const kvs_pd_store *store)
+static bool is_included(const kvs_pd_store *store)
 {
-    return !store->left_out && (store->listed || store->holds_voters || !store->holds_learners);
+    return !store->excluded && (store->listed || store->holds_voters || !store->holds_learners);
 }
 
 static uint64_t size_of(const kvs_pd_region *region)
 {
-    return region->listed ? region->size_bytes : (uint64_t)USUAL_REGION_MIB << 20;
+    return region->listed ? region->size_bytes : (uint64_t)DEFAULT_REGION_MIB << 20;
 }
 
 /* Regions' sizes are before compression, so their sum may be above or below the disk in use. Either
@@ -63,14 +66,14 @@ static bool addresses_differ(const kvs_pd *pd)
     return false;
 }
 
-static void note_stores(kvs_pd *pd)
+static void state_store_assumptions(kvs_pd *pd)
 {
-    size_t left_out = 0, unlisted = 0, zoned = 0, weighted = 0;
+    size_t excluded = 0, unlisted = 0, zoned = 0, weighted = 0;
     for (const kvs_pd_store *s = pd->stores.items; s < pd->stores.items + pd->stores.count; s++) {
-        left_out += !takes_part(s);
-        unlisted += takes_part(s) && !s->listed;
+        excluded += !is_included(s);
+        unlisted += is_included(s) && !s->listed;
         zoned += s->zone != NULL;
-        weighted += takes_part(s) && s->weighted;
+        weighted += is_included(s) && s->weighted;
     }
     kvs_pd_assume(pd, "Stores have equal capacity%s.",
                   weighted ? ": PD's leader and region weights count only when they are 0" : "");
@@ -81,9 +84,9 @@ static void note_stores(kvs_pd *pd)
         kvs_pd_assume(pd, "No store has a zone label, so each is alone in its zone.");
     if (pd->has_stores && unlisted)
         kvs_pd_assume(pd, "Stores missing from the stores dump are down: %zu.", unlisted);
-    if (left_out)
+    if (excluded)
         kvs_pd_assume(pd, "Stores left out as TiFlash, learners only or tombstones: %zu.",
-                      left_out);
+                      excluded);
 }
 
 static kvsched_status add_stores(kvs_pd *pd, kvs_pd_store *sorted, kvsched_cluster *cluster,
@@ -107,7 +110,7 @@ static kvsched_status add_stores(kvs_pd *pd, kvs_pd_store *sorted, kvsched_clust
             .host = store->host || !by_address ? store->host : store->address_host,
         };
         set_disk(&node, store);
-        if (takes_part(store))
+        if (is_included(store))
             KVS_TRY(kvsched_cluster_add_node(cluster, &node, error));
     }
     return KVSCHED_OK;
@@ -115,18 +118,18 @@ static kvsched_status add_stores(kvs_pd *pd, kvs_pd_store *sorted, kvsched_clust
 
 static kvsched_region convert_region(const kvs_pd *pd, const kvs_pd_region *from)
 {
-    kvsched_region region = {sizeof region, from->id, size_of(from), .pinned = from->unsettled};
+    kvsched_region region = {sizeof region, from->id, size_of(from), .pinned = from->unstable};
     bool led = false;
     for (unsigned slot = 0; slot < from->voter_count; slot++) {
         const kvs_pd_store *store = &pd->stores.items[from->voters[slot]];
-        if (takes_part(store)) {
+        if (is_included(store)) {
             region.replicas[region.replica_count++] = store->id;
             led |= from->voters[slot] == from->leader;
         }
     }
     /* A learner on a TiKV store is most often a move under way. */
     for (unsigned slot = 0; slot < from->learner_count; slot++)
-        region.pinned |= takes_part(&pd->stores.items[from->learners[slot]]);
+        region.pinned |= is_included(&pd->stores.items[from->learners[slot]]);
     qsort(region.replicas, region.replica_count, sizeof *region.replicas, by_id);
     region.leader = led ? pd->stores.items[from->leader].id : region.replicas[0];
     region.pinned |= !led;
@@ -134,7 +137,8 @@ static kvsched_region convert_region(const kvs_pd *pd, const kvs_pd_region *from
     kvs_pd_flow written = from->written, others = from->read_by_followers;
     region.leader_load[0] = from->read.keys + WRITE_COST * written.keys;
     region.leader_load[1] = from->read.bytes + written.bytes;
-    region.follower_load[0] = others.keys / followers + FOLLOWER_PART * WRITE_COST * written.keys;
+    region.follower_load[0] =
+        others.keys / followers + FOLLOWER_WRITE_SHARE * WRITE_COST * written.keys;
     region.follower_load[1] = others.bytes / followers + written.bytes;
     if (region.replica_count == 1 && !led)
         memcpy(region.leader_load, region.follower_load, sizeof region.leader_load);
@@ -154,17 +158,17 @@ static kvsched_status add_regions(kvs_pd *pd, kvsched_cluster *cluster, kvsched_
         KVS_TRY(kvsched_cluster_add_region(cluster, &region, error));
         pinned += region.pinned;
         unsized += !r->listed;
-        partly_seen += !r->peers_known && region.replica_count < USUAL_PEERS;
+        partly_seen += !r->peers_known && region.replica_count < DEFAULT_PEERS;
     }
     if (unsized)
         kvs_pd_assume(pd, "Regions that no regions dump lists take %d MiB each: %zu.",
-                      USUAL_REGION_MIB, unsized);
+                      DEFAULT_REGION_MIB, unsized);
     if (partly_seen)
         kvs_pd_assume(
             pd,
             "Regions that show fewer than %d peers have no others: %zu. If they do, a move "
             "may be refused or lose a zone; add a regions dump.",
-            USUAL_PEERS, partly_seen);
+            DEFAULT_PEERS, partly_seen);
     if (pinned)
         kvs_pd_assume(pd,
                       "Regions left alone, as they show no clear leader, or a peer that is down, "
@@ -173,7 +177,7 @@ static kvsched_status add_regions(kvs_pd *pd, kvsched_cluster *cluster, kvsched_
     return KVSCHED_OK;
 }
 
-static void note_loads(kvs_pd *pd, const kvsched_cluster *cluster)
+static void state_load_assumptions(kvs_pd *pd, const kvsched_cluster *cluster)
 {
     if (!cluster->regions.count) {
         kvs_pd_assume(pd,
@@ -188,9 +192,9 @@ static void note_loads(kvs_pd *pd, const kvsched_cluster *cluster)
         kvs_format_real(WRITE_COST).text);
     if (!pd->has_regions)
         kvs_pd_assume(pd, "With no regions dump, the hot %s are the only load.",
-                      !pd->has_hot[0]   ? "writes"
-                      : !pd->has_hot[1] ? "reads"
-                                        : "reads and writes");
+                      !pd->has_hot[KVS_PD_HOT_READS]    ? "writes"
+                      : !pd->has_hot[KVS_PD_HOT_WRITES] ? "reads"
+                                                        : "reads and writes");
 }
 
 kvsched_status kvs_pd_build(kvs_pd *pd, kvsched_cluster *cluster, kvsched_error *error)
@@ -201,8 +205,8 @@ kvsched_status kvs_pd_build(kvs_pd *pd, kvsched_cluster *cluster, kvsched_error 
     kvsched_status status = sorted ? add_stores(pd, sorted, cluster, error) : KVS_NO_MEMORY(error);
     kvs_free(pd->allocator, sorted);
     KVS_TRY(status);
-    note_stores(pd);
+    state_store_assumptions(pd);
     KVS_TRY(add_regions(pd, cluster, error));
-    note_loads(pd, cluster);
+    state_load_assumptions(pd, cluster);
     return KVSCHED_OK;
 }

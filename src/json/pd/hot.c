@@ -1,14 +1,27 @@
-/* PD's /hotspot/regions/read and /write, which have the same shape. */
+#include "json/pd/hot.h"
+
 #include <math.h>
 
 #include "core/number.h"
-#include "json/pd/dumps.h"
+#include "json/field.h"
+
+/* A dump lists each store's hot regions in two views. */
+enum {
+    AS_PEER,
+    AS_LEADER,
+    VIEWS
+};
+
+/* A dump that doesn't name its kind is taken for writes if it has more peers for each leader than
+ * this. Hot reads give about one, and hot writes give the replica count, which is two or more. */
+#define MAX_READ_PEERS_PER_LEADER 1.5
 
 typedef struct hot_reader {
     kvs_pd *pd;
-    bool as_leader, writes;
-    size_t entries[2]; /* as peers, and as leaders */
-    int kind;          /* 0 for writes and 1 for reads, where entries say so; otherwise -1 */
+    int view;              /* the one being read */
+    size_t entries[VIEWS]; /* counted in a first pass */
+    kvs_pd_hot_kind kind;
+    bool kind_is_named; /* by the entries themselves */
 } hot_reader;
 
 typedef kvsched_status (*entry_fn)(hot_reader *reader, uint64_t store, const json_t *entry,
@@ -23,8 +36,8 @@ static kvsched_status each_in_store(hot_reader *reader, const char *key, const j
     if (!kvs_parse_count(key, &store))
         return KVS_INVALID(error, "the key is not a store's id");
     if (!json_is_object(summary) && !json_is_null(summary))
-        return kvs_json_wrong(summary, key, "an object", error);
-    KVS_TRY(kvs_pd_store_of(reader->pd, store, &index, error));
+        return kvs_json_bad_value(summary, key, "an object", error);
+    KVS_TRY(kvs_pd_find_or_add_store(reader->pd, store, &index, error));
     KVS_TRY(kvs_json_array(summary, "statistics", &entries, error));
     for (size_t i = 0; i < json_array_size(entries); i++) {
         kvsched_status status = visit(reader, store, json_array_get(entries, i), error);
@@ -37,20 +50,20 @@ static kvsched_status each_in_store(hot_reader *reader, const char *key, const j
 }
 
 /* Leaders come first, so that a peer can tell whether it is one. */
-static kvsched_status each_entry(hot_reader *reader, json_t *const sides[2], entry_fn visit,
+static kvsched_status each_entry(hot_reader *reader, json_t *const views[VIEWS], entry_fn visit,
                                  kvsched_error *error)
 {
     static const char *const names[] = {"as_peer", "as_leader"};
-    for (int side = 1; side >= 0; side--) {
+    for (int view = AS_LEADER; view >= AS_PEER; view--) {
         const char *key;
         json_t *summary;
-        if (sides[side] && !json_is_object(sides[side]) && !json_is_null(sides[side]))
-            return kvs_json_wrong(sides[side], names[side], "an object", error);
-        reader->as_leader = side;
-        json_object_foreach (sides[side], key, summary) {
+        if (views[view] && !json_is_object(views[view]) && !json_is_null(views[view]))
+            return kvs_json_bad_value(views[view], names[view], "an object", error);
+        reader->view = view;
+        json_object_foreach (views[view], key, summary) {
             kvsched_status status = each_in_store(reader, key, summary, visit, error);
             if (status != KVSCHED_OK) {
-                kvs_error_locate(error, "%s, store %.24s", names[side], key);
+                kvs_error_locate(error, "%s, store %.24s", names[view], key);
                 return status;
             }
         }
@@ -63,14 +76,18 @@ static kvsched_status count_entry(hot_reader *reader, uint64_t store, const json
 {
     (void)store, (void)error;
     const json_t *kind = json_object_get(entry, "kind");
-    reader->entries[reader->as_leader]++;
-    reader->kind = json_is_number(kind) ? json_number_value(kind) != 0 : reader->kind;
+    reader->entries[reader->view]++;
+    if (json_is_number(kind)) {
+        /* PD numbers writes 0 and reads 1. */
+        reader->kind = json_number_value(kind) == 0 ? KVS_PD_HOT_WRITES : KVS_PD_HOT_READS;
+        reader->kind_is_named = true;
+    }
     return KVSCHED_OK;
 }
 
 /* Adds the entry's store, and the others that newer releases list, as peers. */
-static kvsched_status note_peers(hot_reader *reader, uint64_t store, const json_t *entry,
-                                 kvs_pd_region *region, bool leads, kvsched_error *error)
+static kvsched_status add_peers(hot_reader *reader, uint64_t store, const json_t *entry,
+                                kvs_pd_region *region, bool leads, kvsched_error *error)
 {
     const json_t *others = NULL;
     bool learner = false;
@@ -82,7 +99,7 @@ static kvsched_status note_peers(hot_reader *reader, uint64_t store, const json_
     KVS_TRY(kvs_pd_add_peer(reader->pd, region, store, learner, &index, error));
     reader->pd->stores.items[index].holds_voters |= !learner;
     /* Just after a transfer, both stores may claim to lead. */
-    region->unsettled |= leads && region->leader != KVS_ABSENT && region->leader != index;
+    region->unstable |= leads && region->leader != KVS_ABSENT && region->leader != index;
     const kvs_pd_store *stores = reader->pd->stores.items;
     if (leads && (region->leader == KVS_ABSENT || store < stores[region->leader].id))
         region->leader = index;
@@ -100,21 +117,22 @@ static kvsched_status read_entry(hot_reader *reader, uint64_t store, const json_
     uint64_t id = 0;
     kvs_pd_flow flow = {0};
     kvs_pd_region *region;
-    bool leads = reader->as_leader;
+    bool leads = reader->view == AS_LEADER;
     KVS_TRY(kvs_json_as_count(json_object_get(entry, "region_id"), "region_id", &id, error));
     KVS_TRY(kvs_json_require(entry, "flow_bytes", error));
     KVS_TRY(kvs_json_real(entry, "flow_bytes", &flow.bytes, error));
     KVS_TRY(kvs_json_real(entry, "flow_keys", &flow.keys, error));
     if (!leads)
         KVS_TRY(kvs_json_bool(entry, "is_leader", &leads, error));
-    KVS_TRY(kvs_pd_region_of(reader->pd, id, &region, error));
-    KVS_TRY(note_peers(reader, store, entry, region, leads, error));
+    KVS_TRY(kvs_pd_find_or_add_region(reader->pd, id, &region, error));
+    KVS_TRY(add_peers(reader, store, entry, region, leads, error));
     /* A hot dump's rate replaces the regions dump's count. Every peer applies the same writes. */
-    kvs_pd_flow *rate = reader->writes ? &region->written : &region->read;
-    if (!region->hot[reader->writes])
+    bool writes = reader->kind == KVS_PD_HOT_WRITES;
+    kvs_pd_flow *rate = writes ? &region->written : &region->read;
+    if (!region->hot[reader->kind])
         *rate = (kvs_pd_flow){0};
-    region->hot[reader->writes] = true;
-    if (reader->writes || leads || kvs_map_get(&reader->pd->store_index, store) == region->leader) {
+    region->hot[reader->kind] = true;
+    if (writes || leads || kvs_map_get(&reader->pd->store_index, store) == region->leader) {
         *rate = (kvs_pd_flow){fmax(rate->keys, flow.keys), fmax(rate->bytes, flow.bytes)};
     } else {
         region->read_by_followers.keys += flow.keys;
@@ -125,45 +143,46 @@ static kvsched_status read_entry(hot_reader *reader, uint64_t store, const json_
 
 /* Up to v4 an entry names its kind. After that, only the peers tell: all of a region's are hot with
  * its writes, and most often only the leader with its reads. */
-static void tell_kind(hot_reader *reader, const kvs_source *source)
+static void detect_kind(hot_reader *reader, const kvs_source *source)
 {
     if (source->file.kind != KVSCHED_FILE_BY_SHAPE) {
-        reader->writes = source->file.kind == KVSCHED_FILE_PD_HOT_WRITE;
-    } else if (reader->kind >= 0) {
-        reader->writes = reader->kind == 0;
-    } else {
-        reader->writes = 2 * reader->entries[0] > 3 * reader->entries[1];
+        reader->kind =
+            source->file.kind == KVSCHED_FILE_PD_HOT_WRITE ? KVS_PD_HOT_WRITES : KVS_PD_HOT_READS;
+    } else if (!reader->kind_is_named) {
+        bool writes = (double)reader->entries[AS_PEER] >
+                      MAX_READ_PEERS_PER_LEADER * (double)reader->entries[AS_LEADER];
+        reader->kind = writes ? KVS_PD_HOT_WRITES : KVS_PD_HOT_READS;
         kvs_pd_assume(reader->pd, "%.120s holds hot %s, since it shows %s.",
                       source->file.name ? source->file.name : "A hot-region dump",
-                      reader->writes ? "writes" : "reads",
-                      reader->writes ? "followers as hot as leaders" : "few hot followers");
+                      writes ? "writes" : "reads",
+                      writes ? "followers as hot as leaders" : "few hot followers");
     }
 }
 
-static kvsched_status read_sides(kvs_pd *pd, const kvs_source *source, json_t *sides[2],
+static kvsched_status read_views(kvs_pd *pd, const kvs_source *source, json_t *views[VIEWS],
                                  kvsched_error *error)
 {
-    hot_reader reader = {.pd = pd, .kind = -1};
-    KVS_TRY(
-        kvs_json_parse_member(&source->text, &source->members[KVS_TOP_AS_PEER], &sides[0], error));
-    KVS_TRY(kvs_json_parse_member(&source->text, &source->members[KVS_TOP_AS_LEADER], &sides[1],
+    hot_reader reader = {.pd = pd};
+    KVS_TRY(kvs_json_parse_member(&source->text, &source->members[KVS_TOP_AS_PEER], &views[AS_PEER],
                                   error));
-    KVS_TRY(each_entry(&reader, sides, count_entry, error));
-    if (!reader.entries[0] && !reader.entries[1])
+    KVS_TRY(kvs_json_parse_member(&source->text, &source->members[KVS_TOP_AS_LEADER],
+                                  &views[AS_LEADER], error));
+    KVS_TRY(each_entry(&reader, views, count_entry, error));
+    if (!reader.entries[AS_PEER] && !reader.entries[AS_LEADER])
         return KVSCHED_OK;
-    tell_kind(&reader, source);
-    if (pd->has_hot[reader.writes])
+    detect_kind(&reader, source);
+    if (pd->has_hot[reader.kind])
         return KVS_INVALID(error, "looks like a second dump of hot %s; say which dump is which",
-                           reader.writes ? "writes" : "reads");
-    pd->has_hot[reader.writes] = true;
-    return each_entry(&reader, sides, read_entry, error);
+                           reader.kind == KVS_PD_HOT_WRITES ? "writes" : "reads");
+    pd->has_hot[reader.kind] = true;
+    return each_entry(&reader, views, read_entry, error);
 }
 
 kvsched_status kvs_pd_read_hot(kvs_pd *pd, const kvs_source *source, kvsched_error *error)
 {
-    json_t *sides[2] = {NULL, NULL};
-    kvsched_status status = read_sides(pd, source, sides, error);
-    json_decref(sides[0]);
-    json_decref(sides[1]);
+    json_t *views[VIEWS] = {NULL};
+    kvsched_status status = read_views(pd, source, views, error);
+    json_decref(views[AS_PEER]);
+    json_decref(views[AS_LEADER]);
     return status;
 }

@@ -1,9 +1,10 @@
-/* PD's /regions. Old releases leave out fields that are zero. */
+#include "json/pd/regions.h"
+
 #include <inttypes.h>
 #include <string.h>
 
 #include "balance/cluster/export.h"
-#include "json/pd/dumps.h"
+#include "json/field.h"
 
 /* The counts cover one region heartbeat, whose length isn't in the file. This is TiKV's default. */
 enum {
@@ -27,7 +28,7 @@ static kvsched_status read_peer(kvs_pd *pd, const json_t *peer, uint64_t leader,
     KVS_TRY(kvs_json_bool(peer, "is_learner", &learner, error));
     KVS_TRY(kvs_json_bool(peer, "is_witness", &witness, error));
     learner |= role == LEARNER || !strcmp(role_name, "Learner");
-    region->unsettled |= witness || role > LEARNER || (!learner && strcmp(role_name, "Voter") != 0);
+    region->unstable |= witness || role > LEARNER || (!learner && strcmp(role_name, "Voter") != 0);
     KVS_TRY(kvs_pd_add_peer(pd, region, store, learner, &index, error));
     pd->stores.items[index].holds_voters |= !learner;
     if (store == leader)
@@ -45,15 +46,15 @@ static kvsched_status read_flow(const json_t *item, const char *keys, const char
     return KVSCHED_OK;
 }
 
-/* Whether any of these peers is on a store that takes part. A lagging TiFlash learner doesn't. */
-static bool any_that_matter(const kvs_pd *pd, const json_t *peers)
+/* Whether any of these peers is on a store that we plan for. A lagging TiFlash learner isn't. */
+static bool any_on_included_store(const kvs_pd *pd, const json_t *peers)
 {
     for (size_t i = 0; i < json_array_size(peers); i++) {
         const json_t *peer = json_array_get(peers, i), *inner = json_object_get(peer, "peer");
         uint64_t store = 0;
         kvs_json_count(inner ? inner : peer, "store_id", &store, NULL);
         uint32_t index = kvs_map_get(&pd->store_index, store);
-        if (index == KVS_ABSENT || !pd->stores.items[index].left_out)
+        if (index == KVS_ABSENT || !pd->stores.items[index].excluded)
             return true;
     }
     return false;
@@ -73,8 +74,8 @@ static kvsched_status read_pd_region_fields(kvs_pd *pd, const json_t *item, kvs_
     KVS_TRY(kvs_json_count(json_object_get(item, "leader"), "store_id", &leader, error));
     for (size_t i = 0; i < json_array_size(peers); i++)
         KVS_TRY(read_peer(pd, json_array_get(peers, i), leader, region, error));
-    region->unsettled |= any_that_matter(pd, json_object_get(item, "down_peers")) ||
-                         any_that_matter(pd, json_object_get(item, "pending_peers"));
+    region->unstable |= any_on_included_store(pd, json_object_get(item, "down_peers")) ||
+                        any_on_included_store(pd, json_object_get(item, "pending_peers"));
     KVS_TRY(kvs_json_real(item, "approximate_size", &mib, error));
     region->size_bytes = kvs_round_bytes(mib * 0x1p20);
     KVS_TRY(read_flow(item, "written_keys", "written_bytes", &region->written, error));
@@ -86,7 +87,7 @@ static kvsched_status read_pd_region(void *pd, const json_t *item, kvsched_error
     uint64_t id = 0;
     kvs_pd_region *region;
     KVS_TRY(kvs_json_as_count(json_object_get(item, "id"), "id", &id, error));
-    KVS_TRY(kvs_pd_region_of(pd, id, &region, error));
+    KVS_TRY(kvs_pd_find_or_add_region(pd, id, &region, error));
     kvsched_status status = read_pd_region_fields(pd, item, region, error);
     if (status != KVSCHED_OK)
         kvs_error_locate(error, "region %" PRIu64, id);

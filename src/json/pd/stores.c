@@ -1,10 +1,11 @@
-/* PD's /stores. */
+#include "json/pd/stores.h"
+
 #include <inttypes.h>
 #include <string.h>
 #include <strings.h>
 
 #include "core/number.h"
-#include "json/pd/dumps.h"
+#include "json/field.h"
 
 /* PD compares label keys without regard to case. */
 static const char *find_label(const json_t *labels, const char *key)
@@ -30,7 +31,7 @@ static kvsched_status read_location(const kvs_pd *pd, const json_t *meta, kvs_pd
     for (size_t i = 0; i < KVS_COUNT(zone_keys) && !zone; i++)
         zone = find_label(labels, zone_keys[i]);
     const char *host = find_label(labels, "host"), *engine = find_label(labels, "engine");
-    store->left_out = engine && !strncmp(engine, "tiflash", strlen("tiflash"));
+    store->excluded = engine && !strncmp(engine, "tiflash", strlen("tiflash"));
     store->zone = zone ? kvs_copy_string(pd->allocator, zone) : NULL;
     store->host = host ? kvs_copy_string(pd->allocator, host) : NULL;
     store->address_host = address ? kvs_copy_string(pd->allocator, address) : NULL;
@@ -51,10 +52,10 @@ static kvsched_status read_state(const json_t *meta, kvs_pd_store *store, kvsche
     else if (!strcmp(name, "Down") || !strcmp(name, "Disconnected"))
         store->state = KVSCHED_NODE_DOWN;
     else if (!strcmp(name, "Tombstone"))
-        store->left_out = true;
+        store->excluded = true;
     else if (strcmp(name, "Up") != 0)
-        return kvs_json_wrong(json_object_get(meta, "state_name"), "state_name",
-                              "Up, Disconnected, Down, Offline or Tombstone", error);
+        return kvs_json_bad_value(json_object_get(meta, "state_name"), "state_name",
+                                  "Up, Disconnected, Down, Offline or Tombstone", error);
     return KVSCHED_OK;
 }
 
@@ -66,7 +67,7 @@ static kvsched_status read_size(const json_t *status, const char *name, uint64_t
         return kvs_json_count(status, name, bytes, error);
     return kvs_parse_bytes(json_string_value(value), bytes)
                ? KVSCHED_OK
-               : kvs_json_wrong(value, name, "a size such as \"3.4TiB\"", error);
+               : kvs_json_bad_value(value, name, "a size such as \"3.4TiB\"", error);
 }
 
 static kvsched_status read_status(const json_t *status, kvs_pd_store *store, kvsched_error *error)
@@ -102,7 +103,7 @@ static kvsched_status read_store(void *context, const json_t *item, kvsched_erro
     KVS_TRY(kvs_json_require(item, "store", error));
     KVS_TRY(
         kvs_json_as_count(json_object_get(json_object_get(item, "store"), "id"), "id", &id, error));
-    KVS_TRY(kvs_pd_store_of(pd, id, &index, error));
+    KVS_TRY(kvs_pd_find_or_add_store(pd, id, &index, error));
     kvsched_status status = read_store_fields(pd, item, &pd->stores.items[index], error);
     if (status != KVSCHED_OK)
         kvs_error_locate(error, "store %" PRIu64, id);

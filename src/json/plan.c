@@ -4,7 +4,8 @@
 #include "balance/plan/causes.h"
 #include "balance/plan/plan.h"
 #include "core/number.h"
-#include "json/cluster.h"
+#include "json/cluster/format.h"
+#include "json/field.h"
 
 static void write_action(kvs_output *output, const kvsched_cluster *cluster,
                          const kvsched_action *action)

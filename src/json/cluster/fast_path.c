@@ -1,4 +1,4 @@
-#include "json/plain_region.h"
+#include "json/cluster/fast_path.h"
 
 #include <string.h>
 
@@ -6,8 +6,10 @@
 #include "json/text.h"
 
 enum {
-    EXACT_DIGITS = 15, /* so many fit a double, and one division then rounds as strtod() does */
-    COUNT_DIGITS = 18  /* so many fit jansson's signed integers */
+    /* A double holds this many digits exactly, and one division then rounds as strtod() does. */
+    EXACT_DIGITS = 15,
+    /* jansson's signed integers hold any number of this many digits. */
+    COUNT_DIGITS = 18
 };
 
 typedef enum member {
@@ -134,8 +136,8 @@ static bool take_value(cursor *c, member name, unsigned dims, kvsched_region *re
     }
 }
 
-const char *kvs_read_plain_region(const char *at, const char *end, unsigned dims,
-                                  kvsched_region *region)
+const char *kvs_region_fast_path(const char *at, const char *end, unsigned dims,
+                                 kvsched_region *region)
 {
     cursor c = {at, end};
     unsigned seen = 0;

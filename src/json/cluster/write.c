@@ -2,16 +2,8 @@
 #include <inttypes.h>
 
 #include "core/number.h"
-#include "json/cluster.h"
-
-const char *const kvs_node_state_names[3] = {"up", "draining", "down"};
-
-void kvs_json_write_id(kvs_output *output, const kvsched_cluster *cluster, const char *before,
-                       uint64_t id)
-{
-    const char *quote = id >= cluster->quoted_ids_from ? "\"" : "";
-    kvs_output_format(output, "%s%s%" PRIu64 "%s", before, quote, id, quote);
-}
+#include "json/cluster/format.h"
+#include "json/field.h"
 
 /* Writes a member that follows another. Sizes past jansson's integers go in quotes. */
 static void write_size(kvs_output *output, const char *name, uint64_t size)

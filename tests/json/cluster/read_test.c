@@ -71,8 +71,8 @@ TEST_EACH(a_written_cluster_reads_back_whole, 20)
     kvsched_cluster_destroy(cluster);
 }
 
-/* A member that nobody knows sends a region to jansson, past the short cut. */
-static void assert_short_cut_agrees(const char *members)
+/* An unknown member sends a region to jansson, past the fast path. */
+static void assert_fast_path_agrees(const char *members)
 {
     char text[1000];
     test_output written[2] = {0};
@@ -97,11 +97,11 @@ TEST(a_region_with_any_one_character_changed_reads_as_jansson_reads_it)
         char original = *at;
         for (const char *other = "019.e-+, \n\":[]{}\\x"; *other; other++) {
             *at = *other;
-            assert_short_cut_agrees(members);
+            assert_fast_path_agrees(members);
         }
         *at = original;
     }
-    assert_short_cut_agrees("\"id\": 1, \"bytes\": 1, \"replicas\": [1, 2], \"leader\": 1, "
+    assert_fast_path_agrees("\"id\": 1, \"bytes\": 1, \"replicas\": [1, 2], \"leader\": 1, "
                             "\"leader_load\": [1]");
 }
 

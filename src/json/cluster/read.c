@@ -1,9 +1,11 @@
-/* Reads our own cluster format. */
+#include "json/cluster/read.h"
+
 #include <inttypes.h>
 #include <string.h>
 
-#include "json/cluster.h"
-#include "json/plain_region.h"
+#include "json/cluster/fast_path.h"
+#include "json/cluster/format.h"
+#include "json/field.h"
 
 static kvsched_status read_id(kvsched_cluster *cluster, const json_t *item, uint64_t *id,
                               kvsched_error *error)
@@ -27,7 +29,8 @@ static kvsched_status read_vector(const kvsched_cluster *cluster, const json_t *
         fits = json_is_number(number);
     }
     return fits ? KVSCHED_OK
-                : kvs_json_wrong(array, name, "an array of one number for each dimension", error);
+                : kvs_json_bad_value(array, name, "an array of one number for each dimension",
+                                     error);
 }
 
 static kvsched_status read_capacity(const kvsched_cluster *cluster, const json_t *item,
@@ -38,10 +41,10 @@ static kvsched_status read_capacity(const kvsched_cluster *cluster, const json_t
         KVS_TRY(read_vector(cluster, capacity, "capacity", node->capacity, error));
     for (unsigned dim = 0; capacity && dim < cluster->dims; dim++)
         if (node->capacity[dim] <= 0)
-            return kvs_json_wrong(capacity, "capacity", "above 0 in each dimension", error);
+            return kvs_json_bad_value(capacity, "capacity", "above 0 in each dimension", error);
     node->speed = json_number_value(speed);
     if (speed && node->speed <= 0)
-        return kvs_json_wrong(speed, "speed", "a number above 0", error);
+        return kvs_json_bad_value(speed, "speed", "a number above 0", error);
     KVS_TRY(kvs_json_count(item, "other_bytes", &node->other_bytes, error));
     KVS_TRY(kvs_json_count(item, "disk_bytes", &node->disk_bytes, error));
     /* In a file 0 means no room, and in the struct no limit. */
@@ -66,7 +69,8 @@ static kvsched_status read_node_fields(const kvsched_cluster *cluster, const jso
             node->state = (kvsched_node_state)i;
             return KVSCHED_OK;
         }
-    return kvs_json_wrong(json_object_get(item, "state"), "state", "up, draining or down", error);
+    return kvs_json_bad_value(json_object_get(item, "state"), "state", "up, draining or down",
+                              error);
 }
 
 static kvsched_status read_node(void *cluster, const json_t *item, kvsched_error *error)
@@ -87,7 +91,7 @@ static kvsched_status read_region_fields(const kvsched_cluster *cluster, const j
     const json_t *follower_load = json_object_get(item, "follower_load");
     bool splittable = true;
     if (json_array_size(replicas) < 1 || json_array_size(replicas) > KVSCHED_MAX_REPLICAS)
-        return kvs_json_wrong(replicas, "replicas", "an array of 1 to 16 node ids", error);
+        return kvs_json_bad_value(replicas, "replicas", "an array of 1 to 16 node ids", error);
     region->replica_count = (uint32_t)json_array_size(replicas);
     for (size_t slot = 0; slot < region->replica_count; slot++)
         KVS_TRY(kvs_json_as_count(json_array_get(replicas, slot), "replicas",
@@ -114,12 +118,12 @@ static kvsched_status read_region(void *cluster, const json_t *item, kvsched_err
     return status;
 }
 
-static kvsched_status read_plain_region(void *context, const char **at, const char *end,
-                                        kvsched_error *error)
+static kvsched_status try_fast_path(void *context, const char **at, const char *end,
+                                    kvsched_error *error)
 {
     kvsched_cluster *cluster = context;
     kvsched_region region = {.struct_size = sizeof region};
-    const char *after = kvs_read_plain_region(*at, end, cluster->dims, &region);
+    const char *after = kvs_region_fast_path(*at, end, cluster->dims, &region);
     if (!after)
         return KVSCHED_AGAIN;
     *at = after;
@@ -135,7 +139,7 @@ static kvsched_status create_with_dimensions(const json_t *names, kvsched_cluste
         fits = options.dimensions[dim];
     }
     if (!fits)
-        return kvs_json_wrong(names, "dimensions", "an array of 1 to 4 names", error);
+        return kvs_json_bad_value(names, "dimensions", "an array of 1 to 4 names", error);
     return kvsched_cluster_create(&options, cluster, error);
 }
 
@@ -153,6 +157,6 @@ kvsched_status kvs_read_cluster_file(const kvs_source *source, kvsched_cluster_o
     json_decref(value);
     KVS_TRY(status);
     KVS_TRY(kvs_json_each(text, &source->members[KVS_TOP_NODES], NULL, read_node, *cluster, error));
-    return kvs_json_each(text, &source->members[KVS_TOP_REGIONS], read_plain_region, read_region,
+    return kvs_json_each(text, &source->members[KVS_TOP_REGIONS], try_fast_path, read_region,
                          *cluster, error);
 }
