@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "core/check.h"
 #include "core/memory.h"
 
 bool kvs_reservoir_init(kvs_reservoir *reservoir, const kvsched_allocator *allocator,
@@ -61,6 +62,8 @@ kvs_sample *kvs_reservoir_admit(kvs_reservoir *reservoir, double priority)
     }
     kvs_sample *sample = full ? replace_lowest(reservoir, priority) : append(reservoir, priority);
     sample->priority = priority;
+    assert(reservoir->samples[0].priority <= priority);
+    assert(reservoir->samples[0].priority >= reservoir->threshold);
     return sample;
 }
 

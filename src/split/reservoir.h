@@ -11,14 +11,16 @@ typedef struct kvs_sample {
     unsigned char *key, *end_key; /* the reservoir's memory */
     uint32_t key_bytes, end_key_bytes;
     kvsched_access access;
-    bool cut_short;
+    bool truncated; /* a key was longer than its buffer */
 } kvs_sample;
 
+/* Invariants: `count` is at most `capacity`; the first `count` samples are a binary min-heap by
+ * priority; and none of them has a priority below `threshold`. */
 typedef struct kvs_reservoir {
-    kvs_sample *samples; /* a heap, lowest priority first */
-    unsigned char *keys;
+    kvs_sample *samples;
+    unsigned char *keys; /* two buffers for each sample, which move with it in the heap */
     size_t count, capacity;
-    double threshold; /* the highest priority that was turned away or evicted */
+    double threshold; /* the highest priority that was rejected or evicted */
 } kvs_reservoir;
 
 bool kvs_reservoir_init(kvs_reservoir *reservoir, const kvsched_allocator *allocator,

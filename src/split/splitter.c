@@ -3,14 +3,24 @@
 #include <stdatomic.h>
 #include <string.h>
 
+#include "core/check.h"
 #include "core/error.h"
 #include "core/memory.h"
 #include "core/options.h"
 #include "core/random.h"
 #include "core/sized.h"
 #include "core/stats.h"
+#include "core/time.h"
 #include "split/bounds.h"
 
+/* If more than one request in this many had keys too long to keep, the sample can't be trusted to
+ * stand for the region. The value is a judgement, not a measurement. */
+enum {
+    REQUESTS_PER_OVERSIZED = 10
+};
+
+/* Invariants, under the lock: `threshold` equals the reservoir's; and every sampling that was
+ * started is under way, was abandoned, or is counted as found or declined. */
 struct kvsched_splitter {
     kvsched_splitter_options options;
     kvsched_allocator allocator;
@@ -23,13 +33,13 @@ struct kvsched_splitter {
 
     pthread_mutex_t lock;
     kvs_reservoir reservoir;
-    kvs_edge *edges;
+    kvs_endpoint *endpoints;
     double share;
     uint64_t deadline_ns;
     kvsched_splitter_counters counters;
 
     /* Last, to keep these writes off the cache line that every request reads. */
-    _Atomic uint64_t requests, left_out;
+    _Atomic uint64_t requests, oversized;
 };
 
 #define OPTION(field) offsetof(kvsched_splitter_options, field)
@@ -81,8 +91,8 @@ kvsched_status kvsched_splitter_create(const kvsched_splitter_options *options,
     made->options = ours;
     made->allocator = allocator;
     made->counters.base = (kvsched_stats){sizeof made->counters, "splitter", metrics};
-    made->edges = kvs_alloc(&allocator, ours.max_samples, 2 * sizeof *made->edges);
-    if (!made->edges ||
+    made->endpoints = kvs_alloc(&allocator, ours.max_samples, 2 * sizeof *made->endpoints);
+    if (!made->endpoints ||
         !kvs_reservoir_init(&made->reservoir, &allocator, ours.max_samples, ours.max_key_bytes)) {
         kvsched_splitter_destroy(made);
         return KVS_NO_MEMORY(error);
@@ -98,7 +108,7 @@ void kvsched_splitter_destroy(kvsched_splitter *splitter)
     kvsched_allocator allocator = splitter->allocator;
     pthread_mutex_destroy(&splitter->lock);
     kvs_reservoir_free(&splitter->reservoir, &allocator);
-    kvs_free(&allocator, splitter->edges);
+    kvs_free(&allocator, splitter->endpoints);
     kvs_free(&allocator, splitter);
 }
 
@@ -111,12 +121,11 @@ kvsched_status kvsched_splitter_start(kvsched_splitter *splitter, uint64_t regio
     pthread_mutex_lock(&splitter->lock);
     splitter->reservoir.count = 0;
     splitter->threshold = splitter->reservoir.threshold = 0;
-    splitter->requests = splitter->left_out = 0;
+    splitter->requests = splitter->oversized = 0;
     splitter->region = region;
     splitter->dimension = dimension;
     splitter->share = share;
-    if (__builtin_add_overflow(now_ns, splitter->options.window_ns, &splitter->deadline_ns))
-        splitter->deadline_ns = KVSCHED_NEVER;
+    splitter->deadline_ns = kvs_time_add(now_ns, splitter->options.window_ns);
     if (deadline_ns)
         *deadline_ns = splitter->deadline_ns;
     splitter->counters.started++;
@@ -165,7 +174,7 @@ void kvsched_splitter_record(kvsched_splitter *splitter, uint64_t region, kvsche
     bool too_long = key_bytes > capacity || end_key_bytes > capacity;
     /* A comparator may not survive a key that is cut short. */
     if (too_long && splitter->options.compare) {
-        splitter->left_out++;
+        splitter->oversized++;
         return;
     }
     if (priority <= splitter->threshold)
@@ -176,7 +185,7 @@ void kvsched_splitter_record(kvsched_splitter *splitter, uint64_t region, kvsche
     if (sample) {
         sample->load = load;
         sample->access = access;
-        sample->cut_short = too_long;
+        sample->truncated = too_long;
         sample->key_bytes = copy_key(sample->key, capacity, key, key_bytes);
         sample->end_key_bytes = copy_key(sample->end_key, capacity, end_key, end_key_bytes);
     }
@@ -200,7 +209,7 @@ static void align_samples(const kvsched_splitter_options *options, kvs_reservoir
     }
 }
 
-static kvsched_split conclude(kvsched_splitter *splitter)
+static kvsched_split finish_sampling(kvsched_splitter *splitter)
 {
     static const char *const reasons[] = {
         "a key divides the load",
@@ -212,8 +221,9 @@ static kvsched_split conclude(kvsched_splitter *splitter)
     };
     const kvsched_splitter_options *options = &splitter->options;
     kvs_reservoir *reservoir = &splitter->reservoir;
+    assert(splitter->threshold == reservoir->threshold);
     kvsched_split split = {sizeof split, splitter->region, .requests = splitter->requests};
-    if (splitter->left_out > split.requests / 10) {
+    if (splitter->oversized > split.requests / REQUESTS_PER_OVERSIZED) {
         split.verdict = KVSCHED_SPLIT_LONG_KEYS;
     } else if (split.requests < options->min_requests ||
                (reservoir->count < options->min_requests &&
@@ -221,13 +231,14 @@ static kvsched_split conclude(kvsched_splitter *splitter)
         split.verdict = KVSCHED_SPLIT_FEW_REQUESTS;
     } else {
         align_samples(options, reservoir);
-        kvs_split_choose(options, reservoir, splitter->edges, splitter->share, &split);
+        kvs_split_choose(options, reservoir, splitter->endpoints, splitter->share, &split);
     }
     split.reason = reasons[split.verdict];
     splitter->sampling = false;
     splitter->counters.requests += split.requests;
     splitter->counters.found += split.verdict == KVSCHED_SPLIT_FOUND;
     splitter->counters.declined += split.verdict != KVSCHED_SPLIT_FOUND;
+    assert(splitter->counters.found + splitter->counters.declined <= splitter->counters.started);
     return split;
 }
 
@@ -244,7 +255,7 @@ kvsched_status kvsched_splitter_finish(kvsched_splitter *splitter, uint64_t now_
     } else if (now_ns < splitter->deadline_ns) {
         status = KVS_FAIL(error, KVSCHED_AGAIN, "the sampling window is still open");
     } else {
-        kvsched_split ours = conclude(splitter);
+        kvsched_split ours = finish_sampling(splitter);
         kvs_sized_write(split, struct_size, &ours, sizeof ours);
     }
     pthread_mutex_unlock(&splitter->lock);

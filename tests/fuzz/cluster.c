@@ -3,7 +3,8 @@
 
 #include "common/cluster_files.h"
 #include "fuzz.h"
-#include "kvsched/report/plan_report.h"
+#include "kvsched/report/plan_page.h"
+#include "kvsched/report/plan_text.h"
 #include "sim/planners/registry.h"
 
 static void check_saving(const kvsched_cluster *cluster)

@@ -15,8 +15,8 @@
     }
 
 enum {
-    CLI_MISUSE = 2,
-    CLI_CONTINUE = -1
+    CLI_MISUSE = 2,   /* the conventional exit status for a wrong command line */
+    CLI_CONTINUE = -1 /* no exit status: the command should run */
 };
 
 bool cli_is_help(const char *word);

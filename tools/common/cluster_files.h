@@ -1,10 +1,11 @@
+/* Reads and saves the clusters that a command line names. */
 #ifndef TOOLS_COMMON_CLUSTER_FILES_H
 #define TOOLS_COMMON_CLUSTER_FILES_H
 
 #include <libkvsched.h>
 
 enum {
-    CLI_MAX_CLUSTER_FILES = 4
+    CLI_MAX_CLUSTER_FILES = 4 /* PD's dumps: stores, regions, hot reads and hot writes */
 };
 
 /* Reads a cluster from the files' names and kinds. NULL, after a message, on failure. */

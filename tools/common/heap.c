@@ -5,6 +5,11 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+/* Four huge pages on x86-64. A smaller block has too few page faults to matter. */
+enum {
+    MIN_HUGE_BYTES = 8 << 20
+};
+
 static void *resize(void *context, void *block, size_t size_bytes)
 {
     (void)context;
@@ -14,7 +19,7 @@ static void *resize(void *context, void *block, size_t size_bytes)
     }
     char *resized = realloc(block, size_bytes);
 #ifdef MADV_HUGEPAGE
-    if (resized && size_bytes >= (size_t)8 << 20) {
+    if (resized && size_bytes >= MIN_HUGE_BYTES) {
         size_t offset = (uintptr_t)resized % (size_t)sysconf(_SC_PAGESIZE);
         madvise(resized - offset, offset + size_bytes, MADV_HUGEPAGE);
     }

@@ -1,3 +1,4 @@
+/* The tools' allocator for large clusters. */
 #ifndef TOOLS_COMMON_HEAP_H
 #define TOOLS_COMMON_HEAP_H
 

@@ -7,6 +7,10 @@
 #include <time.h>
 #include <unistd.h>
 
+/* Short work shows no progress, and long work redraws it about as fast as the eye follows. */
+#define PROGRESS_DELAY_S 0.3
+#define PROGRESS_INTERVAL_S 0.1
+
 const char *cli_program = "kvsched";
 
 static bool progress_shown;
@@ -84,11 +88,11 @@ void cli_progress(const char *stage, double fraction)
     struct timespec clock;
     clock_gettime(CLOCK_MONOTONIC, &clock);
     double now_s = (double)clock.tv_sec + (double)clock.tv_nsec / 1e9;
-    if (next_s == 0) /* short work stays silent */
-        next_s = now_s + 0.3;
+    if (next_s == 0)
+        next_s = now_s + PROGRESS_DELAY_S;
     if (now_s < next_s)
         return;
-    next_s = now_s + 0.1;
+    next_s = now_s + PROGRESS_INTERVAL_S;
     progress_shown = isatty(STDERR_FILENO);
     if (progress_shown)
         fprintf(stderr, "\r%s: %.0f%%\033[K", stage, 100 * fraction);

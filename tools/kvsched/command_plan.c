@@ -1,3 +1,4 @@
+#include <assert.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -6,7 +7,9 @@
 #include "common/cluster_files.h"
 #include "common/files.h"
 #include "common/heap.h"
-#include "kvsched/report/plan_report.h"
+#include "kvsched/report/plan_page.h"
+#include "kvsched/report/plan_pd_ctl.h"
+#include "kvsched/report/plan_text.h"
 #include "sim/planners/registry.h"
 
 typedef struct plan_flags {
@@ -100,6 +103,7 @@ static bool print_comparison(const kvsched_cluster *cluster, kvsched_plan_option
         kvsched_plan *plan = make_plan(cluster, options, policy);
         if (!plan)
             return false;
+        assert(all.count < CLI_MAX_PLANNERS);
         all.rows[all.count].policy = policy;
         kvsched_plan_summarize(plan, &all.rows[all.count].summary, sizeof all.rows->summary);
         kvsched_plan_destroy(plan);

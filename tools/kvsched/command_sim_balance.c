@@ -5,6 +5,7 @@
 #include "common/cluster_files.h"
 #include "common/files.h"
 #include "common/terminal.h"
+#include "kvsched/report/balance_page.h"
 #include "kvsched/report/balance_report.h"
 #include "kvsched/report/plan_report.h"
 #include "sim/planners/registry.h"

@@ -1,8 +1,10 @@
+/* Writes heartbeats. */
 #include <string.h>
 
 #include "balance/monitor/heartbeat.h"
 
-static uint8_t *put_count(uint8_t *at, uint64_t count)
+/* Unsigned LEB128: seven bits a byte, lowest first, and the top bit set on all but the last. */
+static uint8_t *put_varint(uint8_t *at, uint64_t count)
 {
     for (; count >= 0x80; count >>= 7)
         *at++ = (uint8_t)(count | 0x80);
@@ -10,6 +12,7 @@ static uint8_t *put_count(uint8_t *at, uint64_t count)
     return at;
 }
 
+/* Little-endian. */
 static uint8_t *put_fixed(uint8_t *at, uint64_t bits, size_t size)
 {
     for (size_t i = 0; i < size; i++)
@@ -36,7 +39,7 @@ static uint8_t *put_loads(uint8_t *at, unsigned dims, const float *loads)
 
 static uint8_t *put_label(uint8_t *at, const char *label)
 {
-    at = put_count(at, strlen(label));
+    at = put_varint(at, strlen(label));
     while (*label)
         *at++ = (uint8_t)*label++;
     return at;
@@ -46,23 +49,23 @@ uint8_t *kvs_put_header(uint8_t *at, const kvs_header *header)
 {
     *at++ = KVS_HEARTBEAT_MAGIC;
     *at++ = KVS_HEARTBEAT_VERSION;
-    at = put_count(at, header->layer);
-    at = put_count(at, header->dims);
-    at = put_count(at, header->node);
-    at = put_count(at, header->epoch);
-    return put_count(at, header->sequence);
+    at = put_varint(at, header->layer);
+    at = put_varint(at, header->dims);
+    at = put_varint(at, header->node);
+    at = put_varint(at, header->epoch);
+    return put_varint(at, header->sequence);
 }
 
 uint8_t *kvs_put_node(uint8_t *at, unsigned dims, const kvs_node_report *node)
 {
-    at = put_count(at, node->interval_ns[KVS_NODE_LAYER]);
-    at = put_count(at, node->interval_ns[KVS_REGION_LAYER]);
-    at = put_count(at, node->refresh_beats);
-    at = put_count(at, node->state);
-    at = put_count(at, node->never_leads);
-    at = put_count(at, node->replica_count);
-    at = put_count(at, node->disk_bytes);
-    at = put_count(at, node->other_bytes);
+    at = put_varint(at, node->interval_ns[KVS_NODE_LAYER]);
+    at = put_varint(at, node->interval_ns[KVS_REGION_LAYER]);
+    at = put_varint(at, node->refresh_beats);
+    at = put_varint(at, node->state);
+    at = put_varint(at, node->never_leads);
+    at = put_varint(at, node->replica_count);
+    at = put_varint(at, node->disk_bytes);
+    at = put_varint(at, node->other_bytes);
     at = put_real(at, node->speed);
     for (unsigned dim = 0; dim < dims; dim++)
         at = put_real(at, node->capacity[dim]);
@@ -85,19 +88,20 @@ static uint8_t flags_of(unsigned dims, const kvs_region_report *region)
 uint8_t *kvs_put_region(uint8_t *at, unsigned dims, const kvs_region_report *region)
 {
     uint8_t flags = *at++ = flags_of(dims, region);
-    at = put_count(at, region->id);
-    at = put_count(at, region->epoch);
-    at = put_count(at, region->span);
+    at = put_varint(at, region->id);
+    at = put_varint(at, region->epoch);
+    at = put_varint(at, region->span);
     if (flags & KVS_FLAG_LOADED)
         at = put_loads(at, dims, region->load);
     if (flags & KVS_FLAG_LEADS) {
-        at = put_count(at, region->size_bytes);
-        at = put_count(at, region->follower_count);
+        at = put_varint(at, region->size_bytes);
+        at = put_varint(at, region->follower_count);
         for (unsigned i = 0; i < region->follower_count; i++)
-            at = put_count(at, region->followers[i]);
+            at = put_varint(at, region->followers[i]);
     }
     if (flags & KVS_FLAG_RANGE)
-        at = put_fixed(put_fixed(at, region->start_hash, 8), region->end_hash, 8);
+        at = put_fixed(put_fixed(at, region->start_hash, sizeof(uint64_t)), region->end_hash,
+                       sizeof(uint64_t));
     return at;
 }
 

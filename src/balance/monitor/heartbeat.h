@@ -5,19 +5,28 @@
 
 #include "balance/cluster/cluster.h"
 
+/* A reader rejects what is outside these limits, so they are part of the format. */
+
 /* A float holds the square of this. */
-#define KVS_LARGEST_LOAD 1e18
-#define KVS_LONGEST_INTERVAL_NS 3600e9
+#define KVS_MAX_HEARTBEAT_LOAD 1e18
+/* For speeds, capacities and usage: a double holds sums and products of such numbers. */
+#define KVS_MAX_HEARTBEAT_REAL 1e100
+/* A millisecond and an hour, which are far from any real store's interval. */
+#define KVS_MIN_INTERVAL_NS 1e6
+#define KVS_MAX_INTERVAL_NS 3600e9
 
 enum {
     KVS_HEARTBEAT_VERSION = 1,
-    KVS_LONGEST_LABEL = 255,
-    KVS_LONGEST_REFRESH = 1000,
-    KVS_SPAN_PER_BEAT = 16,
-    KVS_REGION_REPORT_BYTES = 256, /* at most */
-    KVS_SHORTEST_MESSAGE_LIMIT = 1024
+    KVS_MAX_LABEL_BYTES = 255,    /* a zone or a host; a DNS name is no longer */
+    KVS_MAX_REFRESH_BEATS = 1000, /* arbitrary: nearly three hours at the default interval */
+    KVS_SPAN_PER_BEAT = 16,       /* the resolution of a report's `span` */
+    /* Upper bounds, from the fields below at ten bytes a varint: a region report takes at most 224
+     * bytes, and a message with a node report at most 700. */
+    KVS_REGION_REPORT_BYTES = 256,
+    KVS_MIN_MESSAGE_LIMIT = 1024
 };
 
+/* The Libra paper's two layers of heartbeats, each with its own interval. */
 typedef enum kvs_layer {
     KVS_NODE_LAYER,
     KVS_REGION_LAYER,
@@ -27,7 +36,9 @@ typedef enum kvs_layer {
 typedef struct kvs_header {
     kvs_layer layer;
     unsigned dims;
-    uint64_t node, epoch, sequence;
+    uint64_t node;
+    uint64_t epoch;    /* the host raises it when the node restarts */
+    uint64_t sequence; /* counts a monitor's messages of both layers, from 1 */
 } kvs_header;
 
 typedef struct kvs_node_report {
@@ -37,7 +48,7 @@ typedef struct kvs_node_report {
     bool never_leads;
     double speed, capacity[KVS_DIMS];
     float load[KVS_DIMS];
-    char zone[KVS_LONGEST_LABEL + 1], host[KVS_LONGEST_LABEL + 1]; /* "" for none */
+    char zone[KVS_MAX_LABEL_BYTES + 1], host[KVS_MAX_LABEL_BYTES + 1]; /* "" for none */
 } kvs_node_report;
 
 typedef struct kvs_region_report {
@@ -46,7 +57,7 @@ typedef struct kvs_region_report {
     float load[KVS_DIMS];
     bool leads;
 
-    /* Only a leader tells the rest. */
+    /* Only a leader reports the rest. */
     bool pinned, unsplittable, has_range;
     uint8_t follower_count;
     uint64_t size_bytes, start_hash, end_hash;
@@ -76,6 +87,7 @@ bool kvs_get_region(kvs_reader *reader, kvs_region_report *region);
 /* Fails if there was a fault, or if the message doesn't end here. */
 kvsched_status kvs_reader_close(kvs_reader *reader, kvsched_error *error);
 
+/* The first and last bytes of a message, and the bits of a region report's first byte. */
 enum {
     KVS_HEARTBEAT_MAGIC = 0xb7,
     KVS_END_MARK = 0xff,

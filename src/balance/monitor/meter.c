@@ -1,6 +1,6 @@
-#include <string.h>
+#include "balance/monitor/meter.h"
 
-#include "balance/monitor/monitor.h"
+#include <string.h>
 
 static void add(kvsched_meter *meter, size_t count, uint64_t amount)
 {

@@ -1,11 +1,14 @@
-/* A monitor's life, and what the host tells it of the node and its regions. */
+/* Creates a monitor, and records how the host describes the node and its regions. */
 #include "balance/monitor/monitor.h"
 
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
 
+#include "balance/monitor/meter.h"
+#include "core/check.h"
 #include "core/error.h"
+#include "core/minmax.h"
 #include "core/options.h"
 #include "core/random.h"
 #include "core/sized.h"
@@ -15,17 +18,17 @@ static const kvsched_option option_table[] = {
     {"dimension_count", KVSCHED_OPTION_COUNT, AT(dimension_count), "2",
      "CPU, I/O, then up to two of the host's own", 1, KVS_DIMS},
     {"node_interval", KVSCHED_OPTION_DURATION, AT(node_interval_ns), "10s",
-     "Between heartbeats with the node's totals", 1e6, KVS_LONGEST_INTERVAL_NS},
+     "Between heartbeats with the node's totals", KVS_MIN_INTERVAL_NS, KVS_MAX_INTERVAL_NS},
     {"region_interval", KVSCHED_OPTION_DURATION, AT(region_interval_ns), "10s",
-     "Between heartbeats with the node's regions", 1e6, KVS_LONGEST_INTERVAL_NS},
+     "Between heartbeats with the node's regions", KVS_MIN_INTERVAL_NS, KVS_MAX_INTERVAL_NS},
     {"write_cost", KVSCHED_OPTION_REAL, AT(write_cost), "1.63", "The CPU of a write, in reads", 0,
      1e6},
     {"cold_share", KVSCHED_OPTION_REAL, AT(cold_share), "0.0001",
      "The share of the node's load under which a region is seldom reported", 0, 1},
     {"refresh_beats", KVSCHED_OPTION_COUNT, AT(refresh_beats), "12",
-     "The most region intervals between reports of a cold region", 1, KVS_LONGEST_REFRESH},
+     "The most region intervals between reports of a cold region", 1, KVS_MAX_REFRESH_BEATS},
     {"max_message_bytes", KVSCHED_OPTION_BYTES, AT(max_message_bytes), "60000",
-     "The size of the longest heartbeat", KVS_SHORTEST_MESSAGE_LIMIT, 1 << 30},
+     "The size of the longest heartbeat", KVS_MIN_MESSAGE_LIMIT, 1 << 30},
     {NULL},
 };
 #undef AT
@@ -98,14 +101,14 @@ static kvsched_status check_node(const kvsched_monitor *monitor, const kvsched_n
         return KVS_INVALID(error, "\"state\" %d is unknown", (int)node->state);
     for (unsigned i = 0; i <= monitor->header.dims; i++) {
         double number = i ? node->capacity[i - 1] : node->speed;
-        if (!(number >= 0 && number <= 1e100))
+        if (!(number >= 0 && number <= KVS_MAX_HEARTBEAT_REAL))
             return KVS_INVALID(error, "\"%s\" has %g, which is not from 0 to 1e100",
                                i ? "capacity" : "speed", number);
     }
-    bool long_zone = node->zone && strlen(node->zone) > KVS_LONGEST_LABEL;
-    if (long_zone || (node->host && strlen(node->host) > KVS_LONGEST_LABEL))
+    bool long_zone = node->zone && strlen(node->zone) > KVS_MAX_LABEL_BYTES;
+    if (long_zone || (node->host && strlen(node->host) > KVS_MAX_LABEL_BYTES))
         return KVS_INVALID(error, "\"%s\" has over %d bytes", long_zone ? "zone" : "host",
-                           KVS_LONGEST_LABEL);
+                           KVS_MAX_LABEL_BYTES);
     return KVSCHED_OK;
 }
 
@@ -131,7 +134,7 @@ kvsched_status kvsched_monitor_set_node(kvsched_monitor *monitor, const kvsched_
     if (status == KVSCHED_OK) {
         describe_node(&monitor->node, &given);
         monitor->header.node = given.id;
-        monitor->header.epoch = epoch > monitor->header.epoch ? epoch : monitor->header.epoch;
+        monitor->header.epoch = kvs_max_u64(epoch, monitor->header.epoch);
         monitor->described = true;
     } else {
         kvs_error_locate(error, "node %" PRIu64, given.id);
@@ -187,6 +190,7 @@ static kvsched_meter *add_meter(kvsched_monitor *monitor, uint64_t region, uint6
     kvsched_meter *meter = monitor->meters.items[monitor->region_count++];
     meter->report = (kvs_region_report){.id = region};
     kvs_meter_restart(monitor, meter, now_ns);
+    assert(monitor->meter_index.count == monitor->region_count);
     return meter;
 }
 
@@ -208,6 +212,7 @@ static void describe_region(kvsched_monitor *monitor, kvsched_meter *meter,
     for (unsigned slot = 0; slot < region->replica_count; slot++)
         if (region->replicas[slot] != monitor->header.node)
             report->followers[report->follower_count++] = region->replicas[slot];
+    assert(report->follower_count == region->replica_count - 1);
 }
 
 kvsched_status kvsched_monitor_set_region(kvsched_monitor *monitor, const kvsched_region *region,
@@ -272,6 +277,7 @@ kvsched_status kvsched_monitor_remove_region(kvsched_monitor *monitor, uint64_t 
     uint32_t index = kvs_map_get(&monitor->meter_index, region);
     if (index != KVS_ABSENT) {
         kvsched_meter **meters = monitor->meters.items, *removed = meters[index];
+        assert(index < monitor->region_count && removed->report.id == region);
         kvs_meter_collect(monitor, removed);
         meters[index] = meters[--monitor->region_count];
         meters[monitor->region_count] = removed;

@@ -1,3 +1,4 @@
+/* The state of a monitor and of its meters. */
 #ifndef KVS_BALANCE_MONITOR_MONITOR_H
 #define KVS_BALANCE_MONITOR_MONITOR_H
 
@@ -15,8 +16,8 @@ enum {
     KVS_WRITTEN_BYTES,
     KVS_COUNTS,
 
-    /* A region is reported this often after it changed or was hot, so that the manager learns of
-     * it despite lost messages. */
+    /* A region is in this many heartbeats after it changed or was hot, so that the manager learns
+     * of it despite lost messages. With one message in ten lost, all six are once in a million. */
     KVS_WARM_BEATS = 6
 };
 
@@ -27,8 +28,8 @@ struct kvsched_meter {
     double collected[KVS_COUNTS]; /* since the last region heartbeat */
     double unreported[KVS_DIMS];  /* load times seconds, since `since_ns` */
     uint64_t since_ns;
-    unsigned warm_beats;
-    kvs_region_report report;
+    unsigned warm_beats;      /* heartbeats that must still include it; KVS_WARM_BEATS at most */
+    kvs_region_report report; /* as the host last described the region */
 };
 
 /* The time since a layer's last heartbeat. */
@@ -38,30 +39,30 @@ typedef struct kvs_period {
     double counts[KVS_COUNTS];
 } kvs_period;
 
+/* Invariants, under the lock:
+ * - `meter_index` maps exactly the ids of the first `region_count` meters to their positions.
+ * - There is no region, and the clock has not started, until the node has been described.
+ * - A meter is freed only with the monitor, so a request thread that holds one after its region
+ *   was removed has no dangling pointer. */
 struct kvsched_monitor {
     kvsched_monitor_options options;
     kvsched_allocator allocator;
     pthread_mutex_t lock;
 
-    bool described, started;
-    kvs_header header;
+    bool described;    /* by kvsched_monitor_set_node() */
+    bool started;      /* a run has begun the first periods */
+    kvs_header header; /* of the latest message */
     kvs_node_report node;
     kvs_period periods[KVS_LAYERS];
-    uint64_t region_beats;
+    uint64_t region_beats; /* sent so far; says which cold regions are due a refresh */
 
     /* The first `region_count` are in use, and the rest wait for reuse. */
     KVS_ARRAY(kvsched_meter *) meters;
     size_t region_count;
     kvs_map meter_index;
 
-    uint8_t *message;
+    uint8_t *message; /* a buffer of `max_message_bytes` */
     kvsched_monitor_counters counters;
 };
-
-/* Moves a meter's counts into `collected` and into the node's totals. */
-void kvs_meter_collect(kvsched_monitor *monitor, kvsched_meter *meter);
-
-/* Forgets a meter's load so far, which says nothing of the region as it is from now on. */
-void kvs_meter_restart(kvsched_monitor *monitor, kvsched_meter *meter, uint64_t now_ns);
 
 #endif

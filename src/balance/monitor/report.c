@@ -2,10 +2,12 @@
 #include <math.h>
 #include <string.h>
 
-#include "balance/monitor/monitor.h"
+#include "balance/monitor/meter.h"
+#include "core/check.h"
 #include "core/error.h"
 #include "core/random.h"
 #include "core/sized.h"
+#include "core/time.h"
 
 /* What one of each count stood for in a period, and what the whole node used, by dimension. */
 typedef struct mapping {
@@ -13,21 +15,21 @@ typedef struct mapping {
     double total[KVS_DIMS];
 } mapping;
 
-typedef struct outbox {
+typedef struct message_writer {
     kvsched_monitor *monitor;
     kvsched_write_fn send;
     void *context;
     uint8_t *at; /* NULL while no message is begun */
     bool failed;
-} outbox;
+} message_writer;
 
-/* A total that fell has started again from 0. */
-static double rise(double from, double to)
+/* A counter that fell has been reset to 0. */
+static double counter_increase(double from, double to)
 {
     return to >= from ? to - from : to;
 }
 
-static double per(double amount, double count)
+static double ratio_or_zero(double amount, double count)
 {
     return count > 0 ? amount / count : 0;
 }
@@ -46,18 +48,19 @@ static mapping map_metrics(const kvs_period *period, const kvsched_usage *usage,
     mapping map = {.cost = {1, 1, 1, 1, [KVS_WRITES] = write_cost, [KVS_WRITTEN_BYTES] = 1}};
     apply_costs(map.cost, counts, map.total);
     if (usage->cpu_seconds > 0) {
-        double cpu = rise(period->usage.cpu_seconds, usage->cpu_seconds);
-        map.cost[KVS_READS] = per(cpu, map.total[KVSCHED_DIMENSION_CPU]);
+        double cpu = counter_increase(period->usage.cpu_seconds, usage->cpu_seconds);
+        map.cost[KVS_READS] = ratio_or_zero(cpu, map.total[KVSCHED_DIMENSION_CPU]);
         map.cost[KVS_WRITES] = write_cost * map.cost[KVS_READS];
         map.total[KVSCHED_DIMENSION_CPU] = cpu;
     }
     if (usage->disk_read_bytes + usage->disk_written_bytes > 0) {
-        double read = rise(period->usage.disk_read_bytes, usage->disk_read_bytes);
-        double written = rise(period->usage.disk_written_bytes, usage->disk_written_bytes);
+        double read = counter_increase(period->usage.disk_read_bytes, usage->disk_read_bytes);
+        double written =
+            counter_increase(period->usage.disk_written_bytes, usage->disk_written_bytes);
         /* Disk reads with no request that read are compactions, which writes cause. */
         double for_writes = counts[KVS_READ_BYTES] > 0 ? written : written + read;
-        map.cost[KVS_READ_BYTES] = per(read, counts[KVS_READ_BYTES]);
-        map.cost[KVS_WRITTEN_BYTES] = per(for_writes, counts[KVS_WRITTEN_BYTES]);
+        map.cost[KVS_READ_BYTES] = ratio_or_zero(read, counts[KVS_READ_BYTES]);
+        map.cost[KVS_WRITTEN_BYTES] = ratio_or_zero(for_writes, counts[KVS_WRITTEN_BYTES]);
         map.total[KVSCHED_DIMENSION_IO] = read + written;
     }
     return map;
@@ -66,27 +69,29 @@ static mapping map_metrics(const kvs_period *period, const kvsched_usage *usage,
 static void set_rates(float *loads, const double *used, uint64_t span_ns)
 {
     for (int dim = 0; dim < KVS_DIMS; dim++)
-        loads[dim] = (float)fmin(per(used[dim], (double)span_ns / 1e9), KVS_LARGEST_LOAD);
+        loads[dim] =
+            (float)fmin(ratio_or_zero(used[dim], (double)span_ns / 1e9), KVS_MAX_HEARTBEAT_LOAD);
 }
 
-static void begin_message(outbox *out, kvs_layer layer)
+static void begin_message(message_writer *out, kvs_layer layer)
 {
     out->monitor->header.layer = layer;
     out->monitor->header.sequence++;
     out->at = kvs_put_header(out->monitor->message, &out->monitor->header);
 }
 
-static void send_message(outbox *out)
+static void send_message(message_writer *out)
 {
     kvsched_monitor *monitor = out->monitor;
     size_t size = (size_t)(kvs_put_end(out->at) - monitor->message);
+    assert(size <= monitor->options.max_message_bytes);
     out->failed |= !out->send(out->context, (const char *)monitor->message, size);
     out->at = NULL;
     monitor->counters.messages++;
     monitor->counters.message_bytes += size;
 }
 
-static void report_node(outbox *out, const mapping *map, uint64_t now_ns)
+static void report_node(message_writer *out, const mapping *map, uint64_t now_ns)
 {
     kvsched_monitor *monitor = out->monitor;
     set_rates(monitor->node.load, map->total, now_ns - monitor->periods[KVS_NODE_LAYER].start_ns);
@@ -96,24 +101,24 @@ static void report_node(outbox *out, const mapping *map, uint64_t now_ns)
     send_message(out);
 }
 
-/* Adds the period's load to the meter's, and says whether the manager should hear of it. */
-static bool gather(const kvsched_monitor *monitor, kvsched_meter *meter, const mapping *map)
+/* Adds the period's load to the meter's, and says whether the region is worth a report. */
+static bool accumulate(const kvsched_monitor *monitor, kvsched_meter *meter, const mapping *map)
 {
     double used[KVS_DIMS];
-    bool added_up = false;
+    bool over_threshold = false;
     apply_costs(map->cost, meter->collected, used);
     memset(meter->collected, 0, sizeof meter->collected);
     for (unsigned dim = 0; dim < monitor->header.dims; dim++) {
         double cold = monitor->options.cold_share * map->total[dim];
         meter->unreported[dim] += used[dim];
-        added_up |= meter->unreported[dim] > cold;
+        over_threshold |= meter->unreported[dim] > cold;
         if (used[dim] > cold)
             meter->warm_beats = KVS_WARM_BEATS;
     }
-    return added_up || meter->warm_beats;
+    return over_threshold || meter->warm_beats;
 }
 
-static void report_region(outbox *out, kvsched_meter *meter, bool refresh, uint64_t now_ns)
+static void report_region(message_writer *out, kvsched_meter *meter, bool refresh, uint64_t now_ns)
 {
     kvsched_monitor *monitor = out->monitor;
     kvs_region_report *report = &meter->report;
@@ -133,14 +138,14 @@ static void report_region(outbox *out, kvsched_meter *meter, bool refresh, uint6
         send_message(out);
 }
 
-static void report_regions(outbox *out, const mapping *map, uint64_t now_ns)
+static void report_regions(message_writer *out, const mapping *map, uint64_t now_ns)
 {
     kvsched_monitor *monitor = out->monitor;
-    uint64_t cycle = monitor->options.refresh_beats, turn = monitor->region_beats++ % cycle;
+    uint64_t cycle = monitor->options.refresh_beats, phase = monitor->region_beats++ % cycle;
     for (size_t i = 0; i < monitor->region_count; i++) {
         kvsched_meter *meter = monitor->meters.items[i];
-        bool refresh = kvs_mix(meter->report.id) % cycle == turn;
-        if (gather(monitor, meter, map) || refresh)
+        bool refresh = kvs_mix(meter->report.id) % cycle == phase;
+        if (accumulate(monitor, meter, map) || refresh)
             report_region(out, meter, refresh, now_ns);
         else
             monitor->counters.regions_left_out++;
@@ -154,7 +159,7 @@ static void begin_period(kvsched_monitor *monitor, int layer, const kvsched_usag
 {
     kvs_period *period = &monitor->periods[layer];
     uint64_t interval_ns = monitor->node.interval_ns[layer];
-    /* A call that is a little late keeps the rhythm, so that it doesn't drift. */
+    /* A call that is a little late keeps the schedule, so that heartbeats don't drift. */
     bool on_time = monitor->started && now_ns - period->due_ns < interval_ns / 2;
     *period = (kvs_period){now_ns, (on_time ? period->due_ns : now_ns) + interval_ns, *usage, {0}};
 }
@@ -170,12 +175,11 @@ static void start_clock(kvsched_monitor *monitor, const kvsched_usage *usage, ui
 
 static uint64_t next_due_ns(const kvsched_monitor *monitor)
 {
-    uint64_t node_ns = monitor->periods[KVS_NODE_LAYER].due_ns;
-    uint64_t region_ns = monitor->periods[KVS_REGION_LAYER].due_ns;
-    return node_ns < region_ns ? node_ns : region_ns;
+    return kvs_min_u64(monitor->periods[KVS_NODE_LAYER].due_ns,
+                       monitor->periods[KVS_REGION_LAYER].due_ns);
 }
 
-static void send_due(outbox *out, const kvsched_usage *usage, uint64_t now_ns)
+static void send_due(message_writer *out, const kvsched_usage *usage, uint64_t now_ns)
 {
     kvsched_monitor *monitor = out->monitor;
     for (size_t i = 0; i < monitor->region_count; i++)
@@ -198,7 +202,7 @@ static kvsched_status read_usage(kvsched_usage *ours, const kvsched_usage *usage
         KVS_TRY(kvs_sized_read(ours, sizeof *ours, usage, "usage", error));
     const double totals[] = {ours->cpu_seconds, ours->disk_read_bytes, ours->disk_written_bytes};
     for (size_t i = 0; i < KVS_COUNT(totals); i++)
-        if (!(totals[i] >= 0 && totals[i] <= 1e100))
+        if (!(totals[i] >= 0 && totals[i] <= KVS_MAX_HEARTBEAT_REAL))
             return KVS_INVALID(error, "usage: \"%s\" has %g, which is not from 0 to 1e100",
                                names[i], totals[i]);
     return KVSCHED_OK;
@@ -212,7 +216,7 @@ kvsched_status kvsched_monitor_run(kvsched_monitor *monitor, uint64_t now_ns,
     KVS_TRY(read_usage(&given, usage, error));
     if (!send || !next_ns)
         return KVS_INVALID(error, "send and next_ns must not be NULL");
-    outbox out = {monitor, send, context, NULL, false};
+    message_writer out = {monitor, send, context, NULL, false};
     pthread_mutex_lock(&monitor->lock);
     bool described = monitor->described;
     if (described && !monitor->started)

@@ -12,6 +12,7 @@
 
 #define ABSENT SIZE_MAX
 
+/* How far down to look for the header. The bound is arbitrary. */
 enum {
     MAX_TITLE_LINES = 100
 };
@@ -30,7 +31,7 @@ typedef struct reader {
     void *context;
     cli_csv_row row;
     header header;
-    char trying, decimal_mark;
+    char candidate_delimiter, decimal_mark;
     bool failed;
 } reader;
 
@@ -59,7 +60,8 @@ static bool same_name(const char *a, const char *b)
 
 static header as_header(const reader *r, const cli_csv_record *record)
 {
-    header found = {.delimiter = r->trying, .line = record->line, .width = record->count};
+    header found = {
+        .delimiter = r->candidate_delimiter, .line = record->line, .width = record->count};
     for (size_t c = 0; r->columns[c].name; c++) {
         found.fields[c] = ABSENT;
         for (size_t f = 0; f < record->count; f++) {
@@ -87,7 +89,7 @@ static bool try_as_header(void *context, const cli_csv_record *record)
 static bool find_header(reader *r, const char *text)
 {
     for (const char *delimiter = ",;\t|"; *delimiter; delimiter++) {
-        r->trying = *delimiter;
+        r->candidate_delimiter = *delimiter;
         cli_csv_each_record(text, *delimiter, try_as_header, r, &r->row.line);
     }
     r->row.line = r->header.line;

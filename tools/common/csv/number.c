@@ -8,7 +8,7 @@
 #define DIGITS "0123456789"
 
 enum {
-    MAX_NUMBER = 64
+    MAX_NUMBER_BYTES = 64
 };
 
 /* The length of the thousands separator at `text`, or 0. */
@@ -24,7 +24,7 @@ static size_t separator_length(const char *text, char decimal_mark)
 /* Rewrites `text` as C writes numbers. False if it is no number with that decimal mark. */
 static bool to_plain(const char *text, char decimal_mark, char *plain)
 {
-    if (strlen(text) >= MAX_NUMBER)
+    if (strlen(text) >= MAX_NUMBER_BYTES)
         return false;
     char *out = plain;
     text += *text == '+';
@@ -48,7 +48,7 @@ static bool to_plain(const char *text, char decimal_mark, char *plain)
 
 char cli_csv_decimal_mark(const char *text)
 {
-    char plain[MAX_NUMBER];
+    char plain[MAX_NUMBER_BYTES];
     bool point = to_plain(text, '.', plain), comma = to_plain(text, ',', plain);
     return (char)(point == comma ? 0 : point ? '.' : ',');
 }
@@ -72,7 +72,7 @@ static const char *read_count(cli_csv_cell *cell, const char *plain)
 
 const char *cli_csv_read_number(cli_csv_cell *cell, cli_csv_type type, char decimal_mark)
 {
-    char plain[MAX_NUMBER];
+    char plain[MAX_NUMBER_BYTES];
     if (!decimal_mark && strpbrk(cell->text, ".,") && to_plain(cell->text, '.', plain))
         return "could have decimals or thousands; save numbers without thousands separators";
     if (!to_plain(cell->text, (char)(decimal_mark ? decimal_mark : '.'), plain))

@@ -63,13 +63,13 @@ char *cli_csv_load(const char *path)
     return text;
 }
 
-typedef struct splitter {
+typedef struct record_reader {
     cli_csv_record record;
     size_t capacity, line;
     cli_csv_record_fn visit;
     void *context;
     bool stopped, out_of_memory;
-} splitter;
+} record_reader;
 
 /* Blanks, with the no-break space that pasted cells bring and the mark of a joined file. */
 static size_t blank_length(const char *text)
@@ -94,7 +94,7 @@ static char *trimmed_copy(const char *text)
 
 static void take_field(void *text, size_t size, void *context)
 {
-    splitter *s = context;
+    record_reader *s = context;
     if (s->record.count == s->capacity) {
         char **fields = realloc(s->record.fields, (2 * s->capacity + 8) * sizeof *fields);
         if (fields) {
@@ -121,7 +121,7 @@ static bool is_comment(const char *field)
 static void end_record(int terminator, void *context)
 {
     (void)terminator;
-    splitter *s = context;
+    record_reader *s = context;
     bool filled = false;
     for (size_t i = 0; i < s->record.count; i++)
         filled = filled || *s->record.fields[i];
@@ -141,7 +141,7 @@ static int is_padding(unsigned char c)
 const char *cli_csv_each_record(const char *text, char delimiter, cli_csv_record_fn visit,
                                 void *context, size_t *line)
 {
-    splitter s = {.record.line = 1, .visit = visit, .context = context};
+    record_reader s = {.record.line = 1, .visit = visit, .context = context};
     struct csv_parser parser;
     csv_init(&parser, CSV_APPEND_NULL | CSV_REPALL_NL);
     csv_set_delim(&parser, (unsigned char)delimiter);

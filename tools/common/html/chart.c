@@ -5,6 +5,7 @@
 
 #include "common/html/page.h"
 
+/* In pixels, but for the two counts, past which bars or points could not be told apart. */
 enum {
     WIDTH = 900,
     HEIGHT = 290,
@@ -12,8 +13,8 @@ enum {
     RIGHT = WIDTH - 20,
     TOP = 12,
     BOTTOM = HEIGHT - 46,
-    MOST_BARS = 200,
-    MOST_POINTS = 400,
+    MAX_BARS = 200,
+    MAX_POINTS = 400,
     PIXELS_PER_CHARACTER = 8
 };
 
@@ -138,7 +139,7 @@ static void start_stroke(size_t series, int width)
 static void draw_line(const frame *f, size_t series)
 {
     const html_chart *c = f->chart;
-    size_t group = (c->count + MOST_POINTS - 1) / MOST_POINTS;
+    size_t group = (c->count + MAX_POINTS - 1) / MAX_POINTS;
     char command = 'M';
     start_stroke(series, 2);
     for (size_t first = 0; first < c->count; first += group) {
@@ -193,7 +194,7 @@ void html_draw(const html_chart *chart)
     frame f = {chart};
     while (chart->series[f.series_count])
         f.series_count++;
-    f.lines = chart->kind == HTML_LINES || chart->count * f.series_count > MOST_BARS;
+    f.lines = chart->kind == HTML_LINES || chart->count * f.series_count > MAX_BARS;
     fit_axis(&f);
     fputs("<figure>", stdout);
     write_legend(&f);

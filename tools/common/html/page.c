@@ -5,7 +5,7 @@
 #include <string.h>
 
 enum {
-    MOST_ROWS = 200
+    MAX_ROWS = 200
 };
 
 static const char head[] =
@@ -92,11 +92,11 @@ bool html_table(cli_table table)
     size_t rows = 0;
     fputs("<div class=table><table>\n", stdout);
     for (const char *row = table.cells; row && *row; row += strcspn(row, "\n") + 1, rows++)
-        if (rows <= MOST_ROWS)
+        if (rows <= MAX_ROWS)
             write_row(row, rows ? "td" : "th", table.align ? table.align : "");
     puts("</table></div>");
-    if (rows > MOST_ROWS + 1)
-        html_paragraph("And %zu more, which the other formats list.", rows - MOST_ROWS - 1);
+    if (rows > MAX_ROWS + 1)
+        html_paragraph("And %zu more, which the other formats list.", rows - MAX_ROWS - 1);
     free(table.cells);
     if (table.out_of_memory)
         cli_error("out of memory");

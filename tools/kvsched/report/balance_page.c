@@ -1,9 +1,10 @@
+#include "kvsched/report/balance_page.h"
+
 #include <inttypes.h>
 #include <math.h>
 
 #include "common/html/chart.h"
 #include "common/html/page.h"
-#include "kvsched/report/balance_report.h"
 #include "kvsched/report/plan_report.h"
 
 static double imbalance_at(const void *runs, size_t series, size_t index)
@@ -48,7 +49,7 @@ bool cli_balance_print_html(const cli_balance_report *report)
     html_begin("kvsched sim balance", "With %s, the imbalance goes from %.3f to %.3f, copying %s.",
                first->policy, first->before, first->after, cli_size(first->copied_bytes).text);
     html_paragraph("The true loads of a simulated store. The manager's last word: %s",
-                   first->last_word);
+                   first->last_message);
     html_heading("Imbalance over time");
     html_draw(&chart);
     bool whole = html_table(cli_balance_table(report));

@@ -6,10 +6,18 @@
 
 #include "kvsched/report/plan_report.h"
 
-static bool print_course(const sim_balance_result *run)
+/* The timeline has a row every so many whole minutes, and fits a terminal. */
+enum {
+    MAX_TIMELINE_ROWS = 12,
+    SAMPLES_PER_MINUTE = 6
+};
+
+static bool print_timeline(const sim_balance_result *run)
 {
     cli_table table = {.align = "rrrl"};
-    size_t done = 0, step = (run->sample_count + 71) / 72 * 6;
+    size_t minutes = (run->sample_count + SAMPLES_PER_MINUTE - 1) / SAMPLES_PER_MINUTE;
+    size_t done = 0,
+           step = (minutes + MAX_TIMELINE_ROWS - 1) / MAX_TIMELINE_ROWS * SAMPLES_PER_MINUTE;
     printf("\nUnder %s:\n\n", run->policy);
     cli_table_row(&table, "minute\timbalance\tactions\tthe manager is");
     for (size_t i = 0; i < run->sample_count; i += step) {
@@ -22,7 +30,7 @@ static bool print_course(const sim_balance_result *run)
     return cli_table_print(&table, stdout);
 }
 
-static void print_remark(const char *label, const char *text)
+static void print_note(const char *label, const char *text)
 {
     char printable[512];
     snprintf(printable, sizeof printable, "%s", text);
@@ -59,10 +67,10 @@ bool cli_balance_print_text(const cli_balance_report *report)
 {
     cli_table table = cli_balance_table(report);
     puts("The true imbalance of a simulated store, and what it cost to lower.\n");
-    if (!cli_table_print(&table, stdout) || !print_course(report->runs))
+    if (!cli_table_print(&table, stdout) || !print_timeline(report->runs))
         return false;
-    print_remark("\nThe manager's last word", report->runs->last_word);
-    print_remark("Its last failure", report->runs->last_failure);
+    print_note("\nThe manager's last word", report->runs->last_message);
+    print_note("Its last failure", report->runs->last_failure);
     return true;
 }
 
@@ -110,7 +118,8 @@ static json_t *run_as_json(const sim_balance_result *run)
         json_count(run->draining_replicas), "slow_leaders", json_count(run->slow_leaders),
         "data_error", run->data_error, "fullest_disk", run->fullest_disk, "heartbeat_bytes",
         json_count(run->heartbeat_bytes), "violations", json_count(run->violations), "last_word",
-        json_text(run->last_word), "last_failure", json_text(run->last_failure), "course", course);
+        json_text(run->last_message), "last_failure", json_text(run->last_failure), "course",
+        course);
 }
 
 bool cli_balance_print_json(const cli_balance_report *report)

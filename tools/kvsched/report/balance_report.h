@@ -19,7 +19,6 @@ cli_table cli_balance_table(const cli_balance_report *report);
 
 /* Each returns false, after a message, if memory ran out. */
 bool cli_balance_print_text(const cli_balance_report *report);
-bool cli_balance_print_html(const cli_balance_report *report);
 bool cli_balance_print_json(const cli_balance_report *report);
 
 /* The run's actions as a plan, with the time of each. */

@@ -1,10 +1,11 @@
+#include "kvsched/report/plan_page.h"
+
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 
 #include "common/html/chart.h"
 #include "common/html/page.h"
-#include "kvsched/report/plan_report.h"
 
 enum {
     MOST_REMARKS = 30,
@@ -17,7 +18,7 @@ typedef struct node_levels {
     double percent[2]; /* before and after */
 } node_levels;
 
-static void write_remark(const char *line, size_t number)
+static void write_note(const char *line, size_t number)
 {
     if (!number)
         html_begin("kvsched plan", "%s", line);
@@ -56,8 +57,8 @@ static void draw_dimension(const cli_plan_report *report, const kvsched_cluster_
     for (size_t n = 0; kvsched_cluster_node(after, n, &node, sizeof node); n++)
         levels[n] = (node_levels){node.state,
                                   node.id,
-                                  {100 * cli_level(report->before, n, dim, average),
-                                   100 * cli_level(after, n, dim, average)}};
+                                  {100 * cli_relative_load(report->before, n, dim, average),
+                                   100 * cli_relative_load(after, n, dim, average)}};
     if (sorted)
         qsort(levels, summary->node_count, sizeof *levels, busier_first);
     html_heading("%s", summary->dimensions[dim]);
@@ -83,7 +84,7 @@ bool cli_plan_print_html(const cli_plan_report *report)
         cli_error("out of memory");
         return false;
     }
-    cli_plan_tell(report, write_remark);
+    cli_plan_summary_lines(report, write_note);
     for (size_t dim = 0; dim < summary.dimension_count; dim++)
         draw_dimension(report, &summary, dim, levels);
     free(levels);

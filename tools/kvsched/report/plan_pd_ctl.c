@@ -3,12 +3,14 @@
  * A region takes one operator at a time. An action that adds load to a store waits for the earlier
  * ones that take load off it, so that no store passes what it reaches in the plan. Operators added
  * by hand bypass PD's store limits, so a wave also bounds the copies to and from each store. */
+#include "kvsched/report/plan_pd_ctl.h"
+
 #include <inttypes.h>
 #include <stdlib.h>
 
 #include "common/terminal.h"
-#include "kvsched/report/plan_report.h"
 
+/* A cautious choice of ours, not a limit of PD's. */
 enum {
     COPIES_PER_STORE = 2
 };
@@ -44,7 +46,7 @@ static history *history_of(histories all, uint64_t id)
     return first;
 }
 
-static size_t later(size_t a, size_t b)
+static size_t max_wave(size_t a, size_t b)
 {
     return a > b ? a : b;
 }
@@ -68,13 +70,13 @@ static size_t assign_waves(const kvsched_plan *plan, histories regions, historie
     for (size_t i = 0; kvsched_plan_action(plan, i, &action, sizeof action); i++) {
         history *region = history_of(regions, action.region);
         history *from = history_of(stores, action.from), *to = history_of(stores, action.to);
-        size_t wave = later(region->settled, to->settled) + 1;
+        size_t wave = max_wave(region->settled, to->settled) + 1;
         if (action.op == KVSCHED_MOVE_REPLICA) {
-            wave = later(wave, later(next_copy_wave(from), next_copy_wave(to)));
+            wave = max_wave(wave, max_wave(next_copy_wave(from), next_copy_wave(to)));
             count_copy(from, wave);
             count_copy(to, wave);
         }
-        from->settled = later(from->settled, wave);
+        from->settled = max_wave(from->settled, wave);
         operators[count++] = (pd_operator){wave, i, false};
         if (action.moves_leader)
             operators[count++] = (pd_operator){++wave, i, true};
@@ -127,7 +129,7 @@ static void print_waves(const kvsched_plan *plan, size_t actions, history *ids,
     }
 }
 
-static void print_remark(const char *line, size_t number)
+static void print_note(const char *line, size_t number)
 {
     (void)number;
     printf("# %s\n", line);
@@ -141,7 +143,7 @@ bool cli_plan_print_pd_ctl(const cli_plan_report *report)
     pd_operator *operators = calloc(2 * summary.action_count + 1, sizeof *operators);
     bool allocated = ids && operators;
     if (allocated) {
-        cli_plan_tell(report, print_remark);
+        cli_plan_summary_lines(report, print_note);
         puts("# Planned without splits, as a dump has no keys to split at.");
         print_waves(report->plan, summary.action_count, ids, operators);
     }

@@ -1,4 +1,3 @@
-/* The sentences, figures and tables that every rendering of a plan shares. */
 #include "kvsched/report/plan_report.h"
 
 #include <inttypes.h>
@@ -6,12 +5,16 @@
 #include <stdarg.h>
 #include <string.h>
 
+/* Sums of loads differ in their last bits, so a plan that is exactly at the tolerance may seem past
+ * it. */
+#define ROUNDING_SLACK 1e-12
+
 static const char *plural(uint64_t count)
 {
     return count == 1 ? "" : "s";
 }
 
-static void CLI_PRINTF(3) tell(cli_line_fn take, size_t number, const char *format, ...)
+static void CLI_PRINTF(3) emit_line(cli_line_fn emit, size_t number, const char *format, ...)
 {
     char line[512];
     va_list arguments;
@@ -19,18 +22,18 @@ static void CLI_PRINTF(3) tell(cli_line_fn take, size_t number, const char *form
     vsnprintf(line, sizeof line, format, arguments);
     va_end(arguments);
     cli_make_printable(line);
-    take(line, number);
+    emit(line, number);
 }
 
-void cli_tell_assumptions(const kvsched_cluster *cluster, cli_line_fn take, size_t number)
+void cli_assumption_lines(const kvsched_cluster *cluster, cli_line_fn emit, size_t number)
 {
     kvsched_cluster_summary summary;
     kvsched_cluster_summarize(cluster, &summary, sizeof summary);
     for (const char *line = summary.assumptions; *line; line += strcspn(line, "\n") + 1)
-        tell(take, number++, "Assumed: %.*s", (int)strcspn(line, "\n"), line);
+        emit_line(emit, number++, "Assumed: %.*s", (int)strcspn(line, "\n"), line);
 }
 
-void cli_plan_tell(const cli_plan_report *report, cli_line_fn take)
+void cli_plan_summary_lines(const cli_plan_report *report, cli_line_fn emit)
 {
     kvsched_plan_summary s;
     kvsched_cluster_summary cluster;
@@ -38,21 +41,22 @@ void cli_plan_tell(const cli_plan_report *report, cli_line_fn take)
     size_t number = 2;
     kvsched_plan_summarize(report->plan, &s, sizeof s);
     kvsched_cluster_summarize(report->before, &cluster, sizeof cluster);
-    tell(take, 0, "Imbalance %.4f -> %.4f, %s the tolerance of %g (%s; %zu node%s, %zu region%s).",
-         s.before, s.after, s.after <= report->tolerance + 1e-12 ? "within" : "ABOVE",
-         report->tolerance, report->policy, cluster.node_count, plural(cluster.node_count),
-         cluster.region_count, plural(cluster.region_count));
+    emit_line(emit, 0,
+              "Imbalance %.4f -> %.4f, %s the tolerance of %g (%s; %zu node%s, %zu region%s).",
+              s.before, s.after, s.after <= report->tolerance + ROUNDING_SLACK ? "within" : "ABOVE",
+              report->tolerance, report->policy, cluster.node_count, plural(cluster.node_count),
+              cluster.region_count, plural(cluster.region_count));
     if (s.action_count)
-        tell(take, 1,
-             "Cost: %s copied in %" PRIu64 " move%s, %" PRIu64 " leader transfer%s, %" PRIu64
-             " split%s.",
-             cli_size(s.copied_bytes).text, s.moves, plural(s.moves), s.transfers,
-             plural(s.transfers), s.splits, plural(s.splits));
+        emit_line(emit, 1,
+                  "Cost: %s copied in %" PRIu64 " move%s, %" PRIu64 " leader transfer%s, %" PRIu64
+                  " split%s.",
+                  cli_size(s.copied_bytes).text, s.moves, plural(s.moves), s.transfers,
+                  plural(s.transfers), s.splits, plural(s.splits));
     else
-        take("No actions.", 1);
+        emit("No actions.", 1);
     for (size_t i = 0; kvsched_plan_blocker(report->plan, i, &blocker, sizeof blocker); i++)
-        tell(take, number++, "Blocked: %s", blocker.message);
-    cli_tell_assumptions(report->before, take, number);
+        emit_line(emit, number++, "Blocked: %s", blocker.message);
+    cli_assumption_lines(report->before, emit, number);
 }
 
 const char *cli_state_suffix(kvsched_node_state state)
@@ -60,7 +64,7 @@ const char *cli_state_suffix(kvsched_node_state state)
     return (const char *const[]){"", " (draining)", " (down)"}[state];
 }
 
-double cli_level(const kvsched_cluster *cluster, size_t index, size_t dim, double average)
+double cli_relative_load(const kvsched_cluster *cluster, size_t index, size_t dim, double average)
 {
     kvsched_node node;
     kvsched_cluster_node(cluster, index, &node, sizeof node);

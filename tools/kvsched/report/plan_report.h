@@ -1,4 +1,4 @@
-/* The ways in which a plan is shown. Each returns false, after a message, if memory ran out. */
+/* The sentences, figures and tables that every rendering of a plan shares. */
 #ifndef TOOLS_KVSCHED_REPORT_PLAN_REPORT_H
 #define TOOLS_KVSCHED_REPORT_PLAN_REPORT_H
 
@@ -6,6 +6,11 @@
 
 #include "common/size.h"
 #include "common/table.h"
+
+/* An arbitrary bound, far above the number that there are. */
+enum {
+    CLI_MAX_PLANNERS = 32
+};
 
 typedef struct cli_plan_report {
     const kvsched_cluster *before;
@@ -22,30 +27,22 @@ typedef struct cli_plan_row {
 typedef struct cli_plan_comparison {
     const kvsched_cluster *cluster;
     double tolerance;
-    cli_plan_row rows[32];
+    cli_plan_row rows[CLI_MAX_PLANNERS];
     size_t count;
 } cli_plan_comparison;
-
-bool cli_plan_print_text(const cli_plan_report *report);
-bool cli_plan_print_pd_ctl(const cli_plan_report *report);
-bool cli_plan_print_html(const cli_plan_report *report);
-bool cli_comparison_print_text(const cli_plan_comparison *all);
-bool cli_comparison_print_html(const cli_plan_comparison *all);
-
-/* ---- What those share ---- */
 
 typedef void (*cli_line_fn)(const char *line, size_t number);
 
 /* The answer as line 0, then the cost, the blockers and the assumptions. */
-void cli_plan_tell(const cli_plan_report *report, cli_line_fn take);
-void cli_tell_assumptions(const kvsched_cluster *cluster, cli_line_fn take, size_t first_number);
+void cli_plan_summary_lines(const cli_plan_report *report, cli_line_fn emit);
+void cli_assumption_lines(const kvsched_cluster *cluster, cli_line_fn emit, size_t first_number);
 
 cli_table cli_actions_table(const kvsched_plan *plan);
 cli_table cli_layout_table(const cli_plan_report *report);
 cli_table cli_comparison_table(const cli_plan_comparison *all);
 
 /* A node's load over its fair share. One that isn't up has none, and is set against `average`. */
-double cli_level(const kvsched_cluster *cluster, size_t index, size_t dim, double average);
+double cli_relative_load(const kvsched_cluster *cluster, size_t index, size_t dim, double average);
 
 /* 0 if the dimension has no load. */
 double cli_average_share(const kvsched_cluster *cluster, size_t dim);

@@ -1,8 +1,7 @@
-/* A plan for a person to read: the answer, each node before and after, and the actions. */
+#include "kvsched/report/plan_text.h"
+
 #include <inttypes.h>
 #include <math.h>
-
-#include "kvsched/report/plan_report.h"
 
 enum {
     BAR_WIDTH = 20
@@ -33,16 +32,17 @@ static bool print_dimension(const cli_plan_report *report, const kvsched_cluster
     if (average == 0)
         return true;
     for (size_t n = 0; n < summary->node_count; n++)
-        widest = fmax(widest, fmax(cli_level(report->before, n, dim, average),
-                                   cli_level(after, n, dim, average)));
+        widest = fmax(widest, fmax(cli_relative_load(report->before, n, dim, average),
+                                   cli_relative_load(after, n, dim, average)));
     snprintf(name, sizeof name, "%s", summary->dimensions[dim]);
     cli_make_printable(name);
     printf("\n%s, against each node's fair share ('!' is past the tolerance)\n", name);
     cli_table_row(&table, "node\tbefore\tafter");
     for (size_t n = 0; kvsched_cluster_node(after, n, &node, sizeof node); n++)
-        cli_table_row(&table, "%" PRIu64 "%s\t%s\t%s", node.id, cli_state_suffix(node.state),
-                      draw_bar(cli_level(report->before, n, dim, average), widest, limit).text,
-                      draw_bar(cli_level(after, n, dim, average), widest, limit).text);
+        cli_table_row(
+            &table, "%" PRIu64 "%s\t%s\t%s", node.id, cli_state_suffix(node.state),
+            draw_bar(cli_relative_load(report->before, n, dim, average), widest, limit).text,
+            draw_bar(cli_relative_load(after, n, dim, average), widest, limit).text);
     return cli_table_print(&table, stdout);
 }
 
@@ -63,7 +63,7 @@ bool cli_plan_print_text(const cli_plan_report *report)
     kvsched_cluster_summary summary;
     kvsched_action first;
     kvsched_cluster_summarize(report->before, &summary, sizeof summary);
-    cli_plan_tell(report, print_line);
+    cli_plan_summary_lines(report, print_line);
     for (size_t dim = 0; dim < summary.dimension_count; dim++)
         if (!print_dimension(report, &summary, dim))
             return false;
@@ -78,6 +78,6 @@ bool cli_comparison_print_text(const cli_plan_comparison *all)
 {
     cli_table table = cli_comparison_table(all);
     bool printed = cli_table_print(&table, stdout);
-    cli_tell_assumptions(all->cluster, print_line, 0);
+    cli_assumption_lines(all->cluster, print_line, 0);
     return printed;
 }

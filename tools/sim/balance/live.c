@@ -2,9 +2,12 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "sim/balance/nodes.h"
+#include "sim/balance/orders.h"
 #include "sim/balance/store.h"
 
-#define MOST_MINUTES 1e5
+/* An arbitrary bound, which keeps the samples of a run in memory. */
+#define MAX_MINUTES 1e5
 
 static const char *split_method(size_t index)
 {
@@ -14,7 +17,7 @@ static const char *split_method(size_t index)
 
 #define AT(field) offsetof(sim_balance_options, field)
 static const kvsched_option option_table[] = {
-    {"minutes", KVSCHED_OPTION_REAL, AT(minutes), "60", "Simulated time", 0, MOST_MINUTES},
+    {"minutes", KVSCHED_OPTION_REAL, AT(minutes), "60", "Simulated time", 0, MAX_MINUTES},
     {"noise", KVSCHED_OPTION_REAL, AT(noise), "0.1",
      "The deviation of the factor on each region's load in each heartbeat", 0, 10},
     {"lag_s", KVSCHED_OPTION_REAL, AT(lag_s), "20", "The age of a heartbeat when it arrives", 0,
@@ -25,7 +28,7 @@ static const kvsched_option option_table[] = {
     {"key_skew", KVSCHED_OPTION_REAL, AT(key_skew), "0",
      "The Zipf exponent of the load over 32 slices of each region", 0, 10},
     {"shift_minutes", KVSCHED_OPTION_REAL, AT(shift_minutes), "0",
-     "Shuffle the regions' loads this often, so that hot spots move; 0 is never", 0, MOST_MINUTES},
+     "Shuffle the regions' loads this often, so that hot spots move; 0 is never", 0, MAX_MINUTES},
     {"growth", KVSCHED_OPTION_REAL, AT(growth), "0",
      "Data grows by this fraction of its first size in an hour", 0, 1000},
     {"speeds", KVSCHED_OPTION_TEXT, AT(speeds), NULL,
@@ -41,10 +44,10 @@ static const kvsched_option option_table[] = {
     {"fail", KVSCHED_OPTION_REAL, AT(fail), "0",
      "The share of orders that fail, hang, or end unreported", 0, 1},
     {"restart_node_minutes", KVSCHED_OPTION_REAL, AT(restart_node_minutes), "0",
-     "Restart a random node this often; 0 is never", 0, MOST_MINUTES},
+     "Restart a random node this often; 0 is never", 0, MAX_MINUTES},
     {"down_s", KVSCHED_OPTION_REAL, AT(down_s), "90", "How long that node is down", 0, 1e7},
     {"restart_manager_minutes", KVSCHED_OPTION_REAL, AT(restart_manager_minutes), "0",
-     "Restart the manager this often; 0 is never", 0, MOST_MINUTES},
+     "Restart the manager this often; 0 is never", 0, MAX_MINUTES},
     {NULL},
 };
 #undef AT
@@ -55,7 +58,7 @@ void sim_balance_options_init(sim_balance_options *options)
 }
 
 /* Nothing recurs more than once a second, so that a run always ends. */
-static void recur(sim_store *store, sim_balance_event kind, double minutes)
+static void schedule_periodic(sim_store *store, sim_balance_event kind, double minutes)
 {
     if (minutes > 0)
         sim_store_schedule(store, 60 * minutes > 1 ? 60 * minutes : 1, (sim_event){.kind = kind});
@@ -67,7 +70,7 @@ static void measure_regions(sim_store *store)
         sim_store_region *region = &store->regions[r];
         sim_region_charge(store, region);
         sim_workload_measure(&store->workload, region->keys, &region->now);
-        sim_region_announce(store, region);
+        sim_region_register(store, region);
     }
 }
 
@@ -83,11 +86,11 @@ static void beat(sim_store *store)
     sim_balance_result *result = store->result;
     double now_s = (double)store->now_ns / 1e9;
     if (store->options->growth > 0) {
-        store->workload.grown = 1 + store->options->growth * now_s / 3600;
+        store->workload.growth_factor = 1 + store->options->growth * now_s / 3600;
         measure_regions(store);
     }
     sim_nodes_report(store);
-    sim_balance_sample sample = {now_s, sim_store_tally(store), explain(store).name};
+    sim_balance_sample sample = {now_s, sim_store_sum_loads(store), explain(store).name};
     result->samples[result->sample_count++] = sample;
     result->mean += (sample.imbalance - result->mean) / (double)result->sample_count;
     sim_store_schedule(store, SIM_HEARTBEAT_NS / 1e9, (sim_event){.kind = SIM_HEARTBEAT});
@@ -97,9 +100,9 @@ static void start_manager(sim_store *store)
 {
     kvsched_manager_destroy(store->manager);
     store->manager = NULL;
-    sim_orders_disown(store);
+    sim_orders_reset_caps(store);
     kvsched_manager_create(&store->manager_options, &store->manager, &store->error);
-    recur(store, SIM_MANAGER_RESTART, store->options->restart_manager_minutes);
+    schedule_periodic(store, SIM_MANAGER_RESTART, store->options->restart_manager_minutes);
 }
 
 static void stop_a_node(sim_store *store)
@@ -109,7 +112,7 @@ static void stop_a_node(sim_store *store)
         sim_node_stop(store, &store->nodes[index]);
         sim_store_schedule(store, store->options->down_s, (sim_event){0, SIM_NODE_START, index});
     }
-    recur(store, SIM_NODE_STOP, store->options->restart_node_minutes);
+    schedule_periodic(store, SIM_NODE_STOP, store->options->restart_node_minutes);
 }
 
 static void deliver(sim_store *store, const sim_event *event)
@@ -134,9 +137,9 @@ static void handle(sim_store *store, const sim_event *event)
         sim_order_end(store, event->data);
         break;
     case SIM_SHIFT:
-        sim_workload_shift(&store->workload, &store->shifts);
+        sim_workload_shuffle(&store->workload, &store->shifts);
         measure_regions(store);
-        recur(store, SIM_SHIFT, store->options->shift_minutes);
+        schedule_periodic(store, SIM_SHIFT, store->options->shift_minutes);
         break;
     case SIM_NODE_STOP:
         stop_a_node(store);
@@ -159,13 +162,14 @@ static void begin(sim_store *store, const kvsched_cluster *cluster)
         store->manager_options.load_floor[dim] *= store->units[dim];
         store->manager_options.dimensions[dim] = summary.dimensions[dim];
     }
-    store->result->before = sim_store_tally(store);
+    store->result->before = sim_store_sum_loads(store);
     sim_orders_connect(store);
     sim_nodes_start(store);
     start_manager(store);
     sim_store_schedule(store, 0, (sim_event){.kind = SIM_HEARTBEAT});
-    recur(store, SIM_SHIFT, store->options->shift_minutes);
-    recur(store, SIM_NODE_STOP, store->node_count ? store->options->restart_node_minutes : 0);
+    schedule_periodic(store, SIM_SHIFT, store->options->shift_minutes);
+    schedule_periodic(store, SIM_NODE_STOP,
+                      store->node_count ? store->options->restart_node_minutes : 0);
 }
 
 static void run_until(sim_store *store, uint64_t end_ns, void (*progress)(const char *, double))
@@ -187,7 +191,10 @@ static void run_until(sim_store *store, uint64_t end_ns, void (*progress)(const 
 
 static const char *policy_of(const kvsched_plan_options *plan)
 {
-    return !plan ? "least-move" : plan->custom_policy ? plan->custom_policy->name : plan->policy;
+    kvsched_plan_options defaults;
+    kvsched_plan_options_init(&defaults, sizeof defaults);
+    plan = plan ? plan : &defaults;
+    return plan->custom_policy ? plan->custom_policy->name : plan->policy;
 }
 
 kvsched_status sim_balance_run(const kvsched_cluster *cluster, const sim_balance_options *options,
@@ -205,8 +212,8 @@ kvsched_status sim_balance_run(const kvsched_cluster *cluster, const sim_balance
         run_until(&store, end_ns, progress);
     }
     if (!store.error.status) {
-        sim_store_conclude(&store);
-        snprintf(result->last_word, sizeof result->last_word, "%s", explain(&store).message);
+        sim_store_fill_result(&store);
+        snprintf(result->last_message, sizeof result->last_message, "%s", explain(&store).message);
         snprintf(result->last_failure, sizeof result->last_failure, "%s",
                  explain(&store).last_failure);
     } else if (error) {

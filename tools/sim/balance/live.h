@@ -53,7 +53,7 @@ typedef struct sim_balance_result {
 
     uint64_t violations; /* orders that broke a rule or a cap */
     char first_violation[256];
-    char last_word[384], last_failure[256]; /* the manager's explanation at the end */
+    char last_message[384], last_failure[256]; /* the manager's explanation at the end */
 
     sim_balance_action *actions; /* elections too */
     size_t action_count;

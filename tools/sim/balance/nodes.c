@@ -1,14 +1,13 @@
-/* The store's nodes. Each runs a real monitor, whose heartbeats cross a network that delays them.
- */
+#include "sim/balance/nodes.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "sim/balance/split_trial.h"
-#include "sim/balance/store.h"
 
 /* A late heartbeat takes up to this much longer, so that later ones overtake it. */
-#define LATEST_S 45.0
+#define MAX_EXTRA_DELAY_S 45.0
 
 void sim_region_charge(sim_store *store, sim_store_region *region)
 {
@@ -24,7 +23,7 @@ void sim_region_charge(sim_store *store, sim_store_region *region)
     region->charged_ns = store->now_ns;
 }
 
-static void announce_to(sim_store *store, sim_store_region *region, uint32_t slot)
+static void register_with(sim_store *store, sim_store_region *region, uint32_t slot)
 {
     kvsched_monitor *monitor = sim_store_node_of(store, region->now.replicas[slot])->monitor;
     unsigned char first[8], end[8];
@@ -39,13 +38,13 @@ static void announce_to(sim_store *store, sim_store_region *region, uint32_t slo
                                   &store->error);
 }
 
-void sim_region_announce(sim_store *store, sim_store_region *region)
+void sim_region_register(sim_store *store, sim_store_region *region)
 {
     for (uint32_t slot = 0; slot < region->now.replica_count; slot++)
-        announce_to(store, region, slot);
+        register_with(store, region, slot);
 }
 
-void sim_region_withdraw(sim_store *store, const sim_store_region *region, uint64_t node)
+void sim_region_unregister(sim_store *store, const sim_store_region *region, uint64_t node)
 {
     kvsched_monitor *monitor = sim_store_node_of(store, node)->monitor;
     if (monitor)
@@ -60,7 +59,7 @@ static bool send_heartbeat(void *context, const char *message, size_t size)
     if (sim_random_uniform(&store->network) < store->options->lose)
         return true;
     if (sim_random_uniform(&store->network) < store->options->late)
-        delay_s += LATEST_S * sim_random_uniform(&store->network);
+        delay_s += MAX_EXTRA_DELAY_S * sim_random_uniform(&store->network);
     void *copy = malloc(size);
     if (!copy)
         return sim_store_check(store, KVSCHED_NO_MEMORY);
@@ -94,15 +93,16 @@ static void elect(sim_store *store, sim_store_region *region)
 {
     kvsched_region *now = &region->now;
     for (uint32_t slot = 0; slot < now->replica_count; slot++) {
-        const kvsched_node *heir = &sim_store_node_of(store, now->replicas[slot])->now;
+        const kvsched_node *successor = &sim_store_node_of(store, now->replicas[slot])->now;
         if (sim_store_node_of(store, now->leader)->now.state != KVSCHED_NODE_DOWN)
             return;
-        if (heir->state != KVSCHED_NODE_UP || heir->never_leads)
+        if (successor->state != KVSCHED_NODE_UP || successor->never_leads)
             continue;
         sim_store_log(
-            store, (sim_balance_action){KVSCHED_ORDER_TRANSFER, 0, now->id, now->leader, heir->id},
+            store,
+            (sim_balance_action){KVSCHED_ORDER_TRANSFER, 0, now->id, now->leader, successor->id},
             "an election: the leader's node is down");
-        now->leader = heir->id;
+        now->leader = successor->id;
         region->epoch++;
     }
 }
@@ -113,7 +113,7 @@ static void draw_noise(sim_store *store, sim_store_region *region)
 }
 
 /* Brings the node's regions, or with NULL all, into line with which nodes are running. */
-static void regroup(sim_store *store, const sim_store_node *node)
+static void update_membership(sim_store *store, const sim_store_node *node)
 {
     for (size_t r = 0; r < store->region_count; r++) {
         sim_store_region *region = &store->regions[r];
@@ -121,7 +121,7 @@ static void regroup(sim_store *store, const sim_store_node *node)
             continue;
         sim_region_charge(store, region);
         elect(store, region);
-        sim_region_announce(store, region);
+        sim_region_register(store, region);
     }
 }
 
@@ -131,7 +131,7 @@ void sim_nodes_start(sim_store *store)
         boot(store, &store->nodes[n]);
     for (size_t r = 0; r < store->region_count; r++)
         draw_noise(store, &store->regions[r]);
-    regroup(store, NULL);
+    update_membership(store, NULL);
     for (size_t n = 0; n < store->node_count; n++)
         run_monitor(store, &store->nodes[n]);
 }
@@ -151,7 +151,7 @@ void sim_node_stop(sim_store *store, sim_store_node *node)
     kvsched_monitor *monitor = node->monitor;
     node->monitor = NULL;
     node->now.state = KVSCHED_NODE_DOWN;
-    regroup(store, node);
+    update_membership(store, node);
     kvsched_monitor_destroy(monitor);
 }
 
@@ -159,5 +159,5 @@ void sim_node_stop(sim_store *store, sim_store_node *node)
 void sim_node_restart(sim_store *store, sim_store_node *node)
 {
     boot(store, node);
-    regroup(store, node);
+    update_membership(store, node);
 }

@@ -1,20 +1,22 @@
-/* The store takes the manager's orders, spends time on them, and sometimes fails. */
+#include "sim/balance/orders.h"
+
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "sim/balance/store.h"
+#include "sim/balance/apply.h"
+#include "sim/balance/rules.h"
 
-typedef enum fate {
+typedef enum order_result {
     SUCCEEDS,
     FAILS,
     HANGS,          /* until its deadline */
     GOES_UNREPORTED /* it is done, but the outcome is lost */
-} fate;
+} order_result;
 
 typedef struct running_order {
-    fate fate;
+    order_result order_result;
     uint64_t manager; /* the start of the manager that gave it */
     kvsched_order order;
     char reason[sizeof((kvsched_action *)0)->reason];
@@ -29,13 +31,13 @@ static void note_violation(sim_store *store, const kvsched_order *order, const c
                  order->region, what);
 }
 
-static const char *find_obstacle(sim_store *store, const kvsched_order *order)
+static const char *find_error(sim_store *store, const kvsched_order *order)
 {
     bool foreseeable;
-    const char *obstacle = sim_order_obstacle(store, order, &foreseeable);
-    if (obstacle && foreseeable)
-        note_violation(store, order, obstacle);
-    return obstacle;
+    const char *error = sim_order_error(store, order, &foreseeable);
+    if (error && foreseeable)
+        note_violation(store, order, error);
+    return error;
 }
 
 static void count_running(sim_store *store, const running_order *running, int sign)
@@ -50,7 +52,7 @@ static void count_running(sim_store *store, const running_order *running, int si
     }
 }
 
-void sim_orders_disown(sim_store *store)
+void sim_orders_reset_caps(sim_store *store)
 {
     store->manager_starts++;
     store->copy_free_ns = 0;
@@ -62,27 +64,31 @@ void sim_orders_disown(sim_store *store)
         store->regions[r].has_order = false;
 }
 
-static fate draw_fate(sim_store *store)
+static order_result draw_result(sim_store *store)
 {
-    static const fate faults[] = {FAILS, FAILS, HANGS, GOES_UNREPORTED};
+    /* Half of the faults are plain failures. */
+    static const order_result faults[] = {FAILS, FAILS, HANGS, GOES_UNREPORTED};
     bool faulty = sim_random_uniform(&store->faults) < store->options->fail;
-    return faulty ? faults[sim_random_below(&store->faults, 4)] : SUCCEEDS;
+    return faulty ? faults[sim_random_below(&store->faults, sizeof faults / sizeof *faults)]
+                  : SUCCEEDS;
 }
 
 static double seconds_for(const sim_store *store, const running_order *running)
 {
+    /* Our assumptions. A split takes the splitter's default sampling window. */
     static const double fixed_s[] = {
         [KVSCHED_ORDER_TRANSFER] = 0.1, [KVSCHED_ORDER_SPLIT] = 10, [KVSCHED_ORDER_MERGE] = 1};
     if (running->order.kind != KVSCHED_ORDER_MOVE)
-        return running->fate == HANGS ? INFINITY : fixed_s[running->order.kind];
+        return running->order_result == HANGS ? INFINITY : fixed_s[running->order.kind];
     double bytes = (double)sim_store_region_of(store, running->order.region)->now.size_bytes;
-    return running->fate == HANGS ? INFINITY : bytes / (double)store->options->move_rate_bytes;
+    return running->order_result == HANGS ? INFINITY
+                                          : bytes / (double)store->options->move_rate_bytes;
 }
 
 static bool start(void *context, const kvsched_order *order)
 {
     sim_store *store = context;
-    if (find_obstacle(store, order)) {
+    if (find_error(store, order)) {
         store->result->failed_orders++;
         return false;
     }
@@ -92,7 +98,7 @@ static bool start(void *context, const kvsched_order *order)
     running_order *running = malloc(sizeof *running);
     if (!running)
         return sim_store_check(store, KVSCHED_NO_MEMORY);
-    *running = (running_order){draw_fate(store), store->manager_starts, *order, ""};
+    *running = (running_order){draw_result(store), store->manager_starts, *order, ""};
     snprintf(running->reason, sizeof running->reason, "%s", order->reason);
     running->order.reason = running->reason;
     count_running(store, running, 1);
@@ -101,7 +107,7 @@ static bool start(void *context, const kvsched_order *order)
         store->copy_free_ns = store->now_ns + (uint64_t)fmin(copy_s * 1e9 * (1 - 1e-9), 0x1p62);
     double needed_s = seconds_for(store, running);
     double allowed_s = (double)(order->timeout_ns - 1) / 1e9;
-    running->fate = needed_s > allowed_s ? HANGS : running->fate;
+    running->order_result = needed_s > allowed_s ? HANGS : running->order_result;
     sim_store_schedule(store, fmin(needed_s, allowed_s),
                        (sim_event){.kind = SIM_ORDER_END, .data = running});
     return true;
@@ -116,12 +122,12 @@ void sim_order_end(sim_store *store, void *running_order_data)
                                      "a simulated fault"};
     if (awaited)
         count_running(store, running, -1);
-    if (running->fate == SUCCEEDS || running->fate == GOES_UNREPORTED)
-        outcome.reason = find_obstacle(store, order);
+    if (running->order_result == SUCCEEDS || running->order_result == GOES_UNREPORTED)
+        outcome.reason = find_error(store, order);
     if (!outcome.reason)
         sim_order_apply(store, order, &outcome);
     store->result->failed_orders += outcome.status != KVSCHED_OK;
-    if (awaited && running->fate <= FAILS)
+    if (awaited && running->order_result <= FAILS)
         kvsched_manager_finish(store->manager, &outcome, store->now_ns, &store->error);
 }
 

@@ -1,7 +1,9 @@
-/* Judges the manager's orders against the store's true state, with none of the library's code. */
+#include "sim/balance/rules.h"
+
 #include <string.h>
 
-#include "sim/balance/store.h"
+/* The manager's documented limit, stated again here so that the check is independent of it. */
+#define MAX_DISK_USAGE 0.95
 
 static bool same_label(const char *a, const char *b)
 {
@@ -67,13 +69,13 @@ static bool would_fill(sim_store *store, uint64_t id, uint64_t bytes)
     const kvsched_node *node = &sim_store_node_of(store, id)->now;
     if (!node->disk_bytes)
         return false;
-    sim_store_tally(store);
+    sim_store_sum_loads(store);
     /* Sizes are rounded up, so each replica may count a byte too many. */
     double used = (double)(node->region_bytes + bytes) - (double)node->replica_count - 1;
-    return used + (double)node->other_bytes > 0.95 * (double)node->disk_bytes;
+    return used + (double)node->other_bytes > MAX_DISK_USAGE * (double)node->disk_bytes;
 }
 
-const char *sim_order_obstacle(sim_store *store, const kvsched_order *order, bool *foreseeable)
+const char *sim_order_error(sim_store *store, const kvsched_order *order, bool *foreseeable)
 {
     const sim_store_region *region = sim_store_region_of(store, order->region);
     const sim_store_region *next = sim_store_region_of(store, order->neighbour);

@@ -7,6 +7,8 @@
 
 /* Meters count this many units a second over the cluster, so that rounding doesn't show. */
 #define CLUSTER_UNITS 1e10
+/* A run's time grows with this product. The bound is arbitrary. */
+#define MAX_REGION_MINUTES 1e8
 
 bool sim_store_check(sim_store *store, kvsched_status status)
 {
@@ -91,7 +93,7 @@ static void copy_cluster(sim_store *store, const kvsched_cluster *cluster)
     for (size_t r = 0; r < store->region_count; r++) {
         sim_store_region *region = &store->regions[r];
         kvsched_cluster_region(cluster, r, &region->now, sizeof region->now);
-        region->keys = (sim_keys){r * SIM_TRACT_KEYS, (r + 1) * SIM_TRACT_KEYS};
+        region->keys = (sim_key_range){r * SIM_SEGMENT_KEYS, (r + 1) * SIM_SEGMENT_KEYS};
         region->epoch = 1;
     }
 }
@@ -105,7 +107,7 @@ bool sim_store_init(sim_store *store, const kvsched_cluster *cluster)
         *streams[i] = sim_random_start(options->seed, UINT64_MAX - i);
     kvsched_cluster_summary summary;
     kvsched_cluster_summarize(cluster, &summary, sizeof summary);
-    if ((double)summary.region_count * options->minutes > 1e8) {
+    if ((double)summary.region_count * options->minutes > MAX_REGION_MINUTES) {
         store->error = (kvsched_error){
             KVSCHED_LIMIT,
             "regions times minutes is over the limit of 100,000,000: lower --minutes"};
@@ -117,7 +119,7 @@ bool sim_store_init(sim_store *store, const kvsched_cluster *cluster)
         !store->nodes || !store->regions)
         return sim_store_check(store, KVSCHED_NO_MEMORY);
     store->node_count = summary.node_count;
-    store->region_count = store->region_room = summary.region_count;
+    store->region_count = store->region_capacity = summary.region_count;
     store->dims = summary.dimension_count;
     copy_cluster(store, cluster);
     if (options->speeds && !set_speeds(store, options->speeds))
@@ -154,7 +156,7 @@ static double imbalance_in(const sim_store *store, size_t dim)
     return load > 0 && capacity > 0 ? busiest * capacity / load - 1 : -INFINITY;
 }
 
-double sim_store_tally(sim_store *store)
+double sim_store_sum_loads(sim_store *store)
 {
     for (size_t n = 0; n < store->node_count; n++) {
         kvsched_node *node = &store->nodes[n].now;
@@ -189,11 +191,11 @@ static bool has_slow_leader(const sim_store *store, const kvsched_region *region
     return false;
 }
 
-void sim_store_conclude(sim_store *store)
+void sim_store_fill_result(sim_store *store)
 {
     sim_balance_result *result = store->result;
     double bytes = 0, speed = 0;
-    result->after = sim_store_tally(store);
+    result->after = sim_store_sum_loads(store);
     for (size_t r = 0; r < store->region_count; r++) {
         result->regions += store->regions[r].now.replica_count > 0;
         result->slow_leaders += has_slow_leader(store, &store->regions[r].now);
@@ -219,11 +221,11 @@ void sim_store_conclude(sim_store *store)
 void sim_store_log(sim_store *store, sim_balance_action action, const char *reason)
 {
     sim_balance_result *result = store->result;
-    if (result->action_count == store->action_room) {
-        store->action_room = 2 * store->action_room + 64;
-        sim_balance_action *more = realloc(result->actions, store->action_room * sizeof *more);
+    if (result->action_count == store->action_capacity) {
+        store->action_capacity = 2 * store->action_capacity + 64;
+        sim_balance_action *more = realloc(result->actions, store->action_capacity * sizeof *more);
         if (!more) {
-            store->action_room = result->action_count;
+            store->action_capacity = result->action_count;
             sim_store_check(store, KVSCHED_NO_MEMORY);
             return;
         }

@@ -1,4 +1,4 @@
-/* The simulated store: its true state, and the parts of the simulation that act on it. */
+/* The simulated store's true state. */
 #ifndef TOOLS_SIM_BALANCE_STORE_H
 #define TOOLS_SIM_BALANCE_STORE_H
 
@@ -9,7 +9,7 @@
 #define SIM_HEARTBEAT_NS UINT64_C(10000000000)
 
 typedef struct sim_store_node {
-    kvsched_node now; /* with loads and counts as of the last sim_store_tally() */
+    kvsched_node now; /* with loads and counts as of the last sim_store_sum_loads() */
     kvsched_node_state state_when_running;
     kvsched_monitor *monitor; /* NULL while it is down */
     uint64_t running_moves;
@@ -17,7 +17,7 @@ typedef struct sim_store_node {
 
 typedef struct sim_store_region {
     kvsched_region now;
-    sim_keys keys; /* empty once a merge has absorbed it */
+    sim_key_range keys; /* empty once a merge has absorbed it */
     uint64_t epoch;
     kvsched_meter *meters[KVSCHED_MAX_REPLICAS];
     uint64_t charged_ns;
@@ -46,7 +46,7 @@ typedef struct sim_store {
     sim_workload workload;
     sim_store_node *nodes; /* both in order of id */
     sim_store_region *regions;
-    size_t node_count, region_count, region_room, action_room, dims;
+    size_t node_count, region_count, region_capacity, action_capacity, dims;
     double units[KVSCHED_MAX_DIMENSIONS]; /* meters count whole units: these many in a load of 1 */
 
     kvsched_manager_options manager_options;
@@ -54,8 +54,6 @@ typedef struct sim_store {
     /* A manager is held to its caps for its own orders, as it can't know of an earlier one's. */
     uint64_t manager_starts, running[SIM_BALANCE_OPS], copy_free_ns;
 } sim_store;
-
-/* ---- store.c ---- */
 
 /* Free the store also when this fails. */
 bool sim_store_init(sim_store *store, const kvsched_cluster *cluster);
@@ -71,49 +69,15 @@ sim_store_region *sim_store_region_of(const sim_store *store, uint64_t id);
 /* The node's place among the region's replicas, or -1. */
 int sim_slot_of(const kvsched_region *region, uint64_t node);
 
-/* Adds up what each node bears, and returns the imbalance. */
-double sim_store_tally(sim_store *store);
+/* Adds up each node's load, and returns the imbalance. */
+double sim_store_sum_loads(sim_store *store);
 
 /* Fills in the figures of the result that describe the end. */
-void sim_store_conclude(sim_store *store);
+void sim_store_fill_result(sim_store *store);
 
 void sim_store_log(sim_store *store, sim_balance_action action, const char *reason);
 
 /* Takes over `event.data`, also if it fails. */
 void sim_store_schedule(sim_store *store, double delay_s, sim_event event);
-
-/* ---- nodes.c ---- */
-
-/* Counts the region's load up to now. Call it before the region changes. */
-void sim_region_charge(sim_store *store, sim_store_region *region);
-
-/* Tells the monitors of its nodes how the region stands. */
-void sim_region_announce(sim_store *store, sim_store_region *region);
-
-/* Takes the region off the monitor of one node. */
-void sim_region_withdraw(sim_store *store, const sim_store_region *region, uint64_t node);
-
-void sim_nodes_start(sim_store *store);
-void sim_nodes_report(sim_store *store);
-void sim_node_stop(sim_store *store, sim_store_node *node);
-void sim_node_restart(sim_store *store, sim_store_node *node);
-
-/* ---- orders.c, rules.c, changes.c ---- */
-
-void sim_orders_connect(sim_store *store);
-void sim_order_end(sim_store *store, void *running_order);
-
-/* Forgets the caps that the last manager's orders took up. */
-void sim_orders_disown(sim_store *store);
-
-/* Why the store can't do this now, or NULL. `*foreseeable` is false if the manager's knowledge may
- * fairly be out of date. */
-const char *sim_order_obstacle(sim_store *store, const kvsched_order *order, bool *foreseeable);
-
-/* The cap that starting this order would break, or NULL. */
-const char *sim_order_broken_cap(const sim_store *store, const kvsched_order *order);
-
-/* Carries out an order that has no obstacle. */
-void sim_order_apply(sim_store *store, const kvsched_order *order, kvsched_order_outcome *outcome);
 
 #endif

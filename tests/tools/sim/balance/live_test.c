@@ -1,5 +1,6 @@
 #include <stdio.h>
 
+#include "sim/balance/rules.h"
 #include "sim/balance/store.h"
 #include "tools/sim/balance/trial.h"
 
@@ -103,7 +104,7 @@ static void expect_obstacle(sim_store *store, kvsched_order_kind op, uint64_t to
 {
     bool foreseeable;
     kvsched_order order = {.kind = op, .region = 3, .epoch = 1, .leader = 4, .from = 4, .to = to};
-    ASSERT_CONTAINS(sim_order_obstacle(store, &order, &foreseeable), words);
+    ASSERT_CONTAINS(sim_order_error(store, &order, &foreseeable), words);
     ck_assert(foreseeable);
 }
 

@@ -1,15 +1,16 @@
-/* What each kind of order does to the store. */
+#include "sim/balance/apply.h"
+
 #include <stdlib.h>
 #include <string.h>
 
+#include "sim/balance/nodes.h"
 #include "sim/balance/split_trial.h"
-#include "sim/balance/store.h"
 
-static void shift(sim_store *store, sim_store_region *region, bool moves,
-                  const kvsched_order *order)
+static void reassign(sim_store *store, sim_store_region *region, bool moves,
+                     const kvsched_order *order)
 {
     if (moves) {
-        sim_region_withdraw(store, region, order->from);
+        sim_region_unregister(store, region, order->from);
         region->now.replicas[sim_slot_of(&region->now, order->from)] = order->to;
         store->result->copied_bytes += region->now.size_bytes;
     }
@@ -18,7 +19,7 @@ static void shift(sim_store *store, sim_store_region *region, bool moves,
 }
 
 /* Runs a real splitter over a window's requests. 0, with the reason, if it finds no key. */
-static uint64_t key_by_load(sim_store *store, sim_keys keys, const kvsched_order *order,
+static uint64_t key_by_load(sim_store *store, sim_key_range keys, const kvsched_order *order,
                             const char **reason)
 {
     kvsched_splitter_options options;
@@ -43,7 +44,7 @@ static uint64_t key_by_load(sim_store *store, sim_keys keys, const kvsched_order
     return key;
 }
 
-static uint64_t find_key(sim_store *store, sim_keys keys, const kvsched_order *order,
+static uint64_t find_key(sim_store *store, sim_key_range keys, const kvsched_order *order,
                          const char **reason)
 {
     *reason = "the region has too few keys";
@@ -56,14 +57,14 @@ static uint64_t find_key(sim_store *store, sim_keys keys, const kvsched_order *o
 /* Makes room for one more region, which moves them all. */
 static bool reserve_region(sim_store *store)
 {
-    if (store->region_count < store->region_room)
+    if (store->region_count < store->region_capacity)
         return true;
-    size_t room = store->region_room + store->region_room / 4 + 16;
+    size_t room = store->region_capacity + store->region_capacity / 4 + 16;
     sim_store_region *more = realloc(store->regions, room * sizeof *more);
     if (!more)
         return sim_store_check(store, KVSCHED_NO_MEMORY);
     store->regions = more;
-    store->region_room = room;
+    store->region_capacity = room;
     return true;
 }
 
@@ -86,7 +87,7 @@ static double split(sim_store *store, sim_store_region *region, const kvsched_or
     store->region_count++;
     sim_workload_measure(&store->workload, part->keys, &part->now);
     sim_workload_measure(&store->workload, region->keys, &region->now);
-    sim_region_announce(store, part);
+    sim_region_register(store, part);
     return whole > 0 ? part->now.leader_load[order->dimension] / whole
                      : (double)(key - part->keys.first) / keys;
 }
@@ -95,7 +96,7 @@ static void merge(sim_store *store, sim_store_region *region, sim_store_region *
 {
     sim_region_charge(store, next);
     while (next->now.replica_count)
-        sim_region_withdraw(store, next, next->now.replicas[--next->now.replica_count]);
+        sim_region_unregister(store, next, next->now.replicas[--next->now.replica_count]);
     region->keys.end = next->keys.first = next->keys.end;
     sim_workload_measure(&store->workload, region->keys, &region->now);
 }
@@ -113,11 +114,11 @@ void sim_order_apply(sim_store *store, const kvsched_order *order, kvsched_order
     else if (order->kind == KVSCHED_ORDER_MERGE)
         merge(store, region, sim_store_region_of(store, order->neighbour));
     else
-        shift(store, region, order->kind == KVSCHED_ORDER_MOVE, order);
+        reassign(store, region, order->kind == KVSCHED_ORDER_MOVE, order);
     if (outcome->status != KVSCHED_OK)
         return;
     outcome->epoch = ++region->epoch;
-    sim_region_announce(store, region);
+    sim_region_register(store, region);
     action.other_region =
         order->kind == KVSCHED_ORDER_SPLIT ? outcome->new_region : order->neighbour;
     sim_store_log(store, action, order->reason);
