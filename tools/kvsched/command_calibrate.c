@@ -32,6 +32,11 @@ static const kvsched_option table[] = {
     {NULL},
 };
 
+/* The size of the writes by which the ALOR paper measures a node's I/O speed. */
+enum {
+    ALOR_WRITE_BYTES = 8 << 20
+};
+
 static int print_job(const calibrate_options *options)
 {
     static const char *const sizes[] = {"4k", "8k", "16k", "32k", "64k", "128k", "256k", "1m"};
@@ -120,7 +125,7 @@ static int print_io_speed(const kvsched_costs_summary *summary)
         cli_error("the I/O speed needs a run that writes");
         return EXIT_FAILURE;
     }
-    if (summary->sizes_bytes[KVSCHED_IO_WRITE][sizes - 1] < 8 << 20)
+    if (summary->sizes_bytes[KVSCHED_IO_WRITE][sizes - 1] < ALOR_WRITE_BYTES)
         cli_warn("no run wrote 8 MiB at a time, so this is the speed of the largest writes");
     printf("%.0f\n", summary->io_speed_bytes);
     return 0;

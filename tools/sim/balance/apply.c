@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "sim/balance/keys.h"
 #include "sim/balance/nodes.h"
-#include "sim/balance/split_trial.h"
 
 static void reassign(sim_store *store, sim_store_region *region, bool moves,
                      const kvsched_order *order)
@@ -27,7 +27,7 @@ static uint64_t key_by_load(sim_store *store, sim_key_range keys, const kvsched_
     kvsched_split split = {.verdict = KVSCHED_SPLIT_FEW_REQUESTS};
     uint64_t end_ns;
     kvsched_splitter_options_init(&options, sizeof options);
-    options.max_key_bytes = 8;
+    options.max_key_bytes = SIM_KEY_BYTES;
     options.seed = sim_random_bits(&store->requests);
     if (!kvsched_splitter_create(&options, &splitter, &store->error) &&
         !kvsched_splitter_start(splitter, order->region, order->dimension, order->share, 0, &end_ns,

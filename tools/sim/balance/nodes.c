@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/balance/split_trial.h"
+#include "sim/balance/keys.h"
 
 /* A late heartbeat takes up to this much longer, so that later ones overtake it. */
 #define MAX_EXTRA_DELAY_S 45.0
@@ -26,7 +26,7 @@ void sim_region_charge(sim_store *store, sim_store_region *region)
 static void register_with(sim_store *store, sim_store_region *region, uint32_t slot)
 {
     kvsched_monitor *monitor = sim_store_node_of(store, region->now.replicas[slot])->monitor;
-    unsigned char first[8], end[8];
+    unsigned char first[SIM_KEY_BYTES], end[SIM_KEY_BYTES];
     sim_key_write(first, region->keys.first);
     sim_key_write(end, region->keys.end);
     region->meters[slot] = NULL;

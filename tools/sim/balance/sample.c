@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "sim/balance/keys.h"
 #include "sim/balance/store.h"
 
 /* The CPU of a write in reads, as the Libra paper measured it. */
@@ -13,12 +14,6 @@ enum {
     MEAN_MIB = 96,
     SPREAD_MIB = 32
 };
-
-/* Mixgraph's two-term exponential, with the parameters that the Libra paper takes from it. */
-static double mixgraph_hotness(double x)
-{
-    return 14.18 * exp(-2.917 * x) + 0.0164 * exp(-0.08082 * x);
-}
 
 static void place(const sim_sample *sample, kvsched_region *region, sim_random *random)
 {
@@ -42,7 +37,7 @@ static void load(const sim_sample *sample, kvsched_region *region, sim_random *r
     region->size_bytes = MEAN_MIB << 20;
     if (!sample->even) {
         double x = 30 * sim_random_uniform(random);
-        requests *= mixgraph_hotness(x);
+        requests *= sim_mixgraph_hotness(x);
         requests *= sim_random_log_normal(random, 1, 1);
         write_share = sim_random_uniform(random);
         /* Pareto, with shape 4 and the same mean. */

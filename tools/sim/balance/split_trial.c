@@ -3,41 +3,29 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "sim/balance/keys.h"
 #include "sim/random.h"
 
 enum {
     KEYS = 30000,
     RANGES = 30,
-    LONGEST_SCAN = 100
+    MAX_SCAN_KEYS = 100
 };
-#define WRITE_SHARE 0.3
+#define WRITE_SHARE 0.3    /* our choice */
+#define ZIPF_EXPONENT 0.99 /* YCSB's default */
 
 /* Running sums: entry k covers the keys before k. */
 typedef struct key_space {
-    double odds[KEYS + 1], bytes[KEYS + 1], load[KEYS + 1];
+    double probability[KEYS + 1], bytes[KEYS + 1], load[KEYS + 1];
 } key_space;
-
-void sim_key_write(unsigned char *key, uint64_t number)
-{
-    for (int i = 7; i >= 0; i--, number >>= 8)
-        key[i] = (unsigned char)number;
-}
-
-uint64_t sim_key_read(const unsigned char *key)
-{
-    uint64_t number = 0;
-    for (int i = 0; i < 8; i++)
-        number = number << 8 | key[i];
-    return number;
-}
 
 static void shuffle(sim_random *random, double *values, size_t count)
 {
     for (size_t i = count - 1; i > 0; i--) {
         size_t j = sim_random_below(random, i + 1);
-        double held = values[i];
+        double swapped = values[i];
         values[i] = values[j];
-        values[j] = held;
+        values[j] = swapped;
     }
 }
 
@@ -45,18 +33,18 @@ static void draw_keys(key_space *keys, sim_key_skew skew, sim_random *random)
 {
     double hotness[RANGES];
     for (int x = 1; x <= RANGES; x++)
-        hotness[x - 1] = 14.18 * exp(-2.917 * x) + 0.0164 * exp(-0.08082 * x);
+        hotness[x - 1] = sim_mixgraph_hotness(x);
     shuffle(random, hotness, RANGES);
     for (int k = 0; k < KEYS; k++)
-        keys->odds[k + 1] = skew == SIM_KEYS_ZIPF ? pow(k + 1, -0.99)
-                                                  : hotness[k / (KEYS / RANGES)] *
-                                                        sim_random_log_normal(random, 1, 1);
+        keys->probability[k + 1] = skew == SIM_KEYS_ZIPF ? pow(k + 1, -ZIPF_EXPONENT)
+                                                         : hotness[k / (KEYS / RANGES)] *
+                                                               sim_random_log_normal(random, 1, 1);
     if (skew == SIM_KEYS_ZIPF)
-        shuffle(random, keys->odds + 1, KEYS);
+        shuffle(random, keys->probability + 1, KEYS);
     for (int k = 0; k < KEYS; k++) {
         /* Mixgraph's generalised Pareto value sizes, scaled to the Libra paper's mean of 1 KB. */
         double size = 750 * (pow(sim_random_uniform(random), -0.25) - 1) / 0.25;
-        keys->odds[k + 1] += keys->odds[k];
+        keys->probability[k + 1] += keys->probability[k];
         keys->bytes[k + 1] = keys->bytes[k] + ceil(size);
     }
 }
@@ -80,28 +68,30 @@ static void sum_true_load(key_space *keys, const sim_split_trial *trial)
 {
     double scans = trial->skew == SIM_KEYS_SCANS ? (1 - WRITE_SHARE) / 2 : 0;
     for (size_t k = 0; k < KEYS; k++) {
-        double odds = keys->odds[k + 1] - keys->odds[k], touches = (1 - scans) * odds;
-        for (size_t back = 0; scans > 0 && back < LONGEST_SCAN && back <= k; back++)
-            touches += scans * (keys->odds[k - back + 1] - keys->odds[k - back]) *
-                       (1 - (double)back / LONGEST_SCAN);
+        double probability = keys->probability[k + 1] - keys->probability[k],
+               touches = (1 - scans) * probability;
+        for (size_t back = 0; scans > 0 && back < MAX_SCAN_KEYS && back <= k; back++)
+            touches += scans * (keys->probability[k - back + 1] - keys->probability[k - back]) *
+                       (1 - (double)back / MAX_SCAN_KEYS);
         double io = touches * (keys->bytes[k + 1] - keys->bytes[k]);
-        keys->load[k + 1] = keys->load[k] + (trial->dimension == KVSCHED_DIMENSION_IO ? io : odds);
+        keys->load[k + 1] =
+            keys->load[k] + (trial->dimension == KVSCHED_DIMENSION_IO ? io : probability);
     }
 }
 
 static void send_request(kvsched_splitter *splitter, const key_space *keys, sim_key_skew skew,
                          sim_random *random)
 {
-    size_t first = find_share(keys->odds, sim_random_uniform(random)) - 1, end = first + 1;
+    size_t first = find_share(keys->probability, sim_random_uniform(random)) - 1, end = first + 1;
     kvsched_access access = KVSCHED_ACCESS_READ;
     if (sim_random_uniform(random) < WRITE_SHARE) {
         access = KVSCHED_ACCESS_WRITE;
     } else if (skew == SIM_KEYS_SCANS && sim_random_below(random, 2)) {
         access = KVSCHED_ACCESS_SCAN;
-        end += sim_random_below(random, LONGEST_SCAN);
+        end += sim_random_below(random, MAX_SCAN_KEYS);
         end = end < KEYS ? end : KEYS;
     }
-    unsigned char key[8], end_key[8];
+    unsigned char key[SIM_KEY_BYTES], end_key[SIM_KEY_BYTES];
     sim_key_write(key, first);
     sim_key_write(end_key, end);
     kvsched_splitter_record(splitter, 1, access, key, sizeof key, end_key, sizeof end_key,

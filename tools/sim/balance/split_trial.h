@@ -27,8 +27,4 @@ typedef struct sim_split_errors {
 
 kvsched_status sim_split_trial_run(const sim_split_trial *trial, sim_split_errors *errors);
 
-/* Writes a number as a key of 8 bytes that sorts as the number does, and reads it back. */
-void sim_key_write(unsigned char *key, uint64_t number);
-uint64_t sim_key_read(const unsigned char *key);
-
 #endif

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/balance/split_trial.h"
+#include "sim/balance/keys.h"
 
 enum {
     SLICE_KEYS = SIM_SEGMENT_KEYS / SIM_SEGMENT_SLICES
@@ -78,9 +78,10 @@ void sim_workload_measure(const sim_workload *workload, sim_key_range keys, kvsc
 void sim_workload_shuffle(sim_workload *workload, sim_random *random)
 {
     for (size_t left = workload->count; left > 1; left--) {
-        sim_segment *chosen = &workload->segments[sim_random_below(random, left)], held = *chosen;
+        sim_segment *chosen = &workload->segments[sim_random_below(random, left)],
+                    swapped = *chosen;
         *chosen = workload->segments[left - 1];
-        workload->segments[left - 1] = held;
+        workload->segments[left - 1] = swapped;
     }
 }
 
@@ -121,7 +122,7 @@ bool sim_workload_send(const sim_workload *workload, sim_key_range keys, size_t 
         cumulative[used] = (cumulative_load){piece, load};
     }
     for (uint64_t i = 0; i < count && load > 0; i++) {
-        unsigned char key[8];
+        unsigned char key[SIM_KEY_BYTES];
         sim_key_write(key, draw_key(cumulative, used, random));
         kvsched_splitter_record(splitter, region, KVSCHED_ACCESS_READ, key, sizeof key, NULL, 0, 1);
     }
