@@ -161,7 +161,8 @@ static void begin_period(kvsched_monitor *monitor, int layer, const kvsched_usag
     uint64_t interval_ns = monitor->node.interval_ns[layer];
     /* A call that is a little late keeps the schedule, so that heartbeats don't drift. */
     bool on_time = monitor->started && now_ns - period->due_ns < interval_ns / 2;
-    *period = (kvs_period){now_ns, (on_time ? period->due_ns : now_ns) + interval_ns, *usage, {0}};
+    *period = (kvs_period){
+        now_ns, kvs_time_add(on_time ? period->due_ns : now_ns, interval_ns), *usage, {0}};
 }
 
 static void start_clock(kvsched_monitor *monitor, const kvsched_usage *usage, uint64_t now_ns)

@@ -232,3 +232,76 @@ TEST(a_range_is_reported_by_the_hash_of_the_format)
     ck_assert_uint_eq(stats.regions, 1);
     kvsched_monitor_destroy(monitor);
 }
+
+TEST(a_deadline_past_the_end_of_time_never_comes)
+{
+    inbox in = {0};
+    uint64_t next_ns;
+    kvsched_monitor *monitor = start(NULL, NULL, 0, NULL);
+    ASSERT_OK(
+        kvsched_monitor_run(monitor, KVSCHED_NEVER - SECOND, NULL, receive, &in, &next_ns, NULL));
+    ck_assert_uint_eq(next_ns, KVSCHED_NEVER);
+    kvsched_monitor_destroy(monitor);
+}
+
+TEST(nothing_is_taken_before_the_node_is_described)
+{
+    kvsched_monitor *monitor;
+    kvsched_region region = region_of(1);
+    uint64_t next_ns;
+    region.replicas[0] = 0;
+    ASSERT_OK(kvsched_monitor_create(NULL, &monitor, NULL));
+    ck_assert_int_eq(kvsched_monitor_set_region(monitor, &region, 1, 0, NULL, NULL),
+                     KVSCHED_REFUSED);
+    ck_assert_int_eq(kvsched_monitor_run(monitor, 0, NULL, refuse, NULL, &next_ns, NULL),
+                     KVSCHED_REFUSED);
+    ck_assert_uint_eq(next_ns, KVSCHED_NEVER);
+    kvsched_monitor_destroy(monitor);
+}
+
+TEST(a_description_that_a_heartbeat_could_not_carry_is_rejected)
+{
+    char label[KVS_MAX_LABEL_BYTES + 2] = "";
+    memset(label, 'x', sizeof label - 1);
+    const kvsched_node nodes[] = {
+        {sizeof *nodes, 8},
+        {sizeof *nodes, 7, .state = KVSCHED_NODE_DOWN + 1},
+        {sizeof *nodes, 7, .speed = INFINITY},
+        {sizeof *nodes, 7, .zone = label},
+        {sizeof *nodes, 7, .host = label},
+    };
+    kvsched_monitor *monitor = start(NULL, NULL, 0, NULL);
+    for (int i = 0; i < COUNT(nodes); i++)
+        ck_assert_int_eq(kvsched_monitor_set_node(monitor, &nodes[i], 2, NULL), KVSCHED_INVALID);
+    kvsched_region region = region_of(1);
+    kvsched_error error;
+    region.replicas[2] = 8;
+    ck_assert(kvsched_monitor_set_region(monitor, &region, 1, 0, NULL, &error));
+    ASSERT_CONTAINS(error.message, "names node 8 twice");
+    region.replica_count = KVSCHED_MAX_REPLICAS + 1;
+    ck_assert(kvsched_monitor_set_region(monitor, &region, 1, 0, NULL, &error));
+    ASSERT_CONTAINS(error.message, "has over 16 nodes");
+    inbox in = run_at(monitor, 10, NULL);
+    ASSERT(!in.region_reports && in.node.speed == 3 && !strcmp(in.node.zone, "east"));
+    kvsched_monitor_destroy(monitor);
+}
+
+/* Pinned, unsplittable, a new epoch, and a new leader. */
+TEST_EACH(a_cold_region_that_changes_is_reported_at_once_and_several_times, 4)
+{
+    kvsched_region region = region_of(1);
+    kvsched_monitor *monitor = start("refresh_beats", "1000", 1, (kvsched_meter *[4]){0});
+    unsigned reports = 0;
+    for (uint64_t beat = 1; beat <= 20; beat++) {
+        if (beat == 11) {
+            region.pinned = _i == 0;
+            region.unsplittable = _i == 1;
+            region.leader = _i == 3 ? 8 : 7;
+            ASSERT_OK(kvsched_monitor_set_region(monitor, &region, 5 + (_i == 2), 100 * SECOND,
+                                                 NULL, NULL));
+        }
+        reports = reports << 1 | run_at(monitor, 10 * beat, NULL).region_reports;
+    }
+    ck_assert_uint_eq(reports, 0b11111100001111110000);
+    kvsched_monitor_destroy(monitor);
+}
