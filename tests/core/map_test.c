@@ -23,3 +23,13 @@ TEST_EACH(agrees_with_an_array_through_puts_and_removals, 4)
     }
     kvs_map_free(&map, NULL);
 }
+
+TEST(putting_an_id_with_no_room_reserved_fails_an_assertion)
+{
+    kvs_map map = {0};
+    ASSERT(kvs_map_reserve(&map, NULL, 6));
+    for (uint32_t id = 0; id < 6; id++)
+        kvs_map_put(&map, id, id);
+    ASSERT_ABORTS(kvs_map_put(&map, 6, 6), "max_count");
+    kvs_map_free(&map, NULL);
+}

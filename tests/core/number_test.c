@@ -23,3 +23,32 @@ TEST(sizes_take_binary_and_decimal_units)
     ck_assert(!kvs_parse_bytes("16EiB", &bytes) && !kvs_parse_bytes("-1", &bytes));
     ck_assert(!kvs_parse_bytes("", &bytes) && !kvs_parse_bytes("MiB", &bytes));
 }
+
+TEST(a_real_may_have_64_digits_and_no_more)
+{
+    char text[200] = "0.";
+    double real;
+    memset(text + 2, '5', 63);
+    ck_assert(kvs_parse_real(text, &real) && real == 5.0 / 9);
+    /* Cut to fit, this would lose its exponent and read as a huge number. */
+    memset(text + 2, '5', 150);
+    ck_assert(!kvs_parse_real(text, &real));
+    text[2 + 64] = '\0';
+    ck_assert(!kvs_parse_real(text, &real));
+}
+
+static const char *const not_reals[] = {"",      ".",       "-",        "e5",  "1e",  "1 ",
+                                        "1e999", "0e10000", "1e-10000", "inf", "0x10"};
+
+TEST_EACH(text_that_is_no_finite_decimal_number_is_rejected, COUNT(not_reals))
+{
+    double real;
+    ck_assert(!kvs_parse_real(not_reals[_i], &real));
+}
+
+TEST(a_real_may_have_a_sign_and_either_exponent_letter)
+{
+    double real;
+    ck_assert(kvs_parse_real("+.5E1", &real) && real == 5);
+    ck_assert(kvs_parse_real("-25.e-2", &real) && real == -0.25);
+}

@@ -72,3 +72,38 @@ TEST(a_newer_caller_is_refused_only_when_it_sets_a_newer_field)
     ck_assert_int_eq(kvs_options_load(&ours.base, sizeof ours, sample_table, base, NULL),
                      KVSCHED_UNSUPPORTED);
 }
+
+TEST(setting_with_a_null_argument_is_an_error)
+{
+    sample_options options = sample_defaults();
+    ck_assert_int_eq(kvsched_options_set(NULL, "count", "4", NULL), KVSCHED_INVALID);
+    ck_assert_int_eq(kvsched_options_set(&options.base, NULL, "4", NULL), KVSCHED_INVALID);
+    ck_assert_int_eq(kvsched_options_set(&options.base, "count", NULL, NULL), KVSCHED_INVALID);
+    ck_assert_uint_eq(options.count, 3);
+}
+
+TEST(only_counts_and_sizes_may_be_unlimited)
+{
+    sample_options options = sample_defaults();
+    ASSERT_OK(kvsched_options_set(&options.base, "max_size", "unlimited", NULL));
+    ck_assert_uint_eq(options.size_bytes, UINT64_MAX);
+    ck_assert_int_eq(kvsched_options_set(&options.base, "wait", "unlimited", NULL),
+                     KVSCHED_INVALID);
+}
+
+TEST(an_older_caller_cannot_set_a_field_that_its_struct_lacks)
+{
+    sample_options theirs = {.share = 9};
+    kvsched_options_init(&theirs.base, offsetof(sample_options, share), sample_table);
+    ck_assert_int_eq(kvsched_options_set(&theirs.base, "share", "0.5", NULL), KVSCHED_NOT_FOUND);
+    ck_assert_double_eq(theirs.share, 9);
+}
+
+TEST(a_choice_with_a_default_may_not_be_null)
+{
+    sample_options theirs = sample_defaults(), ours;
+    kvsched_error error;
+    theirs.colour = NULL;
+    ck_assert(kvs_options_load(&ours.base, sizeof ours, sample_table, &theirs.base, &error));
+    ASSERT_CONTAINS(error.message, "colour: \"\" is not one of red, blue");
+}
