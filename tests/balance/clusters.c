@@ -42,19 +42,38 @@ kvsched_plan_options test_plan_options(const char *policy)
     return options;
 }
 
-typedef struct recipe {
+static bool always_has_work(void *context, const kvsched_cluster *cluster,
+                            const kvsched_plan_options *options)
+{
+    (void)context, (void)cluster, (void)options;
+    return true;
+}
+
+kvsched_plan *test_custom_plan(const kvsched_cluster *cluster, test_planner_fn *planner,
+                               void *context)
+{
+    kvsched_planner custom = {sizeof custom, "own", planner, always_has_work, context};
+    kvsched_plan_options options;
+    kvsched_plan *plan;
+    kvsched_plan_options_init(&options, sizeof options);
+    options.custom_policy = &custom;
+    ASSERT_OK(kvsched_plan_create(cluster, &options, &plan, NULL));
+    return plan;
+}
+
+typedef struct cluster_shape {
     sim_random random;
     unsigned dims, nodes, regions, replicas;
     uint64_t first_id;
-    bool unequal, zoned, hosted, small_disks, troubled, whole;
-} recipe;
+    bool unequal, zoned, hosted, small_disks, with_faults, mostly_unsplittable;
+} cluster_shape;
 
-static bool one_in(recipe *r, unsigned odds)
+static bool one_in(cluster_shape *r, unsigned odds)
 {
     return sim_random_below(&r->random, odds) == 0;
 }
 
-static kvsched_node random_node(recipe *r, unsigned n)
+static kvsched_node random_node(cluster_shape *r, unsigned n)
 {
     static const char *const names[] = {"a", "b", "c", "d", "e", "f"};
     kvsched_node node = {sizeof node, r->first_id + n};
@@ -65,13 +84,13 @@ static kvsched_node random_node(recipe *r, unsigned n)
     node.host = r->hosted ? names[n / 2] : NULL;
     if (r->small_disks && one_in(r, 2))
         node.disk_bytes = 100 * TEST_MIB * r->regions * r->replicas / r->nodes;
-    if (r->troubled && n && one_in(r, 4))
+    if (r->with_faults && n && one_in(r, 4))
         node.state = one_in(r, 3) ? KVSCHED_NODE_DOWN : KVSCHED_NODE_DRAINING;
-    node.never_leads = r->troubled && one_in(r, 6);
+    node.never_leads = r->with_faults && one_in(r, 6);
     return node;
 }
 
-static kvsched_region random_region(recipe *r, unsigned index)
+static kvsched_region random_region(cluster_shape *r, unsigned index)
 {
     kvsched_region region = {sizeof region, r->first_id + index,
                              sim_random_below(&r->random, 160) * TEST_MIB};
@@ -84,20 +103,21 @@ static kvsched_region random_region(recipe *r, unsigned index)
         region.leader_load[dim] = sim_random_log_normal(&r->random, 100, 300);
         region.follower_load[dim] = region.leader_load[dim] * 1.1 * sim_random_uniform(&r->random);
     }
-    region.unsplittable = r->whole && !one_in(r, 5);
-    region.pinned = r->troubled && one_in(r, 20);
+    region.unsplittable = r->mostly_unsplittable && !one_in(r, 5);
+    region.pinned = r->with_faults && one_in(r, 20);
     return region;
 }
 
 kvsched_cluster *test_random_cluster(uint64_t seed)
 {
     static const char *const dimensions[] = {"cpu", "io", "network", "memory"};
-    recipe r = {sim_random_start(seed, 0), .dims = 1 + seed % 4};
+    cluster_shape r = {sim_random_start(seed, 0), .dims = 1 + seed % 4};
     r.nodes = 4 + sim_random_below(&r.random, 8);
     r.regions = 10 + sim_random_below(&r.random, 100);
     r.replicas = 1 + sim_random_below(&r.random, 4);
     r.first_id = one_in(&r, 3) ? UINT64_MAX - r.regions - r.nodes : 0;
-    bool *features[] = {&r.unequal, &r.zoned, &r.hosted, &r.small_disks, &r.troubled, &r.whole};
+    bool *features[] = {&r.unequal,     &r.zoned,       &r.hosted,
+                        &r.small_disks, &r.with_faults, &r.mostly_unsplittable};
     for (int i = 0; i < COUNT(features); i++)
         *features[i] = one_in(&r, 3);
 

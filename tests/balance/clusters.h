@@ -9,8 +9,8 @@
 /* Nodes 1 to `count`, each as `adjust` leaves it if that is given, in two dimensions. */
 kvsched_cluster *test_cluster(unsigned count, void (*adjust)(kvsched_node *node));
 
-/* A region of 64 MiB. `replicas` has a digit for each node, the leader's first. Followers bear half
- * of `cpu` and all of `io`. */
+/* A region of 64 MiB. `replicas` has a digit for each node, the leader's first. Followers carry
+ * half of `cpu` and all of `io`. */
 kvsched_region test_region(uint64_t id, const char *replicas, double cpu, double io);
 void test_add_region(kvsched_cluster *cluster, kvsched_region region);
 
@@ -19,6 +19,13 @@ void test_add_region(kvsched_cluster *cluster, kvsched_region region);
 kvsched_cluster *test_random_cluster(uint64_t seed);
 
 kvsched_plan_options test_plan_options(const char *policy);
+
+typedef kvsched_status test_planner_fn(void *context, kvsched_plan *plan,
+                                       const kvsched_plan_options *options, kvsched_error *error);
+
+/* Runs `planner` as a host's own, with the default options, even if the cluster is in balance. */
+kvsched_plan *test_custom_plan(const kvsched_cluster *cluster, test_planner_fn *planner,
+                               void *context);
 
 typedef struct test_outcome {
     kvsched_plan_summary summary;

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "balance/cluster/cluster.h"
+#include "balance/cluster/invariants.h"
 #include "balance/cluster/load.h"
 #include "core/error.h"
 #include "core/sized.h"
@@ -70,12 +71,10 @@ static kvs_node make_node(const kvsched_cluster *cluster, const kvsched_node *gi
     return node;
 }
 
-kvsched_status kvsched_cluster_add_node(kvsched_cluster *cluster, const kvsched_node *node,
-                                        kvsched_error *error)
+static kvsched_status append_node(kvsched_cluster *cluster, const kvsched_node *node,
+                                  kvsched_error *error)
 {
     kvsched_node given;
-    if (!cluster)
-        return KVS_INVALID(error, "cluster is NULL");
     KVS_TRY(kvs_sized_read(&given, sizeof given, node, "node", error));
     kvsched_status status = check_node(cluster, &given, error);
     if (status != KVSCHED_OK) {
@@ -101,6 +100,16 @@ kvsched_status kvsched_cluster_add_node(kvsched_cluster *cluster, const kvsched_
         cluster->total_capacity[dim] += made.spec.capacity[dim];
     update_fair_shares(cluster);
     return KVSCHED_OK;
+}
+
+kvsched_status kvsched_cluster_add_node(kvsched_cluster *cluster, const kvsched_node *node,
+                                        kvsched_error *error)
+{
+    if (!cluster)
+        return KVS_INVALID(error, "cluster is NULL");
+    kvsched_status status = append_node(cluster, node, error);
+    KVS_CHECK(kvs_cluster_check_growth(cluster));
+    return status;
 }
 
 static kvsched_status resolve_replicas(const kvsched_cluster *cluster, const kvsched_region *given,
@@ -162,13 +171,11 @@ static void add_to_totals(kvsched_cluster *cluster, const kvs_region *region)
         cluster->highest_region_id = region->id;
 }
 
-kvsched_status kvsched_cluster_add_region(kvsched_cluster *cluster, const kvsched_region *region,
-                                          kvsched_error *error)
+static kvsched_status append_region(kvsched_cluster *cluster, const kvsched_region *region,
+                                    kvsched_error *error)
 {
     kvsched_region given;
     kvs_region made;
-    if (!cluster)
-        return KVS_INVALID(error, "cluster is NULL");
     KVS_TRY(kvs_sized_read(&given, sizeof given, region, "region", error));
     kvsched_status status = make_region(cluster, &given, &made, error);
     if (status != KVSCHED_OK) {
@@ -183,4 +190,14 @@ kvsched_status kvsched_cluster_add_region(kvsched_cluster *cluster, const kvsche
     kvs_cluster_account(cluster, &made, 1);
     add_to_totals(cluster, &made);
     return KVSCHED_OK;
+}
+
+kvsched_status kvsched_cluster_add_region(kvsched_cluster *cluster, const kvsched_region *region,
+                                          kvsched_error *error)
+{
+    if (!cluster)
+        return KVS_INVALID(error, "cluster is NULL");
+    kvsched_status status = append_region(cluster, region, error);
+    KVS_CHECK(kvs_cluster_check_growth(cluster));
+    return status;
 }

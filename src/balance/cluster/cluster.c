@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "balance/cluster/invariants.h"
 #include "core/error.h"
 #include "core/options.h"
 
@@ -50,11 +51,13 @@ kvsched_status kvsched_cluster_create(const kvsched_cluster_options *options,
     made->quoted_ids_from = (uint64_t)INT64_MAX + 1; /* past what jansson reads as an integer */
     kvsched_status status =
         name_dimensions(made, ours.dimensions[0] ? ours.dimensions : default_names, error);
-    if (status == KVSCHED_OK)
-        *cluster = made;
-    else
+    if (status != KVSCHED_OK) {
         kvsched_cluster_destroy(made);
-    return status;
+        return status;
+    }
+    KVS_CHECK(kvs_cluster_check(made));
+    *cluster = made;
+    return KVSCHED_OK;
 }
 
 void kvsched_cluster_destroy(kvsched_cluster *cluster)

@@ -7,8 +7,11 @@
 static kvsched_status copy_contents(kvsched_cluster *copy, const kvsched_cluster *cluster,
                                     kvsched_error *error)
 {
-    for (size_t n = 0; n < cluster->nodes.count; n++) {
+    for (size_t n = 0; n < cluster->nodes.count; n++)
         KVS_TRY(kvsched_cluster_add_node(copy, &cluster->nodes.items[n].spec, error));
+    /* The nodes get their sums only now, because adding a node checks the sums against the regions.
+     */
+    for (size_t n = 0; n < cluster->nodes.count; n++) {
         kvsched_node own_strings = copy->nodes.items[n].spec;
         copy->nodes.items[n] = cluster->nodes.items[n];
         copy->nodes.items[n].spec = own_strings;

@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "balance/plan/causes.h"
+#include "balance/plan/invariants.h"
 #include "balance/plan/plan.h"
 #include "balance/plan/rules.h"
 #include "balance/plan/undo_log.h"
@@ -50,16 +51,24 @@ static kvsched_status add_action(kvsched_plan *plan, const kvsched_action *actio
     return KVSCHED_OK;
 }
 
-kvsched_status kvsched_plan_add(kvsched_plan *plan, kvsched_action *action, kvsched_error *error)
+static kvsched_status add_and_report(kvsched_plan *plan, kvsched_action *action,
+                                     kvsched_error *error)
 {
     kvsched_action given;
-    if (!plan || plan->finished)
-        return KVS_INVALID(error, "only a running planner may add to a plan");
     KVS_TRY(kvs_sized_read(&given, sizeof given, action, "action", error));
     kvsched_status status = add_action(plan, &given, error);
     if (status == KVSCHED_OK)
         kvsched_plan_action(plan, plan->records.count - 1, action, action->struct_size);
     else
         kvs_error_locate(error, "region %" PRIu64, given.region);
+    return status;
+}
+
+kvsched_status kvsched_plan_add(kvsched_plan *plan, kvsched_action *action, kvsched_error *error)
+{
+    if (!plan || plan->finished)
+        return KVS_INVALID(error, "only a running planner may add to a plan");
+    kvsched_status status = add_and_report(plan, action, error);
+    KVS_CHECK(kvs_plan_check(plan));
     return status;
 }

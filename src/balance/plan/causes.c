@@ -1,5 +1,7 @@
 #include "balance/plan/causes.h"
 
+#include "core/check.h"
+
 static const char *const cause_words[KVS_CAUSE_COUNT][2] = {
     [KVSCHED_CAUSE_NO_GAIN] = {"no_gain", "could move, but the planner found no step worth taking"},
     [KVSCHED_CAUSE_BUDGET] = {"budget", "can't move within the budget"},
@@ -16,10 +18,12 @@ static const char *const cause_words[KVS_CAUSE_COUNT][2] = {
 
 const char *kvs_cause_name(kvsched_cause cause)
 {
+    assert((unsigned)cause < KVS_CAUSE_COUNT);
     return cause_words[cause][0];
 }
 
 const char *kvs_cause_text(kvsched_cause cause)
 {
+    assert((unsigned)cause < KVS_CAUSE_COUNT);
     return cause_words[cause][1];
 }

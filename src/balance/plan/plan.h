@@ -21,6 +21,13 @@ typedef struct kvs_plan_totals {
     double bytes; /* copied by the moves */
 } kvs_plan_totals;
 
+/* Invariants:
+ * - Applying the records' steps in order to the host's cluster gives `cluster`. Each record's
+ *   `before` is its region at its turn, and the i-th split makes the i-th region past the host's.
+ * - Each step was legal at its turn, and together they are within the budget.
+ * - `totals` are the sums over the records.
+ * - `last_incoming` and `previous_incoming` link exactly each node's incoming steps, latest first.
+ * - Each blocker's node is draining or over the tolerance. */
 struct kvsched_plan {
     kvsched_allocator allocator;
     kvsched_plan_options options;

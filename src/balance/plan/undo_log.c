@@ -1,6 +1,7 @@
 #include "balance/plan/undo_log.h"
 
 #include "balance/cluster/load.h"
+#include "core/check.h"
 
 static void count_step(kvs_plan_totals *totals, const kvs_step_record *record, int sign)
 {
@@ -35,6 +36,7 @@ static uint32_t split_off(kvsched_plan *plan, kvs_region *region, double share)
 kvsched_status kvs_plan_push(kvsched_plan *plan, kvs_step step)
 {
     kvsched_cluster *cluster = plan->cluster;
+    assert(step.region < cluster->regions.count);
     if (!KVS_RESERVE(&plan->allocator, plan->records, 1))
         return KVSCHED_NO_MEMORY;
     if (step.op == KVSCHED_SPLIT &&
@@ -63,6 +65,7 @@ kvsched_status kvs_plan_push(kvsched_plan *plan, kvs_step step)
 void kvs_plan_rollback(kvsched_plan *plan, size_t count)
 {
     kvsched_cluster *cluster = plan->cluster;
+    assert(count <= plan->records.count);
     while (plan->records.count > count) {
         const kvs_step_record *record = &plan->records.items[--plan->records.count];
         kvs_region *region = kvs_plan_region(plan, record->step.region);

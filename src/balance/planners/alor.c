@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 #include "balance/cluster/load.h"
+#include "balance/plan/invariants.h"
 #include "balance/plan/replica_index.h"
 #include "balance/plan/rules.h"
 #include "balance/plan/undo_log.h"
@@ -196,6 +197,7 @@ static kvsched_status move_data(kvsched_plan *plan, bool direct)
         status = next ? move_replicas_once(&l, &replica_index, next, direct) : KVSCHED_NO_MEMORY;
     kvs_replica_index_free(&replica_index);
     kvs_free(&plan->allocator, next);
+    KVS_CHECK(kvs_plan_check(plan));
     return status;
 }
 
@@ -262,6 +264,7 @@ static kvsched_status move_leaders(kvsched_plan *plan)
     for (size_t i = 0; i < count && status == KVSCHED_OK; i++)
         status = transfer(&l, queue[i].region);
     kvs_free(&plan->allocator, queue);
+    KVS_CHECK(kvs_plan_check(plan));
     return status;
 }
 

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "balance/cluster/load.h"
+#include "balance/plan/invariants.h"
 #include "balance/plan/replica_index.h"
 #include "balance/plan/rules.h"
 #include "balance/plan/undo_log.h"
@@ -321,6 +322,7 @@ static kvsched_status schedule(libra *l)
             KVS_TRY(fill_queue(l, first_part));
             KVS_TRY(drain_source(l));
         }
+    KVS_CHECK(kvs_plan_check(plan));
     return serve_sources(l, first_part);
 }
 

@@ -2,6 +2,7 @@
 
 #include "balance/cluster/load.h"
 #include "balance/plan/blockers.h"
+#include "balance/plan/invariants.h"
 #include "balance/plan/plan.h"
 #include "balance/plan/reasons.h"
 #include "balance/planners/options.h"
@@ -51,7 +52,9 @@ kvsched_status kvsched_plan_create(const kvsched_cluster *cluster,
         return KVS_INVALID(error, "no node is up, so there is nowhere to put the load");
     kvsched_plan *made;
     KVS_TRY(kvs_plan_create_empty(cluster, &ours, &made, error));
+    KVS_CHECK(kvs_plan_check(made));
     kvsched_status status = run_planner(made, &planner, error);
+    KVS_CHECK(kvs_plan_check(made));
     if (status == KVSCHED_OK)
         *plan = made;
     else

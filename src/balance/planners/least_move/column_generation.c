@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "balance/cluster/load.h"
+#include "balance/plan/invariants.h"
 #include "balance/plan/replica_index.h"
 #include "balance/plan/rules.h"
 #include "balance/plan/undo_log.h"
@@ -273,6 +274,7 @@ static kvsched_status run_program(program *p, bool *listed, double work)
     for (size_t group = 0; group < p->simplex.groups; group++)
         p->goals.items[group].placement = p->simplex.keys[group].placement;
     KVS_TRY(kvs_order_steps(search, &p->goals));
+    KVS_CHECK(kvs_plan_check(search->plan));
     return kvs_greedy_complete(search);
 }
 

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "balance/cluster/load.h"
+#include "balance/plan/invariants.h"
 #include "balance/plan/replica_index.h"
 #include "balance/plan/undo_log.h"
 #include "balance/planners/least_move/column_generation.h"
@@ -61,16 +62,21 @@ static kvsched_status run_stages(least_move *p, kvs_saved_plan *saved, double sh
 {
     kvs_search *search = &p->search;
     double effort = share * search->plan->options.effort;
+    assert(search->jitter == 0 && search->tabu_region == KVS_ABSENT);
     kvs_plan_rollback(search->plan, 0);
     KVS_TRY(kvs_greedy_complete(search));
+    KVS_CHECK(kvs_plan_check(search->plan));
     KVS_TRY(kvs_save_plan(search, saved));
     report_progress(p);
     if (effort > 0) {
         KVS_TRY(kvs_column_generation(search, effort * COLUMN_GENERATION_WORK));
+        KVS_CHECK(kvs_plan_check(search->plan));
         KVS_TRY(kvs_save_plan_unless_worse(search, saved));
         report_progress(p);
     }
-    return kvs_local_search(search, saved, effort * LOCAL_SEARCH_WORK);
+    KVS_TRY(kvs_local_search(search, saved, effort * LOCAL_SEARCH_WORK));
+    KVS_CHECK(kvs_plan_check(search->plan));
+    return KVSCHED_OK;
 }
 
 /* Restores a saved plan, and extends it with what is left of the budget. */

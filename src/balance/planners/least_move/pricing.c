@@ -6,6 +6,7 @@
 #include "balance/plan/rules.h"
 #include "balance/planners/least_move/objective.h"
 #include "balance/planners/least_move/placement.h"
+#include "core/check.h"
 
 /* A region that can be split is tried on a disk as if it were this many times smaller, because a
  * part may fit where the whole doesn't. The disks' rows keep the sum of the parts in bounds. The
@@ -149,6 +150,7 @@ kvs_placement kvs_cheapest_placement(const kvs_pricing *pricing, uint32_t index)
 {
     const kvsched_plan *plan = pricing->search->plan;
     const kvs_region *region = kvs_plan_region(plan, index);
+    assert(!plan->records.count);
     placement_search s = {pricing, region, index, *region, kvs_placement_of(region), 0};
     partial_placement all = placement_without(&s, -1);
     if (all.leader != region->leader &&
