@@ -49,10 +49,15 @@ static bool always_has_work(void *context, const kvsched_cluster *cluster,
     return true;
 }
 
+kvsched_planner test_custom_planner(test_planner_fn *planner, void *context)
+{
+    return (kvsched_planner){sizeof(kvsched_planner), "own", planner, always_has_work, context};
+}
+
 kvsched_plan *test_custom_plan(const kvsched_cluster *cluster, test_planner_fn *planner,
                                void *context)
 {
-    kvsched_planner custom = {sizeof custom, "own", planner, always_has_work, context};
+    kvsched_planner custom = test_custom_planner(planner, context);
     kvsched_plan_options options;
     kvsched_plan *plan;
     kvsched_plan_options_init(&options, sizeof options);

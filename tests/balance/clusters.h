@@ -23,7 +23,10 @@ kvsched_plan_options test_plan_options(const char *policy);
 typedef kvsched_status test_planner_fn(void *context, kvsched_plan *plan,
                                        const kvsched_plan_options *options, kvsched_error *error);
 
-/* Runs `planner` as a host's own, with the default options, even if the cluster is in balance. */
+/* A host's own planner, which runs even if the cluster is in balance. */
+kvsched_planner test_custom_planner(test_planner_fn *planner, void *context);
+
+/* Runs such a planner with the default options. */
 kvsched_plan *test_custom_plan(const kvsched_cluster *cluster, test_planner_fn *planner,
                                void *context);
 

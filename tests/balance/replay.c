@@ -6,7 +6,7 @@
 
 enum {
     DIMS = KVSCHED_MAX_DIMENSIONS,
-    MOST_NODES = 32
+    MAX_NODES = 128
 };
 
 typedef struct replay_node {
@@ -20,7 +20,7 @@ typedef struct replay_region {
 } replay_region;
 
 typedef struct replay {
-    replay_node nodes[MOST_NODES];
+    replay_node nodes[MAX_NODES];
     replay_region *regions;
     size_t node_count, region_count;
     double copied_bytes;
@@ -178,7 +178,7 @@ static void start(replay *r, const kvsched_cluster *cluster, size_t splits)
     kvsched_cluster_summarize(cluster, &summary, sizeof summary);
     *r = (replay){.node_count = summary.node_count, .region_count = summary.region_count};
     r->regions = calloc(r->region_count + splits + 1, sizeof *r->regions);
-    ASSERT(r->regions && r->node_count <= MOST_NODES);
+    ASSERT(r->regions && r->node_count <= MAX_NODES);
     for (size_t n = 0; n < r->node_count; n++)
         kvsched_cluster_node(cluster, n, &r->nodes[n].given, sizeof(kvsched_node));
     for (size_t i = 0; i < r->region_count; i++) {

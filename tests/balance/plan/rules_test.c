@@ -14,9 +14,7 @@ TEST_EACH(every_action_of_every_planner_is_legal, 60)
         kvsched_plan_summary s = outcome.summary;
         ck_assert(s.moves <= options.max_moves && s.copied_bytes <= options.max_bytes);
         ck_assert(options.split || !s.splits);
-        if (p == 0)
-            ck_assert((s.after > 0.05 + 1e-9 || outcome.draining_replicas) ==
-                      (s.blocker_count > 0));
+        ck_assert((s.after > 0.05 + 1e-9 || outcome.draining_replicas) == (s.blocker_count > 0));
     }
     kvsched_cluster_destroy(cluster);
 }
@@ -103,20 +101,5 @@ TEST(a_veto_holds_for_every_planner)
         ck_assert(asked && !node.replica_count);
         kvsched_plan_destroy(plan);
     }
-    kvsched_cluster_destroy(cluster);
-}
-
-static void all_draining(kvsched_node *node)
-{
-    node->state = KVSCHED_NODE_DRAINING;
-}
-
-TEST_EACH(a_cluster_with_no_up_node_is_refused, 2)
-{
-    kvsched_cluster *cluster = test_cluster(_i, all_draining);
-    kvsched_plan *plan;
-    kvsched_error error;
-    ck_assert_int_eq(kvsched_plan_create(cluster, NULL, &plan, &error), KVSCHED_INVALID);
-    ASSERT_CONTAINS(error.message, "up");
     kvsched_cluster_destroy(cluster);
 }

@@ -30,7 +30,7 @@ TEST(does_not_follow_the_curve_past_its_points)
     ck_assert_double_eq_tol(fit(2, 0.25e9), 4.25, 1e-9);
 }
 
-TEST(bad_input_is_refused_by_name)
+TEST(bad_input_is_rejected_and_the_error_names_it)
 {
     const double twice[] = {1, 2, 2}, same[] = {2, 2, 2}, negative[] = {1, -2, 3};
     const struct {

@@ -31,7 +31,9 @@ TEST_EACH(no_planner_reaches_the_tolerance_for_less_and_no_step_passes_the_start
     if (!start.draining_replicas)
         ck_assert_double_le(fmax(ours.peak, ours.summary.after),
                             fmax(start.imbalance, 0.05) + 1e-9);
-    for (size_t p = 1; sim_planner_name(p); p++) {
+    for (size_t p = 0; sim_planner_name(p); p++) {
+        if (!strcmp(sim_planner_name(p), "least-move"))
+            continue;
         options = test_plan_options(sim_planner_name(p));
         test_outcome theirs = test_plan(cluster, &options);
         if (theirs.summary.after > 0.05 || theirs.draining_replicas)
@@ -79,7 +81,7 @@ static void two_in_the_first_zone(kvsched_node *node)
     node->zone = node->id <= 2 ? "a" : "b";
 }
 
-TEST(load_that_followers_bear_moves_within_its_zone)
+TEST(load_on_followers_moves_within_its_zone)
 {
     kvsched_cluster *cluster = test_cluster(4, two_in_the_first_zone);
     with_regions(with_regions(cluster, 10, "31", 0, 5), 10, "41", 0, 5);
@@ -184,7 +186,7 @@ TEST_EACH(a_budget_goes_to_the_worst_node_and_its_hottest_regions, 2)
     ck_assert_int_eq(outcome.first_blocker.cause, KVSCHED_CAUSE_BUDGET);
 }
 
-TEST(a_budget_that_falls_short_buys_no_crumbs)
+TEST(a_short_budget_leads_to_no_flood_of_tiny_transfers)
 {
     kvsched_cluster *cluster = with_regions(test_cluster(4, NULL), 10, "12", 1000, 1000);
     kvsched_plan_options options = test_plan_options("least-move");
@@ -192,4 +194,19 @@ TEST(a_budget_that_falls_short_buys_no_crumbs)
     kvsched_plan_summary s =
         plan_and_destroy(with_regions(cluster, 300, "13", 1, 0), &options).summary;
     ck_assert(s.moves == 2 && s.transfers <= 30);
+}
+
+static void all_but_the_ends_are_down(kvsched_node *node)
+{
+    node->state = node->id == 1 || node->id == 100 ? KVSCHED_NODE_UP : KVSCHED_NODE_DOWN;
+}
+
+TEST(many_idle_down_nodes_do_not_hide_the_one_target_from_the_greedy_stage)
+{
+    kvsched_cluster *cluster =
+        with_regions(test_cluster(100, all_but_the_ends_are_down), 10, "1", 1, 1);
+    kvsched_plan_options options = test_plan_options("least-move");
+    options.effort = 0;
+    kvsched_plan_summary s = plan_and_destroy(cluster, &options).summary;
+    ck_assert(s.after <= 0.05 && s.moves == 5);
 }

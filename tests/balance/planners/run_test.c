@@ -86,14 +86,51 @@ TEST(bad_options_are_named)
     kvsched_cluster_destroy(cluster);
 }
 
-TEST(a_finished_plan_takes_no_action)
+static void all_draining(kvsched_node *node)
 {
-    kvsched_cluster *cluster = test_cluster(2, NULL);
-    test_add_region(cluster, test_region(1, "12", 0, 0));
-    kvsched_action action = {sizeof action, KVSCHED_TRANSFER_LEADER, 0, 1, 1, 2};
+    node->state = KVSCHED_NODE_DRAINING;
+}
+
+TEST_EACH(a_cluster_with_no_up_node_is_refused, 2)
+{
+    kvsched_cluster *cluster = test_cluster(_i, all_draining);
     kvsched_plan *plan;
-    ASSERT_OK(kvsched_plan_create(cluster, NULL, &plan, NULL));
-    ck_assert_int_eq(kvsched_plan_add(plan, &action, NULL), KVSCHED_INVALID);
-    kvsched_plan_destroy(plan);
+    kvsched_error error;
+    ck_assert_int_eq(kvsched_plan_create(cluster, NULL, &plan, &error), KVSCHED_INVALID);
+    ASSERT_CONTAINS(error.message, "up");
+    kvsched_cluster_destroy(cluster);
+}
+
+TEST(a_cap_on_leaders_under_1_and_a_planner_with_no_function_are_rejected)
+{
+    kvsched_cluster *cluster = test_cluster(1, NULL);
+    kvsched_plan_options options = test_plan_options("alor");
+    kvsched_plan *plan;
+    kvsched_error error;
+    options.leader_cap = 0.5;
+    ck_assert_int_eq(kvsched_plan_create(cluster, &options, &plan, &error), KVSCHED_INVALID);
+    ASSERT_CONTAINS(error.message, "leader_cap: 0.5");
+    options.leader_cap = 1;
+    options.custom_policy = &(kvsched_planner){sizeof(kvsched_planner), "own"};
+    ck_assert_int_eq(kvsched_plan_create(cluster, &options, &plan, &error), KVSCHED_INVALID);
+    ASSERT_CONTAINS(error.message, "no `plan` function");
+    kvsched_cluster_destroy(cluster);
+}
+
+TEST(null_arguments_are_errors_or_do_nothing)
+{
+    kvsched_cluster *cluster = test_cluster(1, NULL);
+    kvsched_plan *plan;
+    kvsched_action action = {sizeof action};
+    kvsched_blocker blocker;
+    kvsched_plan_summary summary = {.moves = 7};
+    ck_assert_int_eq(kvsched_plan_create(NULL, NULL, &plan, NULL), KVSCHED_INVALID);
+    ck_assert_int_eq(kvsched_plan_create(cluster, NULL, NULL, NULL), KVSCHED_INVALID);
+    ck_assert_int_eq(kvsched_plan_add(NULL, &action, NULL), KVSCHED_INVALID);
+    ck_assert(!kvsched_plan_action(NULL, 0, &action, sizeof action));
+    ck_assert(!kvsched_plan_blocker(NULL, 0, &blocker, sizeof blocker));
+    ck_assert(!kvsched_plan_cluster(NULL));
+    kvsched_plan_summarize(NULL, &summary, sizeof summary);
+    ck_assert_uint_eq(summary.moves, 7);
     kvsched_cluster_destroy(cluster);
 }
