@@ -3,7 +3,7 @@
 #define KVS_IOPS_STABILIZER_STABILIZER_H
 
 #include "iops/lock.h"
-#include "iops/stabilizer/lease.h"
+#include "iops/stabilizer/token_cache.h"
 
 typedef struct kvs_io_class {
     kvs_link urgent, queue; /* the first leads the second */

@@ -1,7 +1,7 @@
 /* Which I/O goes next. A tenant with I/O waiting is in the reserved ring while it has allocation
  * left, and in a spare ring while it is under its ceiling. The wheel brings it back to either. */
-#include "iops/stabilizer/mirror.h"
 #include "iops/stabilizer/stabilizer.h"
+#include "iops/stabilizer/token_bucket.h"
 #include "iops/tenants/tenants.h"
 
 /* Background I/O may use an allocation only when this much of it is saved up, so that it leaves the

@@ -10,8 +10,8 @@
 #include "iops/io.h"
 #include "iops/lock.h"
 #include "iops/tenants/costs.h"
-#include "iops/tenants/ring.h"
-#include "iops/tenants/wheel.h"
+#include "iops/tenants/deficit_round_robin.h"
+#include "iops/tenants/timer_wheel.h"
 
 enum {
     /* A ring for each priority shares out spare capacity, and one more serves allocations. */

@@ -2,7 +2,7 @@
  * soon overflow it, or what its floor is owed. */
 #include "iops/io.h"
 #include "iops/stabilizer/contract.h"
-#include "iops/stabilizer/mirror.h"
+#include "iops/stabilizer/token_bucket.h"
 
 /* The floor has three accounts, so that either class can use all of it and neither can starve the
  * other. The first, in the place of the high class, is for the two together. */

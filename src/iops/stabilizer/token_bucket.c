@@ -1,4 +1,4 @@
-#include "iops/stabilizer/mirror.h"
+#include "iops/stabilizer/token_bucket.h"
 
 #include <math.h>
 

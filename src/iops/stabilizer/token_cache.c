@@ -1,4 +1,4 @@
-#include "iops/stabilizer/lease.h"
+#include "iops/stabilizer/token_cache.h"
 
 enum {
     LEASES_A_BUCKET = 512

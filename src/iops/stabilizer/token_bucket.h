@@ -1,6 +1,6 @@
 /* The stabilizer's copy of the volume's buckets, kept in the view that policies read. */
-#ifndef KVS_IOPS_STABILIZER_MIRROR_H
-#define KVS_IOPS_STABILIZER_MIRROR_H
+#ifndef KVS_IOPS_STABILIZER_TOKEN_BUCKET_H
+#define KVS_IOPS_STABILIZER_TOKEN_BUCKET_H
 
 #include <libkvsched/stabilizer.h>
 

@@ -3,8 +3,8 @@
  * A fixed quantum makes many idle rounds when weights are small, and long turns when they are
  * large. Here each round hands out about one typical cost for each member, divided by weight, so a
  * pick takes constant time on average whatever the weights and costs. */
-#ifndef KVS_IOPS_TENANTS_RING_H
-#define KVS_IOPS_TENANTS_RING_H
+#ifndef KVS_IOPS_TENANTS_DEFICIT_ROUND_ROBIN_H
+#define KVS_IOPS_TENANTS_DEFICIT_ROUND_ROBIN_H
 
 #include <stdint.h>
 

@@ -1,4 +1,4 @@
-#include "iops/tenants/ring.h"
+#include "iops/tenants/deficit_round_robin.h"
 
 #include "iops/io.h"
 

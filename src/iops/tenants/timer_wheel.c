@@ -1,4 +1,4 @@
-#include "iops/tenants/wheel.h"
+#include "iops/tenants/timer_wheel.h"
 
 #include "iops/io.h"
 

@@ -1,15 +1,15 @@
 /* Tokens that the policy has approved in advance, so that threads can take them without the lock.
  * Each thread draws on a lane in a cache line of its own, which serves the class that it last
  * used. Whoever holds the lock recalls the lease first, so policies always see exact accounts. */
-#ifndef KVS_IOPS_STABILIZER_LEASE_H
-#define KVS_IOPS_STABILIZER_LEASE_H
+#ifndef KVS_IOPS_STABILIZER_TOKEN_CACHE_H
+#define KVS_IOPS_STABILIZER_TOKEN_CACHE_H
 
 #include <pthread.h>
 #include <stdatomic.h>
 
 #include "core/random.h"
 #include "iops/io.h"
-#include "iops/stabilizer/mirror.h"
+#include "iops/stabilizer/token_bucket.h"
 
 /* What is left in a lane is one word: from the top, its class, its tokens and its bytes. */
 enum {

@@ -1,7 +1,7 @@
 /* A timing wheel: alarms are set, cleared and rung in constant time. One rings at the first tick at
  * or after its time, or early if that is beyond the wheel's reach, so its owner checks the time. */
-#ifndef KVS_IOPS_TENANTS_WHEEL_H
-#define KVS_IOPS_TENANTS_WHEEL_H
+#ifndef KVS_IOPS_TENANTS_TIMER_WHEEL_H
+#define KVS_IOPS_TENANTS_TIMER_WHEEL_H
 
 #include <stdint.h>
 
