@@ -1,37 +1,26 @@
+/* Calcspar's fluctuation-aware cache: its files, its reads and its prefetches. */
+#include "iops/cache/cache.h"
+
 #include <inttypes.h>
-#include <libkvsched/cache.h>
 #include <math.h>
 
 #include "core/error.h"
+#include "core/map.h"
 #include "core/memory.h"
+#include "core/minmax.h"
 #include "core/options.h"
 #include "core/sized.h"
 #include "core/stats.h"
+#include "iops/cache/hotness.h"
 #include "iops/cache/pages.h"
-#include "iops/stabilizer/stabilizer.h"
+#include "iops/stabilizer/admission.h"
 
 enum {
     PAGE = KVSCHED_CACHE_PAGE_BYTES,
     BLOCK = KVSCHED_CACHE_BLOCK_BYTES,
-    BLOCK_NUMBER_BITS = 22 /* a block's key is its file's serial number above these */
-};
-
-typedef struct cached_file {
-    uint64_t id, serial, size_bytes;
-    bool top;
-} cached_file;
-
-struct kvsched_cache {
-    kvsched_cache_options options;
-    kvsched_allocator allocator;
-    KVS_ARRAY(cached_file) files;
-    kvs_map file_index;
-    uint64_t serials;
-    kvs_pages pages;
-    kvs_hotness hotness;
-    uint32_t next_hot; /* in the ranking, to prefetch */
-    uint64_t ranked_ns, measured_ns, high_tokens, high_bytes;
-    kvsched_cache_counters stats;
+    /* Each page may be in a different block, so the hotness table has an entry for each. It has one
+     * more for every this many pages, for blocks with no resident page. It is a tuning value. */
+    PAGES_PER_EXTRA_BLOCK = 4
 };
 
 #define AT(field) offsetof(kvsched_cache_options, field)
@@ -70,12 +59,13 @@ void kvsched_cache_options_init(kvsched_cache_options *options, size_t struct_si
     kvsched_options_init((kvsched_options *)options, struct_size, table);
 }
 
-static bool make_room(kvsched_cache *self)
+static bool allocate_tables(kvsched_cache *self)
 {
     const kvsched_cache_options *options = &self->options;
     uint32_t pages = (uint32_t)(options->capacity_bytes / PAGE);
     double hot = options->stabilizer ? options->prefetch_share * pages / KVS_BLOCK_PAGES : 0;
-    if (!kvs_hotness_init(&self->hotness, &self->allocator, pages + pages / 4, (uint32_t)hot))
+    if (!kvs_hotness_init(&self->hotness, &self->allocator, pages + pages / PAGES_PER_EXTRA_BLOCK,
+                          (uint32_t)hot))
         return false;
     self->pages = (kvs_pages){options, self->hotness.blocks};
     return kvs_pages_init(&self->pages, &self->allocator, pages);
@@ -95,7 +85,7 @@ kvsched_status kvsched_cache_create(const kvsched_cache_options *options, kvsche
     self->options = loaded;
     self->allocator = kvs_allocator_copy(loaded.base.allocator);
     self->stats.base = (kvsched_stats){sizeof self->stats, "cache", metrics};
-    if (!make_room(self)) {
+    if (!allocate_tables(self)) {
         kvsched_cache_destroy(self);
         return KVS_NO_MEMORY(error);
     }
@@ -120,43 +110,40 @@ void kvsched_cache_stats(const kvsched_cache *cache, kvsched_cache_counters *sta
 {
     if (!cache || !stats)
         return;
-    kvsched_cache_counters now = cache->stats;
-    now.held_bytes = (uint64_t)cache->pages.index.count * PAGE;
-    now.evictions = cache->pages.evictions;
-    now.tracked_blocks = cache->hotness.index.count;
-    now.hot_blocks = cache->hotness.hot_count;
-    kvs_sized_write(stats, struct_size, &now, sizeof now);
+    kvsched_cache_counters snapshot = cache->stats;
+    snapshot.held_bytes = (uint64_t)cache->pages.index.count * PAGE;
+    snapshot.evictions = cache->pages.evictions;
+    snapshot.tracked_blocks = cache->hotness.index.count;
+    snapshot.hot_blocks = cache->hotness.hot_count;
+    kvs_sized_write(stats, struct_size, &snapshot, sizeof snapshot);
 }
 
 /* ---- Files ---- */
 
-static cached_file *find_file(const kvsched_cache *self, uint64_t id)
-{
-    uint32_t at = kvs_map_get(&self->file_index, id);
-    return at == KVS_ABSENT ? NULL : &self->files.items[at];
-}
-
-static kvs_block *find_block(kvsched_cache *self, const cached_file *file, uint64_t number,
+static kvs_block *find_block(kvsched_cache *self, const kvs_cached_file *file, uint64_t number,
                              bool add)
 {
-    uint64_t key = file->serial << BLOCK_NUMBER_BITS | number;
+    uint64_t key = kvs_cache_block_key(file, number);
     kvs_block *block = kvs_hotness_find(&self->hotness, key);
     if (block || !add)
         return block;
-    return kvs_hotness_add(
-        &self->hotness,
-        (kvs_block){.file = file->id, .key = key, .number = (uint32_t)number, .top = file->top});
+    return kvs_hotness_add(&self->hotness, (kvs_block){.file = file->id,
+                                                       .key = key,
+                                                       .number = (uint32_t)number,
+                                                       .top_level = file->top_level});
 }
 
-static void set_level(kvsched_cache *self, cached_file *file, uint32_t level)
+/* The blocks of a top-level file are added to the table, so that they can be prefetched unread. */
+static void set_level(kvsched_cache *self, kvs_cached_file *file, uint32_t level)
 {
-    bool was_top = file->top;
-    file->top = level < self->options.top_levels;
-    for (uint64_t number = 0; file->top != was_top && number * BLOCK < file->size_bytes; number++) {
+    bool was_top_level = file->top_level;
+    file->top_level = level < self->options.top_levels;
+    for (uint64_t number = 0; file->top_level != was_top_level && number * BLOCK < file->size_bytes;
+         number++) {
         kvs_block *block =
-            find_block(self, file, number, file->top && number < self->hotness.max_hot);
+            find_block(self, file, number, file->top_level && number < self->hotness.max_hot);
         if (block)
-            block->top = file->top;
+            block->top_level = file->top_level;
     }
 }
 
@@ -165,9 +152,9 @@ kvsched_status kvsched_cache_add_file(kvsched_cache *cache, uint64_t file, uint3
 {
     if (!cache)
         return KVS_INVALID(error, "cache is NULL");
-    if (size_bytes > (uint64_t)BLOCK << BLOCK_NUMBER_BITS)
+    if (size_bytes > (uint64_t)BLOCK << KVS_BLOCK_NUMBER_BITS)
         return KVS_FAIL(error, KVSCHED_LIMIT, "size_bytes: %" PRIu64 " is over 1 TiB", size_bytes);
-    cached_file *known = find_file(cache, file);
+    kvs_cached_file *known = kvs_cache_find_file(cache, file);
     if (known && known->size_bytes != size_bytes)
         return KVS_FAIL(error, KVSCHED_EXISTS, "file %" PRIu64 " is known, with %" PRIu64 " bytes",
                         file, known->size_bytes);
@@ -177,7 +164,7 @@ kvsched_status kvsched_cache_add_file(kvsched_cache *cache, uint64_t file, uint3
             return KVS_NO_MEMORY(error);
         kvs_map_put(&cache->file_index, file, (uint32_t)cache->files.count);
         known = &cache->files.items[cache->files.count++];
-        *known = (cached_file){file, cache->serials++, size_bytes};
+        *known = (kvs_cached_file){file, cache->next_serial++, size_bytes};
     }
     set_level(cache, known, level);
     return KVSCHED_OK;
@@ -187,14 +174,14 @@ kvsched_status kvsched_cache_remove_file(kvsched_cache *cache, uint64_t file, kv
 {
     if (!cache)
         return KVS_INVALID(error, "cache is NULL");
-    cached_file *known = find_file(cache, file);
+    kvs_cached_file *known = kvs_cache_find_file(cache, file);
     if (!known)
         return KVS_FAIL(error, KVSCHED_NOT_FOUND, "there is no file %" PRIu64, file);
     for (uint64_t number = 0; number * BLOCK < known->size_bytes; number++) {
         kvs_block *block = find_block(cache, known, number, false);
         if (block) {
-            kvs_pages_drop(&cache->pages, block);
-            kvs_hotness_forget(&cache->hotness, block);
+            kvs_pages_evict_block(&cache->pages, block);
+            kvs_hotness_remove(&cache->hotness, block);
         }
     }
     *known = cache->files.items[--cache->files.count];
@@ -205,6 +192,8 @@ kvsched_status kvsched_cache_remove_file(kvsched_cache *cache, uint64_t file, kv
 
 /* ---- Reads and prefetches ---- */
 
+/* Once a period, finds the foreground's share of the volume, and from it whether the load is heavy.
+ */
 static void measure_load(kvsched_cache *self, uint64_t now_ns)
 {
     if (!self->options.stabilizer || now_ns < self->measured_ns + self->options.period_ns)
@@ -217,27 +206,28 @@ static void measure_load(kvsched_cache *self, uint64_t now_ns)
                                      (double)volume.bandwidth_bytes);
     self->stats.foreground_share = used_s * 1e9 / (double)(now_ns - self->measured_ns);
     self->stats.heavy = self->stats.foreground_share > self->options.heavy_share;
-    self->pages.spare_hot = !self->stats.heavy;
+    self->pages.protect_hot = !self->stats.heavy;
     self->measured_ns = now_ns;
     self->high_tokens = volume.high_tokens;
     self->high_bytes = volume.high_bytes;
 }
 
-/* Holds a run of a file's pages, and says whether all were held before. Those that were go first,
- * or making room for the rest could evict them. */
-static bool hold_run(kvsched_cache *self, const cached_file *file, uint64_t first, uint64_t last)
+/* Makes a range of a file's pages resident, and returns whether all of them already were. A first
+ * pass refreshes the resident ones, or making room for the missing ones could evict them. */
+static bool access_pages(kvsched_cache *self, const kvs_cached_file *file, uint64_t first,
+                         uint64_t last)
 {
-    bool all_held = true;
-    for (int missing = 0; missing <= !all_held; missing++) {
+    bool all_resident = true;
+    for (int missing = 0; missing <= !all_resident; missing++) {
         for (uint64_t page = first; page <= last; page++) {
             kvs_block *block = find_block(self, file, page / KVS_BLOCK_PAGES, true);
-            bool held = block->held >> page % KVS_BLOCK_PAGES & 1;
-            all_held &= held;
-            if (held != missing)
-                kvs_pages_hold(&self->pages, block, page % KVS_BLOCK_PAGES);
+            bool resident = block->resident >> page % KVS_BLOCK_PAGES & 1;
+            all_resident &= resident;
+            if (resident != missing)
+                kvs_pages_access(&self->pages, block, page % KVS_BLOCK_PAGES);
         }
     }
-    return all_held;
+    return all_resident;
 }
 
 kvsched_status kvsched_cache_read(kvsched_cache *cache, uint64_t file, uint64_t offset_bytes,
@@ -245,7 +235,7 @@ kvsched_status kvsched_cache_read(kvsched_cache *cache, uint64_t file, uint64_t 
 {
     if (!cache || !hit)
         return KVSCHED_INVALID;
-    const cached_file *known = find_file(cache, file);
+    const kvs_cached_file *known = kvs_cache_find_file(cache, file);
     if (!known)
         return KVSCHED_NOT_FOUND;
     if (!size_bytes || offset_bytes > known->size_bytes ||
@@ -255,7 +245,7 @@ kvsched_status kvsched_cache_read(kvsched_cache *cache, uint64_t file, uint64_t 
         return KVSCHED_LIMIT;
     measure_load(cache, now_ns);
     uint64_t first = offset_bytes / PAGE;
-    *hit = hold_run(cache, known, first, (offset_bytes + size_bytes - 1) / PAGE);
+    *hit = access_pages(cache, known, first, (offset_bytes + size_bytes - 1) / PAGE);
     kvs_hotness_touch(&cache->hotness, find_block(cache, known, first / KVS_BLOCK_PAGES, true),
                       first % KVS_BLOCK_PAGES);
     cache->stats.hits += *hit;
@@ -263,25 +253,26 @@ kvsched_status kvsched_cache_read(kvsched_cache *cache, uint64_t file, uint64_t 
     return KVSCHED_OK;
 }
 
-static uint64_t block_bytes(const cached_file *file, const kvs_block *block)
+static uint64_t block_bytes(const kvs_cached_file *file, const kvs_block *block)
 {
     return kvs_min_u64(file->size_bytes - (uint64_t)block->number * BLOCK, BLOCK);
 }
 
-/* The hottest block that is not held whole, or NULL. */
-static kvs_block *next_wanted(kvsched_cache *self, uint64_t now_ns)
+/* The hottest block that is not wholly resident, or NULL. Ranks the blocks once a period. */
+static kvs_block *next_to_prefetch(kvsched_cache *self, uint64_t now_ns)
 {
     kvs_hotness *hotness = &self->hotness;
     if (hotness->max_hot && now_ns >= self->ranked_ns + self->options.period_ns) {
         double half_lives = (double)(now_ns - self->ranked_ns) / (double)self->options.half_life_ns;
         kvs_hotness_rank(hotness, self->ranked_ns ? exp2(-half_lives) : 1);
         self->ranked_ns = now_ns;
-        self->next_hot = 0;
+        self->next_prefetch = 0;
     }
-    for (; !self->stats.heavy && self->next_hot < hotness->hot_count; self->next_hot++) {
-        kvs_block *block = &hotness->blocks[hotness->ranking[self->next_hot]];
-        uint64_t held_bytes = (uint64_t)__builtin_popcountll(block->held) * PAGE;
-        if (block->hot && held_bytes < block_bytes(find_file(self, block->file), block))
+    for (; !self->stats.heavy && self->next_prefetch < hotness->hot_count; self->next_prefetch++) {
+        kvs_block *block = &hotness->blocks[hotness->ranking[self->next_prefetch]];
+        uint64_t resident_bytes = (uint64_t)__builtin_popcountll(block->resident) * PAGE;
+        if (block->hot &&
+            resident_bytes < block_bytes(kvs_cache_find_file(self, block->file), block))
             return block;
     }
     return NULL;
@@ -294,18 +285,18 @@ kvsched_status kvsched_cache_prefetch(kvsched_cache *cache, uint64_t now_ns, uin
     if (!cache || !file || !offset_bytes || !size_bytes)
         return KVSCHED_INVALID;
     measure_load(cache, now_ns);
-    kvs_block *block = next_wanted(cache, now_ns);
+    kvs_block *block = next_to_prefetch(cache, now_ns);
     if (next_ns)
         *next_ns =
             cache->hotness.max_hot ? cache->ranked_ns + cache->options.period_ns : KVSCHED_NEVER;
     if (!block)
         return KVSCHED_AGAIN;
-    const cached_file *known = find_file(cache, block->file);
+    const kvs_cached_file *known = kvs_cache_find_file(cache, block->file);
     uint64_t size = block_bytes(known, block), offset = (uint64_t)block->number * BLOCK;
     if (kvs_stabilizer_try_spare(cache->options.stabilizer, now_ns, size, next_ns))
         return KVSCHED_AGAIN;
-    hold_run(cache, known, offset / PAGE, (offset + size - 1) / PAGE);
-    cache->next_hot++;
+    access_pages(cache, known, offset / PAGE, (offset + size - 1) / PAGE);
+    cache->next_prefetch++;
     cache->stats.prefetches++;
     *file = known->id, *offset_bytes = offset, *size_bytes = size;
     return KVSCHED_OK;

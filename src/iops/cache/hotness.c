@@ -2,24 +2,31 @@
 
 #include <math.h>
 
+#include "core/check.h"
 #include "core/memory.h"
 
+/* Calcspar specifies exponential smoothing and no more, so the values below are our own tuning. */
 enum {
-    VICTIM_SAMPLES = 4,
-    GRADES = 256,
-    GRADES_A_DOUBLING = 8
+    EVICTION_SAMPLES = 4, /* a full table evicts the coldest of this many candidates */
+    /* Blocks are ranked in bins 9% apart, which together span a heat of 0 to 2^32. */
+    HEAT_BINS = 256,
+    BINS_PER_DOUBLING = 8
 };
 
-/* A block is hot at this many times the mean heat, and not on the evidence of a read or two. */
-static const double times_the_mean = 3, least_heat = 4;
+/* A block is hot at this multiple of the mean heat, but never after only a few reads. */
+static const double hot_multiple = 3, min_hot_heat = 4;
 
-/* A block that is held already keeps its place until another is clearly hotter. */
-static const double incumbency = 1.25;
+/* The heat of a block that is hot already is multiplied by this, so that it keeps its place until
+ * another is clearly hotter. */
+static const double hysteresis = 1.25;
+
+/* Heat below this becomes 0, so that decay never reaches the slow subnormal numbers. */
+static const float negligible_heat = 1e-6F;
 
 bool kvs_hotness_init(kvs_hotness *table, const kvsched_allocator *allocator, uint32_t capacity,
                       uint32_t max_hot)
 {
-    *table = (kvs_hotness){.capacity = capacity, .free = KVS_ABSENT, .max_hot = max_hot};
+    *table = (kvs_hotness){.capacity = capacity, .first_free = KVS_ABSENT, .max_hot = max_hot};
     return (table->blocks = kvs_alloc(allocator, capacity, sizeof *table->blocks)) &&
            (table->ranking = kvs_alloc(allocator, max_hot, sizeof *table->ranking)) &&
            kvs_map_reserve(&table->index, allocator, capacity);
@@ -38,95 +45,100 @@ kvs_block *kvs_hotness_find(const kvs_hotness *table, uint64_t key)
     return at == KVS_ABSENT ? NULL : &table->blocks[at];
 }
 
-void kvs_hotness_forget(kvs_hotness *table, kvs_block *block)
+void kvs_hotness_remove(kvs_hotness *table, kvs_block *block)
 {
+    assert(block->used && !block->resident);
     kvs_map_remove(&table->index, block->key);
-    *block = (kvs_block){.number = table->free};
-    table->free = (uint32_t)(block - table->blocks);
+    *block = (kvs_block){.number = table->first_free};
+    table->first_free = (uint32_t)(block - table->blocks);
 }
 
-static void forget_a_cold_one(kvs_hotness *table)
+static void evict_cold_block(kvs_hotness *table)
 {
     kvs_block *coldest = NULL;
-    for (int samples = 0; samples < VICTIM_SAMPLES;) {
-        kvs_block *block = &table->blocks[table->hand];
-        table->hand = (table->hand + 1) % table->capacity;
-        if (block->held)
+    for (int samples = 0; samples < EVICTION_SAMPLES;) {
+        kvs_block *block = &table->blocks[table->clock_hand];
+        table->clock_hand = (table->clock_hand + 1) % table->capacity;
+        if (block->resident)
             continue;
         samples++;
-        if (!coldest || block->heat + (float)block->top < coldest->heat + (float)coldest->top)
+        if (!coldest ||
+            block->heat + (float)block->top_level < coldest->heat + (float)coldest->top_level)
             coldest = block;
     }
-    kvs_hotness_forget(table, coldest);
+    kvs_hotness_remove(table, coldest);
 }
 
 kvs_block *kvs_hotness_add(kvs_hotness *table, kvs_block block)
 {
-    if (table->free == KVS_ABSENT && table->issued == table->capacity)
-        forget_a_cold_one(table);
-    uint32_t at = table->free == KVS_ABSENT ? table->issued++ : table->free;
-    if (at == table->free)
-        table->free = table->blocks[at].number;
+    if (table->first_free == KVS_ABSENT && table->high_water == table->capacity)
+        evict_cold_block(table);
+    uint32_t at = table->first_free == KVS_ABSENT ? table->high_water++ : table->first_free;
+    if (at == table->first_free)
+        table->first_free = table->blocks[at].number;
     block.used = true;
     table->blocks[at] = block;
     kvs_map_put(&table->index, block.key, at);
     return &table->blocks[at];
 }
 
-/* A page counts once until half the block has been read. One hot key then leaves its block cold,
- * rightly, as LRU holds that key in a sixty-fourth of the space. */
+/* A page adds heat only once until half of the block has been read. So one hot key leaves its block
+ * cold, which is right: the LRU holds that key in 1/64 of the space. */
 void kvs_hotness_touch(kvs_hotness *table, kvs_block *block, unsigned page)
 {
     if (block->touched >> page & 1)
         return;
     block->touched |= UINT64_C(1) << page;
-    if (__builtin_popcountll(block->touched) >= 32)
+    if (__builtin_popcountll(block->touched) >= KVS_BLOCK_PAGES / 2)
         block->touched = 0;
     block->heat++;
-    table->top_heat += block->top;
+    table->top_level_heat += block->top_level;
 }
 
-typedef struct standard {
-    double least; /* heat of a hot block */
-    double top;   /* what a top-level block is credited with, as its file may be brand new */
-} standard;
+typedef struct hot_criteria {
+    double min_heat; /* of a hot block, unless it is in a top level */
+    /* Added to the heat of a top-level block, whose file may be too new to have a history. */
+    double top_level_bonus;
+} hot_criteria;
 
-static standard cool(kvs_hotness *table, double decay)
+static hot_criteria decay_heat(kvs_hotness *table, double decay)
 {
-    double total = 0, tops = 0;
-    for (kvs_block *block = table->blocks; block < table->blocks + table->issued; block++) {
-        block->heat = block->heat < 1e-6F ? 0 : block->heat * (float)decay;
+    double total = 0, top_level_blocks = 0;
+    for (kvs_block *block = table->blocks; block < table->blocks + table->high_water; block++) {
+        block->heat = block->heat < negligible_heat ? 0 : block->heat * (float)decay;
         total += block->heat;
-        tops += block->top;
+        top_level_blocks += block->top_level;
     }
-    table->top_heat *= decay;
+    table->top_level_heat *= decay;
     double mean = total / fmax((double)table->index.count, 1);
-    return (standard){fmax(times_the_mean * mean, least_heat), table->top_heat / fmax(tops, 1)};
+    return (hot_criteria){fmax(hot_multiple * mean, min_hot_heat),
+                          table->top_level_heat / fmax(top_level_blocks, 1)};
 }
 
-/* From 0 for the hottest, on a logarithmic scale; GRADES for a block that is not hot at all. */
-static unsigned grade_of(const kvs_block *block, standard by)
+/* The hottest bin is 0, on a logarithmic scale. A block that is not hot gets HEAT_BINS. */
+static unsigned bin_of(const kvs_block *block, hot_criteria criteria)
 {
-    double score = (block->heat + (block->top ? by.top : 0)) * (block->hot ? incumbency : 1);
-    if (!block->top && score < by.least)
-        return GRADES;
-    return GRADES - 1 - (unsigned)fmin(log2(1 + score) * GRADES_A_DOUBLING, GRADES - 1);
+    double score = (block->heat + (block->top_level ? criteria.top_level_bonus : 0)) *
+                   (block->hot ? hysteresis : 1);
+    if (!block->top_level && score < criteria.min_heat)
+        return HEAT_BINS;
+    return HEAT_BINS - 1 - (unsigned)fmin(log2(1 + score) * BINS_PER_DOUBLING, HEAT_BINS - 1);
 }
 
 /* A counting sort, since qsort() may allocate. */
 void kvs_hotness_rank(kvs_hotness *table, double decay)
 {
-    standard by = cool(table, decay);
-    uint32_t starts[GRADES + 2] = {0};
-    for (uint32_t at = 0; at < table->issued; at++)
-        starts[grade_of(&table->blocks[at], by) + 1]++;
-    for (unsigned grade = 1; grade <= GRADES; grade++)
-        starts[grade] += starts[grade - 1];
-    table->hot_count = starts[GRADES] < table->max_hot ? starts[GRADES] : table->max_hot;
-    for (uint32_t at = 0; at < table->issued; at++) {
-        uint32_t place = starts[grade_of(&table->blocks[at], by)]++;
-        table->blocks[at].hot = place < table->hot_count;
-        if (place < table->hot_count)
-            table->ranking[place] = at;
+    hot_criteria criteria = decay_heat(table, decay);
+    uint32_t starts[HEAT_BINS + 2] = {0};
+    for (uint32_t at = 0; at < table->high_water; at++)
+        starts[bin_of(&table->blocks[at], criteria) + 1]++;
+    for (unsigned bin = 1; bin <= HEAT_BINS; bin++)
+        starts[bin] += starts[bin - 1];
+    table->hot_count = starts[HEAT_BINS] < table->max_hot ? starts[HEAT_BINS] : table->max_hot;
+    for (uint32_t at = 0; at < table->high_water; at++) {
+        uint32_t rank = starts[bin_of(&table->blocks[at], criteria)]++;
+        table->blocks[at].hot = rank < table->hot_count;
+        if (rank < table->hot_count)
+            table->ranking[rank] = at;
     }
 }

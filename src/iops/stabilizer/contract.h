@@ -1,14 +1,12 @@
-/* The stabilizer's options, and the volumes' presets. */
+/* The stabilizer's options: their table, and the rules that relate them to each other. */
 #ifndef KVS_IOPS_STABILIZER_CONTRACT_H
 #define KVS_IOPS_STABILIZER_CONTRACT_H
 
 #include <libkvsched/stabilizer.h>
 
-/* Checks the caller's options and applies their preset. `*policy` becomes the one that they name.
- */
-kvsched_status kvs_contract_load(kvsched_stabilizer_options *ours, kvsched_io_policy *policy,
-                                 const kvsched_stabilizer_options *theirs, kvsched_error *error);
-
-extern const kvsched_io_policy kvs_reserve_policy, kvs_windows_policy;
+/* Copies the caller's options to `*loaded`, applies their preset and validates them. `*policy`
+ * becomes a copy of the policy that they name. */
+kvsched_status kvs_contract_load(kvsched_stabilizer_options *loaded, kvsched_io_policy *policy,
+                                 const kvsched_stabilizer_options *given, kvsched_error *error);
 
 #endif

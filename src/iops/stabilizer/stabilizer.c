@@ -1,27 +1,19 @@
+/* Creates, reconfigures, closes and destroys a stabilizer. */
 #include "iops/stabilizer/stabilizer.h"
 
 #include <string.h>
 
 #include "core/error.h"
 #include "core/memory.h"
+#include "iops/stabilizer/accounting.h"
 #include "iops/stabilizer/contract.h"
-
-/* The debt at which the floor is at its highest, which leaves time for that to tell. */
-static const double full_debt = 0.9;
-
-static void set_floor(kvsched_stabilizer *self)
-{
-    const kvsched_stabilizer_options *options = &self->options;
-    double rise = (self->debt - options->debt_tolerance) / (full_debt - options->debt_tolerance);
-    double wanted = options->floor + (options->max_floor - options->floor) * kvs_min(rise, 1);
-    self->mirror.view.floor = kvs_max(kvs_min(wanted, 1 - self->promised), options->floor);
-}
+#include "iops/stabilizer/token_bucket.h"
 
 static void apply_options(kvsched_stabilizer *self, const kvsched_stabilizer_options *options)
 {
     self->options = *options;
-    kvs_mirror_configure(&self->mirror, options);
-    set_floor(self);
+    kvs_buckets_configure(&self->buckets, options);
+    kvs_stabilizer_update_floor(self);
 }
 
 kvsched_status kvsched_stabilizer_create(const kvsched_stabilizer_options *options,
@@ -43,7 +35,7 @@ kvsched_status kvsched_stabilizer_create(const kvsched_stabilizer_options *optio
     self->allocator = kvs_allocator_copy(allocator);
     self->policy = policy;
     self->policy_state = state ? state : policy.context;
-    self->mirror.view.struct_size = sizeof self->mirror.view;
+    self->buckets.view.struct_size = sizeof self->buckets.view;
     for (int priority = 0; priority < KVS_IO_CLASSES; priority++) {
         kvs_list_init(&self->classes[priority].urgent);
         kvs_list_init(&self->classes[priority].queue);
@@ -76,9 +68,9 @@ kvsched_status kvsched_stabilizer_configure(kvsched_stabilizer *stabilizer,
     if (strcmp(policy.name, stabilizer->policy.name) != 0)
         return KVS_FAIL(error, KVSCHED_REFUSED, "policy: can't change from %s to %s while running",
                         stabilizer->policy.name, policy.name);
-    kvs_stabilizer_enter(stabilizer, now_ns);
+    kvs_stabilizer_lock(stabilizer, now_ns);
     apply_options(stabilizer, &loaded);
-    kvs_stabilizer_leave(stabilizer);
+    kvs_stabilizer_unlock(stabilizer);
     return KVSCHED_OK;
 }
 
@@ -87,28 +79,18 @@ kvsched_status kvsched_stabilizer_set_debt(kvsched_stabilizer *stabilizer, doubl
 {
     if (!stabilizer || !(debt >= 0))
         return KVSCHED_INVALID;
-    kvs_stabilizer_enter(stabilizer, now_ns);
+    kvs_stabilizer_lock(stabilizer, now_ns);
     stabilizer->debt = debt;
-    set_floor(stabilizer);
-    kvs_stabilizer_leave(stabilizer);
+    kvs_stabilizer_update_floor(stabilizer);
+    kvs_stabilizer_unlock(stabilizer);
     return KVSCHED_OK;
-}
-
-void kvs_stabilizer_promise(kvsched_stabilizer *stabilizer, double share)
-{
-    if (!stabilizer)
-        return;
-    kvs_stabilizer_enter(stabilizer, 0);
-    stabilizer->promised = share;
-    set_floor(stabilizer);
-    kvs_stabilizer_leave(stabilizer);
 }
 
 void kvsched_stabilizer_close(kvsched_stabilizer *stabilizer)
 {
     if (!stabilizer)
         return;
-    kvs_stabilizer_enter(stabilizer, 0);
+    kvs_stabilizer_lock(stabilizer, 0);
     stabilizer->closed = true;
-    kvs_stabilizer_leave(stabilizer);
+    kvs_stabilizer_unlock(stabilizer);
 }

@@ -1,5 +1,7 @@
+/* The stabilizer's statistics. */
 #include "core/sized.h"
 #include "core/stats.h"
+#include "iops/stabilizer/accounting.h"
 #include "iops/stabilizer/stabilizer.h"
 
 #define METRIC(...) KVS_METRIC(kvsched_stabilizer_counters, __VA_ARGS__)
@@ -35,22 +37,24 @@ void kvsched_stabilizer_stats(kvsched_stabilizer *stabilizer, kvsched_stabilizer
 {
     if (!stabilizer || !stats)
         return;
-    kvs_stabilizer_enter(stabilizer, 0);
-    kvsched_stabilizer_counters now = stabilizer->stats;
-    now.base = (kvsched_stats){sizeof now, "stabilizer", metrics};
+    kvs_stabilizer_lock(stabilizer, 0);
+    kvsched_stabilizer_counters snapshot = stabilizer->stats;
+    snapshot.base = (kvsched_stats){sizeof snapshot, "stabilizer", metrics};
     const kvs_io_class *high = stabilizer->classes, *medium = high + 1, *low = high + 2;
-    now.high_tokens = high->tokens, now.high_bytes = high->bytes, now.high_wait_ns = high->wait_ns;
-    now.medium_tokens = medium->tokens, now.medium_bytes = medium->bytes;
-    now.medium_wait_ns = medium->wait_ns;
-    now.low_tokens = low->tokens, now.low_bytes = low->bytes, now.low_wait_ns = low->wait_ns;
-    now.paid_iops = stabilizer->options.paid_iops;
-    now.burst_iops = stabilizer->options.burst_iops;
-    now.burst_credits = stabilizer->options.burst_credits;
-    now.bandwidth_bytes = stabilizer->options.bandwidth_bytes;
-    now.io_unit_bytes = stabilizer->options.io_unit_bytes;
-    now.tokens = stabilizer->mirror.view.tokens.level;
-    now.credits = stabilizer->mirror.view.tokens.credits;
-    now.floor = stabilizer->mirror.view.floor;
-    kvs_stabilizer_leave(stabilizer);
-    kvs_sized_write(stats, struct_size, &now, sizeof now);
+    snapshot.high_tokens = high->tokens, snapshot.high_bytes = high->bytes,
+    snapshot.high_wait_ns = high->wait_ns;
+    snapshot.medium_tokens = medium->tokens, snapshot.medium_bytes = medium->bytes;
+    snapshot.medium_wait_ns = medium->wait_ns;
+    snapshot.low_tokens = low->tokens, snapshot.low_bytes = low->bytes,
+    snapshot.low_wait_ns = low->wait_ns;
+    snapshot.paid_iops = stabilizer->options.paid_iops;
+    snapshot.burst_iops = stabilizer->options.burst_iops;
+    snapshot.burst_credits = stabilizer->options.burst_credits;
+    snapshot.bandwidth_bytes = stabilizer->options.bandwidth_bytes;
+    snapshot.io_unit_bytes = stabilizer->options.io_unit_bytes;
+    snapshot.tokens = stabilizer->buckets.view.tokens.level;
+    snapshot.credits = stabilizer->buckets.view.tokens.credits;
+    snapshot.floor = stabilizer->buckets.view.floor;
+    kvs_stabilizer_unlock(stabilizer);
+    kvs_sized_write(stats, struct_size, &snapshot, sizeof snapshot);
 }

@@ -3,18 +3,27 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "core/check.h"
 #include "core/error.h"
 #include "core/memory.h"
+#include "core/minmax.h"
 #include "core/options.h"
 #include "core/sized.h"
-#include "iops/io.h"
 
-/* What is promised: a share of the worst mixed load, since no few loads include the very worst, or
- * with none measured, of the peak. */
+/* The capacity is a share of the worst mixed load, because a few measured loads may miss the very
+ * worst. If no mixed load was measured, it is a smaller share of the peak. Both are safety margins
+ * that we chose, and that the public header states. */
 static const double measured_share = 0.9, unmeasured_share = 0.7;
 
+/* Two loads whose shares of reads differ by less than this are the same load. It is an arbitrary
+ * allowance for the noise between runs. */
+static const double read_share_tolerance = 0.02;
+
+/* An arbitrary lower bound on a measured rate, which keeps the costs finite. */
+static const double min_iops = 1e-6;
+
 enum {
-    ALOR_BLOCK_BYTES = 8 << 20
+    ALOR_BLOCK_BYTES = 8 << 20 /* the ALOR paper measures a node's I/O speed in writes of 8 MB */
 };
 
 static const kvsched_option costs_options[] = {{NULL}};
@@ -27,12 +36,12 @@ void kvsched_costs_options_init(kvsched_costs_options *options, size_t struct_si
 kvsched_status kvsched_costs_create(const kvsched_costs_options *options, kvsched_costs **costs,
                                     kvsched_error *error)
 {
-    kvsched_costs_options ours;
+    kvsched_costs_options loaded;
     if (!costs)
         return KVS_INVALID(error, "costs is NULL");
-    KVS_TRY(kvs_options_load(&ours.base, sizeof ours, costs_options,
+    KVS_TRY(kvs_options_load(&loaded.base, sizeof loaded, costs_options,
                              (const kvsched_options *)options, error));
-    return kvs_costs_create(ours.base.allocator, costs, error);
+    return kvs_costs_create(loaded.base.allocator, costs, error);
 }
 
 kvsched_status kvs_costs_create(const kvsched_allocator *allocator, kvsched_costs **costs,
@@ -73,6 +82,7 @@ bool kvs_curve_insert(kvs_curve *curve, uint64_t bytes, double vops)
     size_t at = curve_find(curve, bytes), later = curve->count - at;
     if (later && curve->bytes[at] == bytes)
         return false;
+    assert(curve->count < KVS_MAX_LOADS);
     memmove(curve->bytes + at + 1, curve->bytes + at, later * sizeof *curve->bytes);
     memmove(curve->vops + at + 1, curve->vops + at, later * sizeof *curve->vops);
     curve->bytes[at] = bytes;
@@ -92,9 +102,9 @@ double kvsched_costs_vops(const kvsched_costs *costs, kvsched_io_op op, uint64_t
         return curve->vops[at - 1] * (double)size_bytes / (double)curve->bytes[at - 1];
     if (at == 0 || curve->bytes[at] == size_bytes)
         return curve->vops[at];
-    double along = (double)(size_bytes - curve->bytes[at - 1]) /
-                   (double)(curve->bytes[at] - curve->bytes[at - 1]);
-    return curve->vops[at - 1] + along * (curve->vops[at] - curve->vops[at - 1]);
+    double fraction = (double)(size_bytes - curve->bytes[at - 1]) /
+                      (double)(curve->bytes[at] - curve->bytes[at - 1]);
+    return curve->vops[at - 1] + fraction * (curve->vops[at] - curve->vops[at - 1]);
 }
 
 static bool is_mixed(const kvs_load *load)
@@ -107,9 +117,9 @@ static double total_iops(const kvs_load *load)
     return load->iops[KVSCHED_IO_READ] + load->iops[KVSCHED_IO_WRITE];
 }
 
-/* Where no pure load measured reads, or writes, mixed ones stand in: each of their I/Os is taken to
- * cost the same, as nothing tells them apart. */
-static void draw_curve(kvsched_costs *costs, int op)
+/* A curve comes from the pure loads of its operation. If there are none it comes from the mixed
+ * loads, whose reads and writes are taken to cost the same, since nothing tells them apart. */
+static void build_curve(kvsched_costs *costs, int op)
 {
     kvs_curve *curve = &costs->curves[op];
     curve->count = 0;
@@ -126,45 +136,47 @@ static void draw_curve(kvsched_costs *costs, int op)
     }
 }
 
-static void derive(kvsched_costs *costs)
+static void rebuild_model(kvsched_costs *costs)
 {
     const kvs_load *end = costs->loads + costs->load_count;
     costs->peak_vops = 0;
     for (const kvs_load *load = costs->loads; load < end; load++)
         costs->peak_vops = kvs_max(costs->peak_vops, total_iops(load));
-    draw_curve(costs, KVSCHED_IO_READ);
-    draw_curve(costs, KVSCHED_IO_WRITE);
-    double least = costs->peak_vops;
+    build_curve(costs, KVSCHED_IO_READ);
+    build_curve(costs, KVSCHED_IO_WRITE);
+    double worst = costs->peak_vops;
     costs->mixed_loads = 0;
     for (const kvs_load *load = costs->loads; load < end; load++) {
         double vops = 0;
         for (kvsched_io_op op = KVSCHED_IO_READ; op <= KVSCHED_IO_WRITE; op++)
             vops += load->iops[op] * kvsched_costs_vops(costs, op, load->bytes[op]);
-        least = is_mixed(load) ? kvs_min(least, vops) : least;
+        worst = is_mixed(load) ? kvs_min(worst, vops) : worst;
         costs->mixed_loads += is_mixed(load);
     }
     costs->capacity_vops =
-        costs->mixed_loads ? measured_share * least : unmeasured_share * costs->peak_vops;
+        costs->mixed_loads ? measured_share * worst : unmeasured_share * costs->peak_vops;
 }
 
 /* Whether two loads differ only in speed, as when a run is repeated at another queue depth. */
-static bool alike(const kvs_load *a, const kvs_load *b)
+static bool same_load(const kvs_load *a, const kvs_load *b)
 {
-    double apart = a->iops[0] / total_iops(a) - b->iops[0] / total_iops(b);
-    return a->bytes[0] == b->bytes[0] && a->bytes[1] == b->bytes[1] && apart * apart < 0.02 * 0.02;
+    double difference = a->iops[0] / total_iops(a) - b->iops[0] / total_iops(b);
+    return a->bytes[0] == b->bytes[0] && a->bytes[1] == b->bytes[1] &&
+           difference * difference < read_share_tolerance * read_share_tolerance;
 }
 
 static kvsched_status read_load(const kvsched_throughput *measured, kvs_load *load,
                                 kvsched_error *error)
 {
     static const char *const names[] = {"read", "write"};
-    kvsched_throughput ours;
-    KVS_TRY(kvs_sized_read(&ours, sizeof ours, measured, "measured", error));
-    *load = (kvs_load){{ours.read_bytes, ours.write_bytes}, {ours.read_iops, ours.write_iops}};
+    kvsched_throughput loaded;
+    KVS_TRY(kvs_sized_read(&loaded, sizeof loaded, measured, "measured", error));
+    *load =
+        (kvs_load){{loaded.read_bytes, loaded.write_bytes}, {loaded.read_iops, loaded.write_iops}};
     for (int op = 0; op < 2; op++) {
         if (load->iops[op] == 0)
             load->bytes[op] = 0;
-        else if (!(load->iops[op] >= 1e-6 && load->iops[op] <= KVS_MOST_IOPS))
+        else if (!(load->iops[op] >= min_iops && load->iops[op] <= KVS_MOST_IOPS))
             return KVS_INVALID(error, "%s_iops: %g is not 0 or between 1e-6 and 1e12", names[op],
                                load->iops[op]);
         else if (!load->bytes[op] || load->bytes[op] > KVS_LARGEST_IO_BYTES)
@@ -187,7 +199,7 @@ kvsched_status kvsched_costs_add(kvsched_costs *costs, const kvsched_throughput 
     if (!costs->load_count && !kvs_costs_empty(costs))
         return KVS_FAIL(error, KVSCHED_REFUSED, "a model from a file takes no more measurements");
     size_t at = 0;
-    while (at < costs->load_count && !alike(&costs->loads[at], &load))
+    while (at < costs->load_count && !same_load(&costs->loads[at], &load))
         at++;
     if (at == KVS_MAX_LOADS)
         return KVS_FAIL(error, KVSCHED_LIMIT, "a model holds at most %d different loads",
@@ -195,7 +207,7 @@ kvsched_status kvsched_costs_add(kvsched_costs *costs, const kvsched_throughput 
     if (at == costs->load_count || total_iops(&load) > total_iops(&costs->loads[at]))
         costs->loads[at] = load;
     costs->load_count += at == costs->load_count;
-    derive(costs);
+    rebuild_model(costs);
     return KVSCHED_OK;
 }
 
@@ -206,13 +218,13 @@ void kvsched_costs_summarize(const kvsched_costs *costs, kvsched_costs_summary *
         return;
     const kvs_curve *read = &costs->curves[KVSCHED_IO_READ];
     const kvs_curve *write = &costs->curves[KVSCHED_IO_WRITE];
-    kvsched_costs_summary ours = {.peak_vops = costs->peak_vops,
-                                  .capacity_vops = costs->capacity_vops,
-                                  .mixed_loads = costs->mixed_loads,
-                                  .sizes_bytes = {read->bytes, write->bytes},
-                                  .size_count = {read->count, write->count}};
+    kvsched_costs_summary result = {.peak_vops = costs->peak_vops,
+                                    .capacity_vops = costs->capacity_vops,
+                                    .mixed_loads = costs->mixed_loads,
+                                    .sizes_bytes = {read->bytes, write->bytes},
+                                    .size_count = {read->count, write->count}};
     if (write->count)
-        ours.io_speed_bytes = ALOR_BLOCK_BYTES * costs->peak_vops /
-                              kvsched_costs_vops(costs, KVSCHED_IO_WRITE, ALOR_BLOCK_BYTES);
-    kvs_sized_write(summary, struct_size, &ours, sizeof ours);
+        result.io_speed_bytes = ALOR_BLOCK_BYTES * costs->peak_vops /
+                                kvsched_costs_vops(costs, KVSCHED_IO_WRITE, ALOR_BLOCK_BYTES);
+    kvs_sized_write(summary, struct_size, &result, sizeof result);
 }

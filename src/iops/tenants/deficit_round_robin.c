@@ -1,24 +1,25 @@
 #include "iops/tenants/deficit_round_robin.h"
 
-#include "iops/io.h"
+#include "core/minmax.h"
 
-kvs_member *kvs_ring_pick(kvs_ring *ring)
+kvs_drr_flow *kvs_drr_pick(kvs_drr *drr)
 {
-    /* Rounds in which nobody gets out of debt double, so one huge I/O can't cause a long search. */
+    /* The quantum doubles after each round in which no deficit turned positive, so the search
+     * after one huge I/O takes logarithmic time. */
     double scale = 1;
     for (;;) {
-        kvs_member *head = KVS_CONTAINER(ring->members.next, kvs_member, link);
+        kvs_drr_flow *head = KVS_CONTAINER(drr->active.next, kvs_drr_flow, link);
         if (head->deficit > 0)
             return head;
-        if (!ring->turns_left || ring->turns_left > ring->count) {
-            ring->turns_left = ring->count;
-            ring->quantum = scale * ring->typical_cost * (double)ring->count / (double)ring->weight;
+        if (!drr->turns_left || drr->turns_left > drr->count) {
+            drr->turns_left = drr->count;
+            drr->quantum = scale * drr->mean_cost * (double)drr->count / (double)drr->total_weight;
             scale *= 2;
         }
-        ring->turns_left--;
-        /* The bound is for a heavy member that joins a round sized for light ones. */
-        double round = ring->quantum * (double)head->weight;
-        head->deficit += kvs_min(round, 2 * scale * ring->typical_cost * (double)ring->count);
-        kvs_ring_end_turn_if_spent(ring, head);
+        drr->turns_left--;
+        /* The cap matters when a heavy flow joins a round that was sized for light ones. */
+        double share = drr->quantum * (double)head->weight;
+        head->deficit += kvs_min(share, 2 * scale * drr->mean_cost * (double)drr->count);
+        kvs_drr_end_turn_if_spent(drr, head);
     }
 }

@@ -1,8 +1,9 @@
-/* Deficit round robin. A member is served while its deficit is positive, and pays afterwards.
+/* Weighted deficit round robin (DRR). A flow is served while its deficit is positive, and is
+ * charged afterwards.
  *
  * A fixed quantum makes many idle rounds when weights are small, and long turns when they are
- * large. Here each round hands out about one typical cost for each member, divided by weight, so a
- * pick takes constant time on average whatever the weights and costs. */
+ * large. Here each round hands out about one mean cost for each flow, shared by weight, so a pick
+ * takes constant time on average whatever the weights and costs. */
 #ifndef KVS_IOPS_TENANTS_DEFICIT_ROUND_ROBIN_H
 #define KVS_IOPS_TENANTS_DEFICIT_ROUND_ROBIN_H
 
@@ -10,60 +11,69 @@
 
 #include "core/list.h"
 
-typedef struct kvs_member {
-    kvs_link link;
-    uint64_t weight; /* as it joined; 0 outside the ring. Whole, so that the sum never drifts */
-    double deficit;
-} kvs_member;
+enum {
+    /* The mean cost is a moving average over about this many charges. It is a tuning value that
+     * affects the length of a turn, but not the long-run shares. */
+    KVS_DRR_MEAN_SAMPLES = 64
+};
 
-typedef struct kvs_ring {
-    kvs_link members;
-    uint64_t count, weight;
-    uint64_t turns_left; /* in this round */
+typedef struct kvs_drr_flow {
+    kvs_link link;   /* valid only while the flow is active */
+    uint64_t weight; /* 0 while inactive. It is an integer so that the total never drifts */
+    double deficit;  /* the cost that it may still be served; negative after an overdraft */
+} kvs_drr_flow;
+
+/* Invariants: every flow in `active` has a weight, `count` is their number, and `total_weight` is
+ * the sum of their weights. `mean_cost` is positive. */
+typedef struct kvs_drr {
+    kvs_link active; /* it is the first flow's turn */
+    uint64_t count, total_weight;
+    uint64_t turns_left; /* in this round; above `count` if flows have left since it began */
     double quantum;      /* for a unit of weight, in this round */
-    double typical_cost;
-} kvs_ring;
+    double mean_cost;
+} kvs_drr;
 
-static inline void kvs_ring_init(kvs_ring *ring)
+static inline void kvs_drr_init(kvs_drr *drr)
 {
-    *ring = (kvs_ring){.typical_cost = 1};
-    kvs_list_init(&ring->members);
+    *drr = (kvs_drr){.mean_cost = 1};
+    kvs_list_init(&drr->active);
 }
 
-/* Makes a member's weight `weight`; with 0 it leaves. It keeps its deficit while away. */
-static inline void kvs_ring_place(kvs_ring *ring, kvs_member *member, uint64_t weight)
+/* A weight activates a flow, at the back, and 0 deactivates it. It keeps its deficit meanwhile. */
+static inline void kvs_drr_set_weight(kvs_drr *drr, kvs_drr_flow *flow, uint64_t weight)
 {
-    if (member->weight == weight)
+    if (flow->weight == weight)
         return;
-    if (!member->weight) {
-        kvs_list_append(&ring->members, &member->link);
-        ring->count++;
+    if (!flow->weight) {
+        kvs_list_append(&drr->active, &flow->link);
+        drr->count++;
     } else if (!weight) {
-        kvs_list_remove(&member->link);
-        ring->count--;
+        kvs_list_remove(&flow->link);
+        drr->count--;
     }
-    ring->weight += weight - member->weight;
-    member->weight = weight;
+    drr->total_weight += weight - flow->weight;
+    flow->weight = weight;
 }
 
-/* Whose turn it is; the ring must not be empty. It stays so until that member pays. */
-kvs_member *kvs_ring_pick(kvs_ring *ring);
+/* The flow whose turn it is, which stays the same until it is charged. A flow must be active. */
+kvs_drr_flow *kvs_drr_pick(kvs_drr *drr);
 
-/* A turn follows its quantum at once. If it came a round later, a member that leaves after each I/O
- * and joins again at the back would lose two turns in three. */
-static inline void kvs_ring_end_turn_if_spent(kvs_ring *ring, kvs_member *member)
+/* Only a flow with no deficit left moves to the back, so a flow is served as soon as it gets its
+ * quantum. If it had to wait a round, a flow that goes inactive after each I/O and rejoins at the
+ * back would lose two turns in three. */
+static inline void kvs_drr_end_turn_if_spent(kvs_drr *drr, kvs_drr_flow *flow)
 {
-    if (member->deficit > 0)
+    if (flow->deficit > 0)
         return;
-    kvs_list_remove(&member->link);
-    kvs_list_append(&ring->members, &member->link);
+    kvs_list_remove(&flow->link);
+    kvs_list_append(&drr->active, &flow->link);
 }
 
-static inline void kvs_ring_pay(kvs_ring *ring, kvs_member *member, double cost)
+static inline void kvs_drr_charge(kvs_drr *drr, kvs_drr_flow *flow, double cost)
 {
-    member->deficit -= cost;
-    ring->typical_cost += (cost - ring->typical_cost) / 64;
-    kvs_ring_end_turn_if_spent(ring, member);
+    flow->deficit -= cost;
+    drr->mean_cost += (cost - drr->mean_cost) / KVS_DRR_MEAN_SAMPLES;
+    kvs_drr_end_turn_if_spent(drr, flow);
 }
 
 #endif

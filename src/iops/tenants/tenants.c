@@ -1,17 +1,31 @@
-/* The tenant scheduler's life, and its roster. */
+/* Creates and destroys the tenant scheduler, and adds, changes and removes its tenants. */
 #include "iops/tenants/tenants.h"
 
 #include <inttypes.h>
 
 #include "core/error.h"
+#include "core/map.h"
+#include "core/memory.h"
+#include "core/minmax.h"
 #include "core/options.h"
-#include "iops/stabilizer/stabilizer.h"
+#include "iops/stabilizer/admission.h"
+#include "iops/tenants/allocation.h"
+#include "iops/tenants/clock.h"
+#include "iops/tenants/deficit_round_robin.h"
+#include "iops/tenants/dispatch.h"
+#include "iops/tenants/eligibility.h"
+#include "iops/tenants/profile.h"
+#include "iops/tenants/timer_wheel.h"
 
 enum {
-    MAX_TENANTS = 1 << 20 /* with the greatest weight, their sum still fits in 64 bits */
+    /* With this many tenants of the greatest weight, the sum of the weights fits in 64 bits. */
+    MAX_TENANTS = 1 << 20,
+    /* The index has room for this many times the tenants. Every I/O looks its tenant up, and in a
+     * sparse map the first probe nearly always hits. It is a tuning value. */
+    INDEX_HEADROOM = 4
 };
 
-/* Weights are kept as whole numbers of this many to one. */
+/* Weights are kept in millionths, so the least that the option allows is 1. */
 static const double weight_scale = 1e6;
 
 #define AT(field) offsetof(kvsched_tenants_options, field)
@@ -57,7 +71,7 @@ void kvsched_tenant_options_init(kvsched_tenant_options *options, size_t struct_
 static void init_tenant(kvs_tenant *tenant, uint64_t id)
 {
     *tenant = (kvs_tenant){.id = id, .spare_weight = (uint64_t)weight_scale};
-    kvs_list_init(&tenant->alarm);
+    kvs_list_init(&tenant->timer);
     for (int queue = 0; queue < KVS_IO_PRIORITIES; queue++)
         kvs_list_init(&tenant->queues[queue]);
 }
@@ -82,12 +96,12 @@ kvsched_status kvsched_tenants_create(const kvsched_tenants_options *options,
     self->burst_s = (double)loaded.burst_ns / 1e9;
     if (loaded.costs)
         self->costs = *loaded.costs;
-    for (int ring = 0; ring < KVS_RINGS; ring++)
-        kvs_ring_init(&self->rings[ring]);
+    for (int drr = 0; drr < KVS_DRR_COUNT; drr++)
+        kvs_drr_init(&self->drrs[drr]);
     kvs_list_init(&self->cancelled);
-    kvs_wheel_init(&self->wheel);
+    kvs_timer_wheel_init(&self->timers);
     init_tenant(&self->shared, KVSCHED_ALL_TENANTS);
-    kvs_tenants_read_capacity(self);
+    kvs_tenants_update_capacity(self);
     *tenants = self;
     return KVSCHED_OK;
 }
@@ -97,10 +111,10 @@ void kvsched_tenants_destroy(kvsched_tenants *tenants)
     if (!tenants)
         return;
     kvsched_allocator allocator = tenants->allocator;
-    kvs_stabilizer_promise(tenants->options.stabilizer, 0);
-    for (size_t i = 0; i < tenants->roster.count; i++)
-        kvs_free(&allocator, tenants->roster.items[i]);
-    kvs_free(&allocator, tenants->roster.items);
+    kvs_stabilizer_set_reserved_share(tenants->options.stabilizer, 0);
+    for (size_t i = 0; i < tenants->table.count; i++)
+        kvs_free(&allocator, tenants->table.items[i]);
+    kvs_free(&allocator, tenants->table.items);
     kvs_map_free(&tenants->index, &allocator);
     pthread_mutex_destroy(&tenants->lock.mutex);
     kvs_free(&allocator, tenants);
@@ -108,33 +122,32 @@ void kvsched_tenants_destroy(kvsched_tenants *tenants)
 
 static kvs_tenant *add_tenant(kvsched_tenants *self, uint64_t id)
 {
-    /* Every I/O looks its tenant up, and in a sparse map the first probe nearly always hits. */
-    if (!KVS_RESERVE(&self->allocator, self->roster, 1) || /* NOLINT(bugprone-sizeof-expression) */
-        !kvs_map_reserve(&self->index, &self->allocator, 4 * (self->roster.count + 1)))
+    if (!KVS_RESERVE(&self->allocator, self->table, 1) || /* NOLINT(bugprone-sizeof-expression) */
+        !kvs_map_reserve(&self->index, &self->allocator, INDEX_HEADROOM * (self->table.count + 1)))
         return NULL;
     kvs_tenant *tenant = kvs_alloc(&self->allocator, 1, sizeof *tenant);
     if (!tenant)
         return NULL;
     init_tenant(tenant, id);
-    kvs_map_put(&self->index, id, (uint32_t)self->roster.count);
-    self->roster.items[self->roster.count++] = tenant;
+    kvs_map_put(&self->index, id, (uint32_t)self->table.count);
+    self->table.items[self->table.count++] = tenant;
     return tenant;
 }
 
-/* Refuses terms that can't be kept. `tenant` is NULL for a new one. Asking for no more than before
- * always passes, so that a scheduler that is short can be mended. */
-static kvsched_status admit(kvsched_tenants *self, const kvs_tenant *tenant, double needed,
-                            const kvsched_tenant_options *terms, double *shortfall_vops,
-                            kvsched_error *error)
+/* Refuses terms that can't be kept. `tenant` is NULL for a new one. A reservation that needs no
+ * more than before always passes, so that a host can relieve an overcommitted scheduler. */
+static kvsched_status check_admission(kvsched_tenants *self, const kvs_tenant *tenant,
+                                      double needed, const kvsched_tenant_options *terms,
+                                      double *shortfall_vops, kvsched_error *error)
 {
     double before = tenant ? tenant->needed_vops : 0;
     double free_vops = kvs_max(self->capacity_vops - (self->needed_vops - before), 0);
     if (terms->ceiling_vops > 0 && terms->ceiling_vops < needed)
         return KVS_INVALID(error, "ceiling_vops: %g is below the reservation, %g VOPs a second",
                            terms->ceiling_vops, needed);
-    if (!tenant && self->roster.count == MAX_TENANTS)
+    if (!tenant && self->table.count == MAX_TENANTS)
         return KVS_FAIL(error, KVSCHED_LIMIT, "there can be at most %d tenants", MAX_TENANTS);
-    if (needed <= before || needed <= free_vops + self->capacity_vops * 1e-9)
+    if (needed <= before || needed <= free_vops + self->capacity_vops * KVS_CAPACITY_TOLERANCE)
         return KVSCHED_OK;
     *shortfall_vops = needed - free_vops;
     if (self->capacity_vops == 0)
@@ -151,19 +164,20 @@ static kvsched_status set_terms(kvsched_tenants *self, uint64_t id,
 {
     static const kvs_tenant unmeasured;
     kvs_tenant *tenant = kvs_tenants_find(self, id);
-    kvs_request_costs costs = kvs_tenant_profile(self, tenant ? tenant : &unmeasured);
+    kvs_request_costs costs = kvs_profile_costs(self, tenant ? tenant : &unmeasured);
     double needed = terms->vops + terms->gets * costs.get_vops + terms->puts * costs.put_vops;
-    kvs_tenants_read_capacity(self);
-    KVS_TRY(admit(self, tenant, needed, terms, shortfall_vops, error));
+    kvs_tenants_update_capacity(self);
+    KVS_TRY(check_admission(self, tenant, needed, terms, shortfall_vops, error));
     if (!tenant && !(tenant = add_tenant(self, id)))
         return KVS_NO_MEMORY(error);
     tenant->gets = terms->gets, tenant->puts = terms->puts, tenant->vops = terms->vops;
     tenant->spare_weight = (uint64_t)(terms->weight * weight_scale + 0.5); /* NOLINT: positive */
-    /* Its share of shared work is set apart at the end of the period. */
-    tenant->held_vops = needed > tenant->needed_vops ? needed : kvs_min(needed, tenant->held_vops);
+    /* Its part of shared work stays in its own bucket until the next reallocation. */
+    tenant->allocated_vops =
+        needed > tenant->needed_vops ? needed : kvs_min(needed, tenant->allocated_vops);
     self->needed_vops += needed - tenant->needed_vops;
     tenant->needed_vops = needed;
-    kvs_tenant_set_rates(self, tenant, tenant->held_vops, terms->ceiling_vops);
+    kvs_tenant_set_rates(self, tenant, tenant->allocated_vops, terms->ceiling_vops);
     return KVSCHED_OK;
 }
 
@@ -180,9 +194,9 @@ kvsched_status kvsched_tenants_set(kvsched_tenants *tenants, uint64_t tenant,
     kvsched_status status = kvs_options_load(&terms.base, sizeof terms, tenant_table,
                                              (const kvsched_options *)options, error);
     if (status == KVSCHED_OK) {
-        kvs_tenants_enter(tenants, now_ns);
+        kvs_tenants_lock(tenants, now_ns);
         status = set_terms(tenants, tenant, &terms, &shortfall, error);
-        kvs_unlock(&tenants->lock);
+        kvs_tenants_unlock(tenants);
     }
     if (status != KVSCHED_OK)
         kvs_error_locate(error, "tenant %" PRIu64, tenant);
@@ -196,20 +210,20 @@ kvsched_status kvsched_tenants_remove(kvsched_tenants *tenants, uint64_t tenant,
 {
     if (!tenants)
         return KVS_INVALID(error, "tenants is NULL");
-    kvs_tenants_enter(tenants, 0);
+    kvs_tenants_lock(tenants, 0);
     uint32_t index = kvs_map_get(&tenants->index, tenant);
     if (index != KVS_ABSENT) {
-        kvs_tenant *leaving = tenants->roster.items[index];
-        kvs_tenant *last = tenants->roster.items[--tenants->roster.count];
-        tenants->roster.items[index] = last;
+        kvs_tenant *removed = tenants->table.items[index];
+        kvs_tenant *last = tenants->table.items[--tenants->table.count];
+        tenants->table.items[index] = last;
         kvs_map_put(&tenants->index, last->id, index);
         kvs_map_remove(&tenants->index, tenant);
-        kvs_tenant_evict(tenants, leaving);
-        kvs_usage_add(&tenants->departed, &leaving->usage);
-        tenants->needed_vops -= leaving->needed_vops;
-        kvs_free(&tenants->allocator, leaving);
+        kvs_tenant_cancel_all(tenants, removed);
+        kvs_usage_add(&tenants->departed, &removed->usage);
+        tenants->needed_vops -= removed->needed_vops;
+        kvs_free(&tenants->allocator, removed);
     }
-    kvs_unlock(&tenants->lock);
+    kvs_tenants_unlock(tenants);
     if (index == KVS_ABSENT)
         return KVS_FAIL(error, KVSCHED_NOT_FOUND, "there is no tenant %" PRIu64, tenant);
     return KVSCHED_OK;
@@ -219,10 +233,10 @@ void kvsched_tenants_close(kvsched_tenants *tenants)
 {
     if (!tenants)
         return;
-    kvs_tenants_enter(tenants, 0);
+    kvs_tenants_lock(tenants, 0);
     tenants->closed = true;
-    for (size_t i = 0; i < tenants->roster.count; i++)
-        kvs_tenant_evict(tenants, tenants->roster.items[i]);
-    kvs_tenant_evict(tenants, &tenants->shared);
-    kvs_unlock(&tenants->lock);
+    for (size_t i = 0; i < tenants->table.count; i++)
+        kvs_tenant_cancel_all(tenants, tenants->table.items[i]);
+    kvs_tenant_cancel_all(tenants, &tenants->shared);
+    kvs_tenants_unlock(tenants);
 }

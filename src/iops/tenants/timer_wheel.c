@@ -1,39 +1,45 @@
 #include "iops/tenants/timer_wheel.h"
 
-#include "iops/io.h"
+#include <libkvsched/core.h>
 
-void kvs_wheel_init(kvs_wheel *wheel)
+#include "core/check.h"
+#include "core/minmax.h"
+
+void kvs_timer_wheel_init(kvs_timer_wheel *wheel)
 {
-    kvs_list_init(&wheel->ringing);
-    for (int slot = 0; slot < KVS_WHEEL_SLOTS; slot++)
+    kvs_list_init(&wheel->expired);
+    for (int slot = 0; slot < KVS_TIMER_SLOTS; slot++)
         kvs_list_init(&wheel->slots[slot]);
 }
 
-void kvs_wheel_set(kvs_wheel *wheel, kvs_link *alarm, uint64_t time_ns)
+void kvs_timer_wheel_set(kvs_timer_wheel *wheel, kvs_link *timer, uint64_t deadline_ns)
 {
-    uint64_t tick = kvs_min_u64((time_ns >> KVS_TICK_BITS) + 1, wheel->tick + KVS_WHEEL_SLOTS);
-    kvs_list_remove(alarm);
-    kvs_list_append(&wheel->slots[tick % KVS_WHEEL_SLOTS], alarm);
+    uint64_t tick =
+        kvs_min_u64((deadline_ns >> KVS_TIMER_TICK_BITS) + 1, wheel->tick + KVS_TIMER_SLOTS);
+    kvs_list_remove(timer);
+    kvs_list_append(&wheel->slots[tick % KVS_TIMER_SLOTS], timer);
 }
 
-void kvs_wheel_turn(kvs_wheel *wheel, uint64_t now_ns)
+void kvs_timer_wheel_advance(kvs_timer_wheel *wheel, uint64_t now_ns)
 {
-    uint64_t now = now_ns >> KVS_TICK_BITS, last = kvs_min_u64(now, wheel->tick + KVS_WHEEL_SLOTS);
+    uint64_t now = now_ns >> KVS_TIMER_TICK_BITS;
+    assert(now >= wheel->tick);
+    uint64_t last = kvs_min_u64(now, wheel->tick + KVS_TIMER_SLOTS);
     for (uint64_t tick = wheel->tick + 1; tick <= last; tick++) {
-        kvs_link *slot = &wheel->slots[tick % KVS_WHEEL_SLOTS];
+        kvs_link *slot = &wheel->slots[tick % KVS_TIMER_SLOTS];
         while (!kvs_list_empty(slot)) {
-            kvs_link *alarm = slot->next;
-            kvs_list_remove(alarm);
-            kvs_list_append(&wheel->ringing, alarm);
+            kvs_link *timer = slot->next;
+            kvs_list_remove(timer);
+            kvs_list_append(&wheel->expired, timer);
         }
     }
     wheel->tick = now;
 }
 
-uint64_t kvs_wheel_next_ns(const kvs_wheel *wheel)
+uint64_t kvs_timer_wheel_next_ns(const kvs_timer_wheel *wheel)
 {
-    for (uint64_t tick = wheel->tick + 1; tick <= wheel->tick + KVS_WHEEL_SLOTS; tick++)
-        if (!kvs_list_empty(&wheel->slots[tick % KVS_WHEEL_SLOTS]))
-            return tick << KVS_TICK_BITS;
+    for (uint64_t tick = wheel->tick + 1; tick <= wheel->tick + KVS_TIMER_SLOTS; tick++)
+        if (!kvs_list_empty(&wheel->slots[tick % KVS_TIMER_SLOTS]))
+            return tick << KVS_TIMER_TICK_BITS;
     return KVSCHED_NEVER;
 }
