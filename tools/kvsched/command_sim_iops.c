@@ -1,3 +1,4 @@
+/* `kvsched sim iops`: a trace or an LSM store on a simulated volume with paid IOPS. */
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
@@ -10,6 +11,15 @@
 #include "sim/iops/baselines.h"
 #include "sim/iops/trace.h"
 
+enum {
+    MIN_ROWS = 1024 /* an arbitrary first capacity for the trace */
+};
+
+/* About 317 years. A later time would come near the end of a 64-bit count of nanoseconds. */
+static const double max_time_ms = 1e13;
+
+static const double default_paid_iops = 1000; /* the volume of Calcspar's evaluation */
+
 typedef struct command_options {
     kvsched_options base;
     const char *trace, *log, *policy, *format;
@@ -17,7 +27,7 @@ typedef struct command_options {
     uint64_t device_ns;
 } command_options;
 
-typedef struct study {
+typedef struct command_state {
     command_options command;
     sim_io_setup setup;
     sim_lsm_options lsm;
@@ -25,7 +35,7 @@ typedef struct study {
     sim_io_row *rows;
     size_t count, capacity;
     cli_iops_report report;
-} study;
+} command_state;
 
 CLI_CHOICES(format_name, "text", "json", "html")
 
@@ -48,23 +58,23 @@ static const kvsched_option table[] = {
 
 static bool add_row(void *context, const cli_csv_row *row)
 {
-    study *self = context;
+    command_state *self = context;
     double time_ms = row->cells[0].real;
-    if (time_ms > 1e13)
+    if (time_ms > max_time_ms)
         return cli_csv_reject(row, "time_ms: %g is past the limit of 1e13", time_ms);
     if (self->count == self->capacity) {
-        sim_io_row *rows = realloc(self->rows, (2 * self->capacity + 1024) * sizeof *rows);
+        sim_io_row *rows = realloc(self->rows, (2 * self->capacity + MIN_ROWS) * sizeof *rows);
         if (!rows)
             return cli_csv_reject(row, "out of memory");
         self->rows = rows;
-        self->capacity = 2 * self->capacity + 1024;
+        self->capacity = 2 * self->capacity + MIN_ROWS;
     }
     self->rows[self->count++] = (sim_io_row){(uint64_t)round(time_ms * 1e6), row->cells[3].count,
                                              (kvsched_io_priority)row->cells[1].count};
     return true;
 }
 
-static bool read_trace(study *self)
+static bool read_trace(command_state *self)
 {
     static const char *const ops[] = {"read", "write", NULL};
     const cli_csv_column *columns =
@@ -80,7 +90,7 @@ static bool read_trace(study *self)
     return self->count > 0;
 }
 
-static bool write_log(const study *self)
+static bool write_log(const command_state *self)
 {
     cli_output log;
     if (!cli_output_open(&log, self->command.log))
@@ -93,7 +103,7 @@ static bool write_log(const study *self)
     return cli_output_close(&log, true);
 }
 
-static bool add_run(study *self, const char *policy, const char *cache)
+static bool add_run(command_state *self, const char *policy, const char *cache)
 {
     cli_iops_run *run = &self->report.runs[self->report.count++];
     sim_lsm_options lsm = self->lsm;
@@ -107,7 +117,7 @@ static bool add_run(study *self, const char *policy, const char *cache)
     return cli_succeeded(status, &error);
 }
 
-static bool add_rivals(study *self)
+static bool add_comparisons(command_state *self)
 {
     const char *policy = self->command.policy, *cache = self->lsm.cache, *other;
     for (size_t i = 0; !self->rows && (other = sim_lsm_cache_name(i)); i++)
@@ -119,7 +129,7 @@ static bool add_rivals(study *self)
     return true;
 }
 
-static bool carry_out(study *self)
+static bool simulate_and_print(command_state *self)
 {
     const command_options *command = &self->command;
     kvsched_stabilizer_options *contract = &self->setup.stabilizer;
@@ -129,10 +139,10 @@ static bool carry_out(study *self)
             cli_error("--trace needs the volume that it is for: --paid-iops or --volume");
             return false;
         }
-        contract->paid_iops = 1000; /* the paper's */
+        contract->paid_iops = default_paid_iops;
     }
     if ((command->trace && !read_trace(self)) || !add_run(self, command->policy, self->lsm.cache) ||
-        (command->log && !write_log(self)) || (command->compare && !add_rivals(self)))
+        (command->log && !write_log(self)) || (command->compare && !add_comparisons(self)))
         return false;
     cli_progress_clear();
     if (!strcmp(command->format, "text"))
@@ -147,7 +157,7 @@ extern const cli_command sim_iops_command;
 
 static int run(int argc, char **argv)
 {
-    study self = {0};
+    command_state self = {0};
     kvsched_options_init(&self.command.base, sizeof self.command, table);
     kvsched_stabilizer_options_init(&self.setup.stabilizer, sizeof self.setup.stabilizer);
     kvsched_cache_options_init(&self.cache, sizeof self.cache);
@@ -161,7 +171,7 @@ static int run(int argc, char **argv)
         cli_error(argc ? "a trace is given with --trace" : "--log needs --trace");
         return CLI_MISUSE;
     }
-    status = !carry_out(&self);
+    status = !simulate_and_print(&self);
     free(self.rows);
     return status;
 }

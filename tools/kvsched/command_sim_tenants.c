@@ -1,3 +1,4 @@
+/* `kvsched sim tenants`: tenants with reservations on a simulated SSD. */
 #include <string.h>
 
 #include "common/arguments.h"

@@ -1,3 +1,4 @@
+/* The HTML report of `kvsched sim iops`. */
 #include <inttypes.h>
 #include <string.h>
 
@@ -52,7 +53,7 @@ bool cli_iops_print_html(const cli_iops_report *report)
                             run_label,
                             .mark_name = "paid for",
                             .mark = first->paid_iops});
-    bool whole = html_table(cli_iops_table(report));
+    bool complete = html_table(cli_iops_table(report));
     html_end();
-    return whole;
+    return complete;
 }

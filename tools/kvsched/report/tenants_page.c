@@ -1,3 +1,4 @@
+/* The HTML report of `kvsched sim tenants`. */
 #include <math.h>
 
 #include "common/html/chart.h"
@@ -44,12 +45,12 @@ bool cli_tenants_print_html(const cli_tenants_report *report)
                    first->count - 1);
     html_heading("Tenants against their reservations");
     html_draw(&chart);
-    bool whole = html_table(cli_tenant_policies_table(report));
+    bool complete = html_table(cli_tenant_policies_table(report));
     html_heading("Who uses the SSD");
     chart.y_title = "% of the SSD's time", chart.value = time_at, chart.mark_name = NULL;
     html_draw(&chart);
     html_heading("Under %s, in requests of 1 KiB a second", first->policy);
-    whole &= html_table(cli_tenants_table(first));
+    complete &= html_table(cli_tenants_table(first));
     html_end();
-    return whole;
+    return complete;
 }

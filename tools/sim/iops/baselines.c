@@ -6,15 +6,21 @@
 #define SECOND_NS UINT64_C(1000000000)
 
 enum {
-    CLASSES = 3
+    CLASSES = 3 /* high, medium and low */
 };
 
-/* As in the paper, tokens are renewed each second. Use is kept as a share of a second's worth. */
-typedef struct ledger {
+/* Calcspar's static allocation divides the tokens 6:3:1. */
+static const double static_quotas[CLASSES] = {0.6, 0.3, 0.1};
+
+/* An arbitrary allowance for the rounding error in a sum of shares. */
+static const double share_tolerance = 1e-9;
+
+/* As in the paper, tokens are renewed each second. Usage is a share of one second's supply. */
+typedef struct usage {
     uint64_t second;
-    double tokens[CLASSES], bytes[CLASSES];
-    double last_high;
-} ledger;
+    double tokens[CLASSES], bytes[CLASSES]; /* that each class used in this second */
+    double last_high;                       /* that the high class used in the second before */
+} usage;
 
 static kvsched_io_cost share_of(const kvsched_io_view *view, kvsched_io_cost cost)
 {
@@ -22,27 +28,27 @@ static kvsched_io_cost share_of(const kvsched_io_view *view, kvsched_io_cost cos
                              view->bytes.rate > 0 ? cost.bytes / view->bytes.rate : 0};
 }
 
-static ledger *renewed(void *state, const kvsched_io_view *view)
+static usage *current_usage(void *state, const kvsched_io_view *view)
 {
-    ledger *self = state;
+    usage *self = state;
     uint64_t second = view->now_ns / SECOND_NS;
     double high = fmax(self->tokens[KVSCHED_IO_HIGH], self->bytes[KVSCHED_IO_HIGH]);
     if (second != self->second)
-        *self = (ledger){second, .last_high = second == self->second + 1 ? high : 0};
+        *self = (usage){second, .last_high = second == self->second + 1 ? high : 0};
     return self;
 }
 
 static void spent(void *state, const kvsched_io_view *view, kvsched_io_priority priority,
                   kvsched_io_cost cost)
 {
-    ledger *self = renewed(state, view);
+    usage *self = current_usage(state, view);
     self->tokens[priority] += share_of(view, cost).tokens;
     self->bytes[priority] += share_of(view, cost).bytes;
 }
 
 /* When the classes from `first` to `last` can fit the I/O in `quota`, which they share. One that is
  * larger than the quota goes alone. */
-static uint64_t fits_ns(const ledger *self, const kvsched_io_view *view, kvsched_io_cost cost,
+static uint64_t fits_ns(const usage *self, const kvsched_io_view *view, kvsched_io_cost cost,
                         kvsched_io_priority first, kvsched_io_priority last, double quota)
 {
     kvsched_io_cost wanted = share_of(view, cost), used = {0};
@@ -50,7 +56,8 @@ static uint64_t fits_ns(const ledger *self, const kvsched_io_view *view, kvsched
         used.tokens += self->tokens[priority];
         used.bytes += self->bytes[priority];
     }
-    bool fits = fmax(used.tokens + wanted.tokens, used.bytes + wanted.bytes) <= quota + 1e-9;
+    bool fits =
+        fmax(used.tokens + wanted.tokens, used.bytes + wanted.bytes) <= quota + share_tolerance;
     return fits || (used.tokens == 0 && quota > 0) ? view->now_ns : (self->second + 1) * SECOND_NS;
 }
 
@@ -68,32 +75,34 @@ static uint64_t contention_ns(void *state, const kvsched_io_view *view,
     for (int other = 0; other < CLASSES; other++)
         if (view->queued_ns[other] < view->queued_ns[priority])
             return KVSCHED_NEVER;
-    return fits_ns(renewed(state, view), view, cost, KVSCHED_IO_HIGH, KVSCHED_IO_LOW, 1);
+    return fits_ns(current_usage(state, view), view, cost, KVSCHED_IO_HIGH, KVSCHED_IO_LOW, 1);
 }
 
 static uint64_t static_ns(void *state, const kvsched_io_view *view, kvsched_io_priority priority,
                           kvsched_io_cost cost)
 {
-    static const double quotas[CLASSES] = {0.6, 0.3, 0.1};
-    return fits_ns(renewed(state, view), view, cost, priority, priority, quotas[priority]);
+
+    return fits_ns(current_usage(state, view), view, cost, priority, priority,
+                   static_quotas[priority]);
 }
 
 /* The background gets what the foreground left in the last second, at any time in this one. */
 static uint64_t dynamic_ns(void *state, const kvsched_io_view *view, kvsched_io_priority priority,
                            kvsched_io_cost cost)
 {
-    const ledger *self = renewed(state, view);
+    const usage *self = current_usage(state, view);
     uint64_t ready = fits_ns(self, view, cost, KVSCHED_IO_HIGH, KVSCHED_IO_LOW, 1);
     if (priority == KVSCHED_IO_HIGH || ready > view->now_ns)
         return ready;
     if (view->queued_ns[KVSCHED_IO_HIGH] != KVSCHED_NEVER)
         return KVSCHED_NEVER;
-    return fits_ns(self, view, cost, KVSCHED_IO_MEDIUM, KVSCHED_IO_LOW, 1 - self->last_high - 1e-9);
+    return fits_ns(self, view, cost, KVSCHED_IO_MEDIUM, KVSCHED_IO_LOW,
+                   1 - self->last_high - share_tolerance);
 }
 
-#define BASELINE(name, ready)                                                                 \
-    {                                                                                         \
-        sizeof(kvsched_io_policy), name, ready, spent, .urgent_is_high = true, sizeof(ledger) \
+#define BASELINE(name, ready)                                                                \
+    {                                                                                        \
+        sizeof(kvsched_io_policy), name, ready, spent, .urgent_is_high = true, sizeof(usage) \
     }
 
 /* Those with no hooks are the library's. */

@@ -7,9 +7,7 @@
 #include "sim/iops/baselines.h"
 
 enum {
-    SAVED,
-    PEAK,
-    BYTES
+    MIN_SAMPLES = 1024 /* an arbitrary first capacity for an array of latencies */
 };
 
 typedef struct request {
@@ -28,19 +26,20 @@ kvsched_status sim_io_fail(kvsched_error *error, kvsched_status status, const ch
 kvsched_status sim_io_host_open(sim_io_host *host, const sim_io_setup *setup, kvsched_error *error)
 {
     kvsched_stabilizer_options options = setup->stabilizer;
-    kvsched_stabilizer_counters terms;
+    kvsched_stabilizer_counters contract;
     sim_io_policy_choose(&options, setup->policy);
     kvsched_status status = kvsched_stabilizer_create(&options, &host->stabilizer, error);
     if (status != KVSCHED_OK)
         return status;
-    kvsched_stabilizer_stats(host->stabilizer, &terms, sizeof terms);
-    double iops = terms.paid_iops, bandwidth = (double)terms.bandwidth_bytes;
-    host->buckets[SAVED] =
-        (sim_io_bucket){iops, fmax(terms.burst_credits, iops), iops + terms.credits};
-    host->buckets[PEAK] = (sim_io_bucket){terms.burst_iops, terms.burst_iops, terms.burst_iops};
-    host->buckets[BYTES] = (sim_io_bucket){bandwidth, bandwidth, bandwidth};
+    kvsched_stabilizer_stats(host->stabilizer, &contract, sizeof contract);
+    double iops = contract.paid_iops, bandwidth = (double)contract.bandwidth_bytes;
+    host->buckets[SIM_IO_TOKENS] =
+        (sim_io_bucket){iops, fmax(contract.burst_credits, iops), iops + contract.credits};
+    host->buckets[SIM_IO_BURST] =
+        (sim_io_bucket){contract.burst_iops, contract.burst_iops, contract.burst_iops};
+    host->buckets[SIM_IO_BYTES] = (sim_io_bucket){bandwidth, bandwidth, bandwidth};
     host->bandwidth = bandwidth;
-    host->unit_bytes = terms.io_unit_bytes;
+    host->unit_bytes = contract.io_unit_bytes;
     host->device_ns = setup->device_ns;
     host->next_ns = KVSCHED_NEVER;
     host->result = (sim_io_result){setup->policy, iops};
@@ -53,7 +52,7 @@ void sim_io_host_sample(sim_io_host *host, sim_io_samples *samples, uint64_t due
     if (due_ns < host->from_ns)
         return;
     if (samples->count == samples->capacity) {
-        size_t capacity = 2 * samples->capacity + 1024;
+        size_t capacity = 2 * samples->capacity + MIN_SAMPLES;
         double *values = realloc(samples->values, capacity * sizeof *values);
         host->out_of_memory |= !values;
         if (!values)
@@ -66,18 +65,18 @@ void sim_io_host_sample(sim_io_host *host, sim_io_samples *samples, uint64_t due
 /* Passes an I/O through the volume, and returns when it is done. */
 static uint64_t send_to_volume(sim_io_host *host, uint64_t now_ns, uint64_t bytes, int class)
 {
-    double tokens = fmax(ceil((double)bytes / (double)host->unit_bytes), 1), held_s = 0;
+    double tokens = fmax(ceil((double)bytes / (double)host->unit_bytes), 1), throttled_s = 0;
     double seconds = (double)(now_ns - host->volume_ns) / 1e9;
     host->volume_ns = now_ns;
-    for (int limit = SAVED; limit <= BYTES; limit++) {
+    for (int limit = SIM_IO_TOKENS; limit < SIM_IO_BUCKETS; limit++) {
         sim_io_bucket *bucket = &host->buckets[limit];
         if (bucket->rate == 0)
             continue;
         bucket->level = fmin(bucket->depth, bucket->level + bucket->rate * seconds) -
-                        (limit == BYTES ? (double)bytes : tokens);
-        held_s = fmax(held_s, -bucket->level / bucket->rate);
+                        (limit == SIM_IO_BYTES ? (double)bytes : tokens);
+        throttled_s = fmax(throttled_s, -bucket->level / bucket->rate);
     }
-    uint64_t served_ns = now_ns + (uint64_t)(held_s * 1e9);
+    uint64_t served_ns = now_ns + (uint64_t)(throttled_s * 1e9);
     host->result.throttled += now_ns >= host->from_ns && served_ns > now_ns;
     if (served_ns >= host->from_ns && served_ns < host->to_ns)
         host->result.tokens[class] += (uint64_t)tokens;
@@ -114,14 +113,14 @@ void sim_io_host_poll(sim_io_host *host, uint64_t now_ns)
 
 void sim_io_host_submit(sim_io_host *host, uint64_t now_ns, kvsched_io io, sim_event tag)
 {
-    request *made = malloc(sizeof *made);
-    host->out_of_memory |= !made;
-    if (!made)
+    request *created = malloc(sizeof *created);
+    host->out_of_memory |= !created;
+    if (!created)
         return;
-    *made = (request){io, now_ns, tag};
-    made->io.context = made;
-    if (kvsched_stabilizer_submit(host->stabilizer, &made->io, now_ns) == KVSCHED_OK)
-        send_granted(host, now_ns, made);
+    *created = (request){io, now_ns, tag};
+    created->io.context = created;
+    if (kvsched_stabilizer_submit(host->stabilizer, &created->io, now_ns) == KVSCHED_OK)
+        send_granted(host, now_ns, created);
     sim_io_host_poll(host, now_ns);
 }
 

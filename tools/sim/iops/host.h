@@ -9,7 +9,15 @@
 #include "sim/percentiles.h"
 
 enum {
-    SIM_IO_CLASSES = 3
+    SIM_IO_CLASSES = 3 /* high, medium and low */
+};
+
+/* The volume's token buckets. */
+enum {
+    SIM_IO_TOKENS, /* with the burst credits */
+    SIM_IO_BURST,  /* caps the rate at which credits are spent */
+    SIM_IO_BYTES,
+    SIM_IO_BUCKETS
 };
 
 typedef struct sim_io_setup {
@@ -39,16 +47,17 @@ typedef struct sim_io_bucket {
 
 typedef struct sim_io_host {
     kvsched_stabilizer *stabilizer;
-    /* Told of each I/O as its last piece is sent, with the `tag` that it was given. */
+    /* Called when the last piece of an I/O is sent, with the `tag` that it was submitted with. */
     void (*on_sent)(void *context, sim_event tag, uint64_t sent_ns, uint64_t done_ns);
     void *context;
     uint64_t from_ns, to_ns; /* the measured span */
     uint64_t next_ns;        /* when to call sim_io_host_poll() */
     bool out_of_memory;
 
-    sim_io_bucket buckets[3];
+    sim_io_bucket buckets[SIM_IO_BUCKETS];
     double bandwidth;
-    uint64_t unit_bytes, device_ns, volume_ns;
+    uint64_t unit_bytes, device_ns;
+    uint64_t volume_ns; /* the time for which the buckets' levels hold */
     sim_io_samples latencies[SIM_IO_CLASSES];
     sim_io_result result;
 } sim_io_host;

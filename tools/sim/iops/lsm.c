@@ -10,6 +10,8 @@
 #include "sim/events.h"
 #include "sim/random.h"
 
+/* L0_TRIGGER and STALL_FILES are RocksDB's defaults for starting a compaction and for slowing
+ * writes. The other sizes are our choices for a small store. */
 enum {
     PAGE = KVSCHED_CACHE_PAGE_BYTES,
     CHUNK = 1 << 20, /* of background I/O, and a range of keys that are hot together */
@@ -18,24 +20,28 @@ enum {
     FILE_PAGES = FILE_BYTES / PAGE,
     L0_TRIGGER = 4,
     L1_FILES = 8,
-    DEEP_FILES = 4,   /* that one deep compaction rewrites */
-    STALL_FILES = 20, /* in level 0 */
-    STALL_DEEP_JOBS = 100,
-    LOG_SYNCS = 64, /* for each flush */
+    DEEP_FILES = 4,        /* that one deep compaction rewrites */
+    STALL_FILES = 20,      /* in level 0 */
+    STALL_DEEP_JOBS = 100, /* the backlog of deep compactions that would stall writes */
+    LOG_SYNCS = 64,        /* for each flush */
     BOTTOM_LEVEL = 4
 };
 
-static const double l0_odds = 0.2, l1_odds = 0.3, zipf_exponent = 0.99;
-static const double drift_s = 600; /* each hot spot moves once in this time */
-static const double most_gets = 5e7;
+/* That a GET also reads level 0 or level 1. They add up to 0.5, which is a third of 1.5 reads. */
+static const double l0_probability = 0.2, l1_probability = 0.3;
+static const double zipf_exponent = 0.99; /* YCSB's default */
+static const double drift_s = 600;        /* each hot spot moves once in this time; our choice */
+/* Arbitrary bounds on the work of a run. A lighter load counts as this one, since the background's
+ * I/O takes time to simulate too. */
+static const double max_gets = 5e7, min_counted_load = 0.1;
 
 typedef enum event_kind {
     GET_ARRIVES,
-    GET_GOES_ON,
+    GET_CONTINUES,
     LOG_SYNC,
-    JOB_GOES_ON,
+    JOB_CONTINUES,
     PREFETCH,
-    NOTHING,
+    NO_OP,
 } event_kind;
 
 typedef enum job_kind {
@@ -67,8 +73,8 @@ typedef struct store {
 /* A GET in progress. */
 typedef struct get {
     uint64_t due_ns;
-    uint64_t place;  /* the bottom level's page that holds its key */
-    unsigned levels; /* a bit for each that it has yet to read: 0, 1 and the bottom */
+    uint64_t position; /* the bottom level's page that holds its key */
+    unsigned levels;   /* a bit for each that it has yet to read: 0, 1 and the bottom */
 } get;
 
 const char *sim_lsm_cache_name(size_t index)
@@ -77,7 +83,7 @@ const char *sim_lsm_cache_name(size_t index)
     return names[index];
 }
 
-static const char *keys_name(size_t index)
+static const char *key_distribution_name(size_t index)
 {
     static const char *const names[] = {"local", "scattered", "uniform", NULL};
     return names[index];
@@ -88,7 +94,7 @@ static const kvsched_option table[] = {
     {"cache", KVSCHED_OPTION_CHOICE, AT(cache), "on",
      "The fluctuation-aware cache, a plain LRU of pages, or none", .choice = sim_lsm_cache_name},
     {"keys", KVSCHED_OPTION_CHOICE, AT(keys), "local",
-     "What is hot: ranges of keys, single keys, or nothing", .choice = keys_name},
+     "What is hot: ranges of keys, single keys, or nothing", .choice = key_distribution_name},
     {"seed", KVSCHED_OPTION_COUNT, AT(seed), "1", "The seed of the built-in workload"},
     {"seconds", KVSCHED_OPTION_COUNT, AT(seconds), "900",
      "How long it runs; the first third warms the cache", 3, 1e6},
@@ -111,7 +117,7 @@ void sim_lsm_options_init(sim_lsm_options *options)
 
 /* ---- Files and background jobs ---- */
 
-/* Level 0's files are numbered apart, in the order of their flushes. */
+/* Level 0's files have ids of their own, which count down in the order of their flushes. */
 static uint64_t l0_file(uint64_t flush)
 {
     return UINT64_MAX - flush;
@@ -130,6 +136,7 @@ static void rewrite_file(store *self, uint64_t *file, uint32_t level)
     add_file(self, *file = ++self->next_file, level);
 }
 
+/* The files that each kind of job reads and writes. */
 static const int job_files[JOB_KINDS] = {1, L0_TRIGGER + 2 * L1_FILES, 2 * DEEP_FILES};
 
 static void run_job(store *self, uint64_t now_ns, job_kind kind)
@@ -141,7 +148,7 @@ static void run_job(store *self, uint64_t now_ns, job_kind kind)
                      .priority = kvsched_io_priority_of(
                          kind == FLUSH ? KVSCHED_JOB_FLUSH : KVSCHED_JOB_COMPACTION,
                          kind == DEEP_COMPACTION ? BOTTOM_LEVEL - 1 : 0)};
-    sim_io_host_submit(&self->host, now_ns, io, (sim_event){.kind = JOB_GOES_ON, .target = kind});
+    sim_io_host_submit(&self->host, now_ns, io, (sim_event){.kind = JOB_CONTINUES, .target = kind});
 }
 
 static void add_job(store *self, uint64_t now_ns, job_kind kind)
@@ -197,7 +204,7 @@ static void sync_log(store *self, uint64_t now_ns)
     double gap_s = tokens_a_sync / (self->options->write_load * self->host.result.paid_iops);
     kvsched_io io = {.size_bytes = FILE_BYTES / LOG_SYNCS, .no_wait = true};
     report_debt(self, now_ns);
-    sim_io_host_submit(&self->host, now_ns, io, (sim_event){.kind = NOTHING});
+    sim_io_host_submit(&self->host, now_ns, io, (sim_event){.kind = NO_OP});
     if (++self->syncs % LOG_SYNCS == 0)
         add_job(self, now_ns, FLUSH);
     sim_events_push(&self->events, (sim_event){now_ns + (uint64_t)(gap_s * 1e9) + 1, LOG_SYNC});
@@ -205,33 +212,33 @@ static void sync_log(store *self, uint64_t now_ns)
 
 /* ---- GETs ---- */
 
-/* Where, among `count` places, the hot spot of a Zipfian rank lies at this time. */
-static uint64_t hot_place(store *self, uint64_t now_ns, uint64_t count)
+/* Draws a Zipfian rank, and returns which of `count` positions has that rank at this time. */
+static uint64_t hot_position(store *self, uint64_t now_ns, uint64_t count)
 {
     uint64_t rank = sim_random_zipf(&self->keys, count, zipf_exponent);
     sim_random phase = sim_random_start(self->options->seed, rank);
     uint64_t moves = (uint64_t)((double)now_ns / 1e9 / drift_s + sim_random_uniform(&phase));
-    sim_random place = sim_random_start(sim_random_bits(&phase), moves);
-    return sim_random_below(&place, count);
+    sim_random position = sim_random_start(sim_random_bits(&phase), moves);
+    return sim_random_below(&position, count);
 }
 
-static uint64_t draw_page(store *self, uint64_t now_ns)
+static uint64_t random_page(store *self, uint64_t now_ns)
 {
     uint64_t pages = self->bottom_count * FILE_PAGES, range = CHUNK / PAGE;
     if (!strcmp(self->options->keys, "local"))
-        return hot_place(self, now_ns, pages / range) * range +
+        return hot_position(self, now_ns, pages / range) * range +
                sim_random_below(&self->keys, range);
     if (!strcmp(self->options->keys, "scattered"))
-        return hot_place(self, now_ns, pages);
+        return hot_position(self, now_ns, pages);
     return sim_random_below(&self->keys, pages);
 }
 
-/* Whether the page of a level that covers this place in the keys is in memory. */
-static bool is_cached(store *self, uint64_t now_ns, int level, uint64_t place)
+/* Whether the page of a level that covers this position in the key space is in memory. */
+static bool is_cached(store *self, uint64_t now_ns, int level, uint64_t position)
 {
     uint64_t files = level == 0 ? 1 : level == 1 ? L1_FILES : self->bottom_count;
-    uint64_t page = place * files / self->bottom_count;
-    uint64_t file = level == 0   ? l0_file(self->l0_oldest + place % self->l0_count)
+    uint64_t page = position * files / self->bottom_count;
+    uint64_t file = level == 0   ? l0_file(self->l0_oldest + position % self->l0_count)
                     : level == 1 ? self->l1[page / FILE_PAGES]
                                  : self->bottom[page / FILE_PAGES];
     bool hit = false;
@@ -247,17 +254,17 @@ static void continue_get(store *self, uint64_t now_ns, get *request)
     while (request->levels) {
         int level = __builtin_ctz(request->levels);
         request->levels &= request->levels - 1;
-        if ((level == 0 && !self->l0_count) || is_cached(self, now_ns, level, request->place))
+        if ((level == 0 && !self->l0_count) || is_cached(self, now_ns, level, request->position))
             continue;
         sim_io_host_submit(&self->host, now_ns, (kvsched_io){.size_bytes = PAGE},
-                           (sim_event){.kind = GET_GOES_ON, .data = request});
+                           (sim_event){.kind = GET_CONTINUES, .data = request});
         return;
     }
     sim_io_host_sample(&self->host, &self->gets, request->due_ns, now_ns);
     free(request);
 }
 
-/* Arrivals come at the peak rate, and are thinned to the wave. */
+/* A Poisson process at the peak rate, thinned so that the rate follows a sine wave. */
 static void begin_get(store *self, uint64_t now_ns)
 {
     const sim_lsm_options *options = self->options;
@@ -271,9 +278,9 @@ static void begin_get(store *self, uint64_t now_ns)
     self->host.out_of_memory |= !request;
     if (!request)
         return;
-    *request = (get){now_ns, draw_page(self, now_ns), 1U << BOTTOM_LEVEL};
-    request->levels |= sim_random_uniform(&self->keys) < l0_odds ? 1 : 0;
-    request->levels |= sim_random_uniform(&self->keys) < l1_odds ? 2 : 0;
+    *request = (get){now_ns, random_page(self, now_ns), 1U << BOTTOM_LEVEL};
+    request->levels |= sim_random_uniform(&self->keys) < l0_probability ? 1 : 0;
+    request->levels |= sim_random_uniform(&self->keys) < l1_probability ? 2 : 0;
     continue_get(self, now_ns, request);
 }
 
@@ -295,19 +302,19 @@ static void resume_when_done(void *context, sim_event next, uint64_t sent_ns, ui
     sim_events_push(&((store *)context)->events, next);
 }
 
-/* After the end, only what is under way goes on. */
+/* After the end of the run, work in progress finishes but none starts. */
 static void handle(store *self, sim_event event)
 {
-    bool open = event.time_ns < self->host.to_ns;
-    if (event.kind == GET_GOES_ON)
+    bool running = event.time_ns < self->host.to_ns;
+    if (event.kind == GET_CONTINUES)
         continue_get(self, event.time_ns, event.data);
-    else if (event.kind == JOB_GOES_ON)
+    else if (event.kind == JOB_CONTINUES)
         continue_job(self, event.time_ns, (job_kind)event.target);
-    else if (open && event.kind == GET_ARRIVES)
+    else if (running && event.kind == GET_ARRIVES)
         begin_get(self, event.time_ns);
-    else if (open && event.kind == LOG_SYNC)
+    else if (running && event.kind == LOG_SYNC)
         sync_log(self, event.time_ns);
-    else if (open && event.kind == PREFETCH)
+    else if (running && event.kind == PREFETCH)
         prefetch(self, event.time_ns);
 }
 
@@ -320,7 +327,7 @@ static void simulate(store *self)
         rewrite_file(self, &self->l1[i], 1);
     sim_events_push(&self->events, (sim_event){.kind = GET_ARRIVES});
     sim_events_push(&self->events, (sim_event){.kind = LOG_SYNC});
-    sim_events_push(&self->events, (sim_event){.kind = self->cache ? PREFETCH : NOTHING});
+    sim_events_push(&self->events, (sim_event){.kind = self->cache ? PREFETCH : NO_OP});
     for (sim_event event; self->events.count || host->next_ns != KVSCHED_NEVER;) {
         if (host->next_ns <= sim_events_next_ns(&self->events))
             sim_io_host_poll(host, host->next_ns);
@@ -330,11 +337,12 @@ static void simulate(store *self)
     host->out_of_memory |= self->events.out_of_memory;
 }
 
-static kvsched_status furnish(store *self, kvsched_cache_options cache, kvsched_error *error)
+static kvsched_status init_store(store *self, kvsched_cache_options cache, kvsched_error *error)
 {
     const sim_lsm_options *options = self->options;
-    if (fmax(options->load, 0.1) * self->host.result.paid_iops * (double)options->seconds >
-        most_gets)
+    if (fmax(options->load, min_counted_load) * self->host.result.paid_iops *
+            (double)options->seconds >
+        max_gets)
         return sim_io_fail(error, KVSCHED_LIMIT,
                            "a run has at most 50,000,000 GETs: lower --seconds or --paid-iops");
     if (!(self->bottom = calloc(self->bottom_count, sizeof *self->bottom)))
@@ -358,7 +366,7 @@ kvsched_status sim_lsm_run(const sim_io_setup *setup, const sim_lsm_options *opt
     kvsched_status status = sim_io_host_open(&self.host, setup, error);
     if (status != KVSCHED_OK)
         return status;
-    if ((status = furnish(&self, *cache, error)) == KVSCHED_OK)
+    if ((status = init_store(&self, *cache, error)) == KVSCHED_OK)
         simulate(&self);
     *result =
         (sim_lsm_result){options->cache, sim_percentiles_of(self.gets.values, self.gets.count),

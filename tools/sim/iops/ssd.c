@@ -2,16 +2,27 @@
 
 #include <math.h>
 
+/* The device's figures are invented to be plausible, and are not those of any product. */
 enum {
     PAGE = 4096,
-    FLASH_PAGE = 16384, /* what a smaller write leaves to be collected */
-    ERASE_BLOCK = 8 << 20,
-    MEASURED_IOS = 20000
+    FLASH_PAGE = 16384,    /* a write leaves garbage in whole flash pages */
+    ERASE_BLOCK = 8 << 20, /* a die collects its garbage each time it has this much */
+    MEASURED_IOS = 20000,  /* for each load */
+    /* Measurements use random streams from here on, apart from those of the simulation. */
+    FIRST_MEASURING_STREAM = 1000,
+    /* As in `kvsched calibrate --job`: four pairs of sizes, at each of three shares of reads. */
+    MIXED_LOADS = 12,
+    MIXED_SMALL_BYTES = 4 << 10,
+    MIXED_LARGE_BYTES = 256 << 10
 };
 
-/* By kvsched_io_op, for one die. Together they read 80,000 single pages a second. */
-static const double setup_us[] = {80, 190}, page_us[] = {20, 32};
-static const double jitter = 0.25, collection_us = 9000;
+static const double first_read_share = 0.1, read_share_step = 0.4;
+
+/* One die's service time is setup_us + page_us * pages^size_exponent, by kvsched_io_op. The dies
+ * together read 80,000 single pages a second. */
+static const double setup_us[] = {80, 190}, page_us[] = {20, 32}, size_exponent[] = {0.98, 0.95};
+static const double jitter = 0.25;                /* the standard deviation, over the mean */
+static const double collection_us = 9000;         /* for one erase block */
 static const double slowdown_beside_writes = 0.6; /* of a read, when all other dies write */
 
 sim_ssd_service sim_ssd_serve(sim_ssd *ssd, uint64_t now_ns, kvsched_io_op op, uint64_t size_bytes)
@@ -24,7 +35,7 @@ sim_ssd_service sim_ssd_serve(sim_ssd *ssd, uint64_t now_ns, kvsched_io_op op, u
         writers += ssd->dies[die].writing && ssd->dies[die].free_ns > start_ns;
 
     double pages = ceil((double)size_bytes / PAGE);
-    double us = setup_us[op] + page_us[op] * pow(pages, op == KVSCHED_IO_WRITE ? 0.95 : 0.98);
+    double us = setup_us[op] + page_us[op] * pow(pages, size_exponent[op]);
     us = sim_random_log_normal(&ssd->random, us, us * jitter);
     double *garbage = &ssd->dies[first].garbage_bytes;
     if (op == KVSCHED_IO_READ)
@@ -42,7 +53,7 @@ sim_ssd_service sim_ssd_serve(sim_ssd *ssd, uint64_t now_ns, kvsched_io_op op, u
 static kvsched_throughput saturate(uint64_t seed, size_t stream, const uint64_t bytes[2],
                                    double read_share)
 {
-    sim_ssd ssd = {sim_random_start(seed, 1000 + stream)};
+    sim_ssd ssd = {sim_random_start(seed, FIRST_MEASURING_STREAM + stream)};
     double count[2] = {0}, seconds = 0;
     for (int i = 0; i < MEASURED_IOS; i++) {
         kvsched_io_op op = sim_random_uniform(&ssd.random) >= read_share;
@@ -60,9 +71,11 @@ bool sim_ssd_measure(uint64_t seed, size_t index, kvsched_throughput *measured)
     if (index < pure) {
         uint64_t bytes[] = {kib[index / 2] << 10, kib[index / 2] << 10};
         *measured = saturate(seed, index, bytes, (double)(index % 2));
-    } else if (mixed < 12) {
-        uint64_t bytes[] = {mixed & 1 ? 256 << 10 : 4 << 10, mixed & 2 ? 256 << 10 : 4 << 10};
-        *measured = saturate(seed, index, bytes, 0.1 + 0.4 * (double)(mixed >> 2));
+    } else if (mixed < MIXED_LOADS) {
+        uint64_t bytes[] = {mixed & 1 ? MIXED_LARGE_BYTES : MIXED_SMALL_BYTES,
+                            mixed & 2 ? MIXED_LARGE_BYTES : MIXED_SMALL_BYTES};
+        *measured =
+            saturate(seed, index, bytes, first_read_share + read_share_step * (double)(mixed >> 2));
     }
-    return index < pure + 12;
+    return index < pure + MIXED_LOADS;
 }

@@ -13,17 +13,28 @@
 
 #define SECOND_NS UINT64_C(1000000000)
 
+/* The workload's figures are our own choices. */
 enum {
     MEMTABLE_BYTES = 2 << 20,
     CHUNK_BYTES = 256 << 10,
     BACKGROUND_READS = MEMTABLE_BYTES / CHUNK_BYTES,
     BACKGROUND_WRITES = 2 * BACKGROUND_READS,
-    GREEDY_CLIENTS = 64,
+    GREEDY_CLIENTS = 64, /* the requests that a tenant keeps outstanding */
     FLOOD_CLIENTS = 256,
-    MOST_OUTSTANDING = 256, /* a steady tenant's further requests are turned away */
-    LEARN_S = 5,
-    SETTLE_S = 5
+    MAX_OUTSTANDING = 256, /* a steady tenant drops any further requests */
+    LEARN_S = 5,           /* before the reservations are made */
+    SETTLE_S = 5,          /* between that and the measurement */
+    /* Requests are from 2^10 to 2^18 bytes. */
+    MIN_REQUEST_BITS = 10,
+    REQUEST_OCTAVES = 8,
+    MAX_WEIGHT = 4
 };
+
+/* The gap between a steady tenant's requests is from 0.9 to 1.1 times the mean. */
+static const double min_gap_share = 0.9, gap_spread = 0.2;
+
+/* The greatest `capacity_vops`, which admits every reservation. */
+static const double unlimited_vops = 1e12;
 
 enum {
     ARRIVAL,
@@ -34,12 +45,12 @@ typedef struct client {
     sim_tenant *tenant;
     bool steady;
     uint64_t outstanding, unflushed_bytes;
-    double reads_owed; /* interleaves a greedy tenant's GETs and PUTs */
+    double read_credit; /* interleaves a greedy tenant's GETs and PUTs */
     uint64_t busy_ns;
     kvsched_tenant_counters at_start;
 } client;
 
-typedef struct world {
+typedef struct simulation {
     const sim_tenancy_options *options;
     sim_tenancy_result *result;
     kvsched_tenants *scheduler;
@@ -49,7 +60,7 @@ typedef struct world {
     client clients[SIM_MAX_TENANTS + 1];
     uint64_t now_ns, next_ns, from_ns, to_ns;
     bool out_of_memory;
-} world;
+} simulation;
 
 const char *sim_tenancy_policy_name(size_t index)
 {
@@ -96,50 +107,53 @@ static double request_vops(const kvsched_costs *costs, const sim_tenant *tenant)
            (1 - tenant->read_share) * put;
 }
 
-/* The same seed gives every policy the same tenants, each with an equal part of what is reserved.
- */
-static void draw_tenants(world *self, const kvsched_costs *costs, double capacity_vops)
+/* A seed gives every policy the same tenants. Each reserves the same number of VOPs. */
+static void generate_tenants(simulation *self, const kvsched_costs *costs, double capacity_vops)
 {
     static const double read_shares[] = {0.99, 0.75, 0.5, 0.25, 0.1};
     sim_tenancy_result *result = self->result;
     size_t count = self->options->tenants;
     for (size_t i = 0; i < count; i++) {
         sim_tenant *tenant = &result->tenants[i];
-        double octaves = 8 * ((double)i + sim_random_uniform(&self->random)) / (double)count;
-        *tenant = (sim_tenant){i % 2 ? "greedy" : "steady", (uint64_t)exp2(10 + octaves)};
-        tenant->read_share = read_shares[sim_random_below(&self->random, 5)];
-        tenant->weight = (double)(1 + sim_random_below(&self->random, 4));
+        double octaves =
+            REQUEST_OCTAVES * ((double)i + sim_random_uniform(&self->random)) / (double)count;
+        *tenant =
+            (sim_tenant){i % 2 ? "greedy" : "steady", (uint64_t)exp2(MIN_REQUEST_BITS + octaves)};
+        tenant->read_share =
+            read_shares[sim_random_below(&self->random, sizeof read_shares / sizeof *read_shares)];
+        tenant->weight = (double)(1 + sim_random_below(&self->random, MAX_WEIGHT));
         double kib = self->options->reserved * capacity_vops / (double)count /
                      request_vops(costs, tenant) * kib_of(tenant);
         tenant->reserved_gets = kib * tenant->read_share;
         tenant->reserved_puts = kib - tenant->reserved_gets;
         self->clients[i] = (client){tenant, i % 2 == 0};
     }
-    uint64_t flood_bytes = UINT64_C(1024) << sim_random_below(&self->random, 9);
+    uint64_t flood_bytes =
+        UINT64_C(1) << (MIN_REQUEST_BITS + sim_random_below(&self->random, REQUEST_OCTAVES + 1));
     result->tenants[count] = (sim_tenant){"flood", flood_bytes, 0.5, (double)count};
     self->clients[count] = (client){&result->tenants[count]};
     result->count = count + 1;
 }
 
 /* A baseline may promise all of the worst load measured, in its own unit. */
-static kvsched_status open_scheduler(world *self, kvsched_costs *costs, kvsched_error *error)
+static kvsched_status open_scheduler(simulation *self, kvsched_costs *costs, kvsched_error *error)
 {
     kvsched_throughput load;
     kvsched_costs_summary summary;
     kvsched_tenants_options options;
-    double least_iops = INFINITY, least_kib = INFINITY;
+    double min_iops = INFINITY, min_kib = INFINITY;
     kvsched_tenants_options_init(&options, sizeof options);
     for (size_t i = 0; sim_ssd_measure(self->options->seed, i, &load); i++) {
         kvsched_costs_add(costs, &load, NULL);
         if (load.read_bytes > CHUNK_BYTES) /* no tenant goes that large */
             continue;
-        least_iops = fmin(least_iops, load.read_iops + load.write_iops);
-        least_kib = fmin(least_kib, (load.read_iops * (double)load.read_bytes +
-                                     load.write_iops * (double)load.write_bytes) /
-                                        1024);
+        min_iops = fmin(min_iops, load.read_iops + load.write_iops);
+        min_kib = fmin(min_kib, (load.read_iops * (double)load.read_bytes +
+                                 load.write_iops * (double)load.write_bytes) /
+                                    1024);
     }
     kvsched_costs_summarize(costs, &summary, sizeof summary);
-    draw_tenants(self, costs, summary.capacity_vops);
+    generate_tenants(self, costs, summary.capacity_vops);
 
     static const char by_kib[] = "{\"version\": 1, \"read\": [{\"bytes\": 1024, \"vops\": 1}]}";
     bool iops = !strcmp(self->options->policy, "iops"),
@@ -147,9 +161,9 @@ static kvsched_status open_scheduler(world *self, kvsched_costs *costs, kvsched_
     if (bytes && kvsched_costs_read_json(costs, by_kib, strlen(by_kib), error))
         return error->status;
     options.costs = iops ? NULL : costs;
-    options.capacity_vops = self->options->overbook ? 1e12
-                            : iops                  ? least_iops
-                            : bytes                 ? least_kib
+    options.capacity_vops = self->options->overbook ? unlimited_vops
+                            : iops                  ? min_iops
+                            : bytes                 ? min_kib
                                                     : 0;
     kvsched_status status = kvsched_tenants_create(&options, &self->scheduler, error);
     for (size_t i = 0; status == KVSCHED_OK && i < self->result->count; i++)
@@ -157,7 +171,7 @@ static kvsched_status open_scheduler(world *self, kvsched_costs *costs, kvsched_
     return status;
 }
 
-static kvsched_tenant_counters counters_of(const world *self, size_t id)
+static kvsched_tenant_counters counters_of(const simulation *self, size_t id)
 {
     kvsched_tenant_counters counters;
     kvsched_tenants_stats(self->scheduler, id, &counters, sizeof counters);
@@ -165,7 +179,7 @@ static kvsched_tenant_counters counters_of(const world *self, size_t id)
 }
 
 /* Reservations that don't fit the policy's capacity are all cut by the same factor. */
-static kvsched_status reserve(world *self, kvsched_error *error)
+static kvsched_status make_reservations(simulation *self, kvsched_error *error)
 {
     sim_tenancy_result *result = self->result;
     double needed = 0;
@@ -187,20 +201,21 @@ static kvsched_status reserve(world *self, kvsched_error *error)
 
 /* ---- Serving ---- */
 
-static uint64_t measured_time(const world *self, uint64_t time_ns)
+static uint64_t clamp_to_measured(const simulation *self, uint64_t time_ns)
 {
     return time_ns < self->from_ns ? self->from_ns : time_ns > self->to_ns ? self->to_ns : time_ns;
 }
 
-static void send_to_ssd(world *self, kvsched_io *io)
+static void send_to_ssd(simulation *self, kvsched_io *io)
 {
     sim_ssd_service service = sim_ssd_serve(&self->ssd, self->now_ns, io->op, io->size_bytes);
     self->clients[io->tenant].busy_ns +=
-        measured_time(self, service.end_ns) - measured_time(self, service.start_ns);
+        clamp_to_measured(self, service.end_ns) - clamp_to_measured(self, service.start_ns);
     sim_events_push(&self->events, (sim_event){service.end_ns, COMPLETION, .data = io});
 }
 
-static void submit(world *self, uint64_t id, kvsched_io_job job, kvsched_io_op op, uint64_t bytes)
+static void submit(simulation *self, uint64_t id, kvsched_io_job job, kvsched_io_op op,
+                   uint64_t bytes)
 {
     kvsched_io *io = malloc(sizeof *io);
     self->out_of_memory |= !io;
@@ -211,34 +226,35 @@ static void submit(world *self, uint64_t id, kvsched_io_job job, kvsched_io_op o
         send_to_ssd(self, io);
 }
 
-static void begin_request(world *self, uint64_t id, kvsched_io_op op)
+static void begin_request(simulation *self, uint64_t id, kvsched_io_op op)
 {
     self->clients[id].outstanding++;
     submit(self, id, op == KVSCHED_IO_READ ? KVSCHED_JOB_GET : KVSCHED_JOB_PUT, op,
            self->clients[id].tenant->request_bytes);
 }
 
-static void begin_next_request(world *self, uint64_t id)
+static void begin_next_request(simulation *self, uint64_t id)
 {
     client *greedy = &self->clients[id];
-    bool read = (greedy->reads_owed += greedy->tenant->read_share) >= 1;
-    greedy->reads_owed -= read;
+    bool read = (greedy->read_credit += greedy->tenant->read_share) >= 1;
+    greedy->read_credit -= read;
     begin_request(self, id, read ? KVSCHED_IO_READ : KVSCHED_IO_WRITE);
 }
 
 /* A steady tenant's GETs and its PUTs each come at their reserved rate, at uneven gaps. */
-static void arrive(world *self, sim_event event)
+static void arrive(simulation *self, sim_event event)
 {
     const client *steady = &self->clients[event.target];
     double kib = event.value ? steady->tenant->reserved_puts : steady->tenant->reserved_gets;
     double gap_ns = 1e9 * kib_of(steady->tenant) / kib;
-    if (steady->outstanding < MOST_OUTSTANDING)
+    if (steady->outstanding < MAX_OUTSTANDING)
         begin_request(self, event.target, (kvsched_io_op)event.value);
-    event.time_ns += (uint64_t)(gap_ns * (0.9 + 0.2 * sim_random_uniform(&self->random)));
+    event.time_ns +=
+        (uint64_t)(gap_ns * (min_gap_share + gap_spread * sim_random_uniform(&self->random)));
     sim_events_push(&self->events, event);
 }
 
-static void complete(world *self, kvsched_io *io)
+static void complete(simulation *self, kvsched_io *io)
 {
     client *owner = &self->clients[io->tenant];
     kvsched_tenants_complete(self->scheduler, io);
@@ -257,7 +273,7 @@ static void complete(world *self, kvsched_io *io)
     free(io);
 }
 
-static void run_until(world *self, uint64_t end_ns)
+static void run_until(simulation *self, uint64_t end_ns)
 {
     for (sim_event event;;) {
         for (kvsched_io *io;
@@ -277,7 +293,7 @@ static void run_until(world *self, uint64_t end_ns)
     }
 }
 
-static void start_clients(world *self)
+static void start_clients(simulation *self)
 {
     for (uint32_t id = 0; id < self->result->count; id++) {
         int clients = id == self->options->tenants ? FLOOD_CLIENTS : GREEDY_CLIENTS;
@@ -290,7 +306,7 @@ static void start_clients(world *self)
 
 /* ---- Results ---- */
 
-static void weigh_spare(world *self)
+static void measure_weight_error(simulation *self)
 {
     sim_tenancy_result *result = self->result;
     double time[SIM_MAX_TENANTS + 1] = {0}, all_time = 0, all_spare = 0, all_weight = 0;
@@ -306,17 +322,18 @@ static void weigh_spare(world *self)
     }
     for (size_t i = 0; all_time > 0 && i < result->count; i++) {
         sim_tenant *tenant = &result->tenants[i];
-        double due = tenant->weight / all_weight;
+        double fair_share = tenant->weight / all_weight;
         if (self->clients[i].steady)
             continue;
         tenant->spare_share /= all_spare;
-        result->weight_error = fmax(result->weight_error, fabs(tenant->spare_share / due - 1));
+        result->weight_error =
+            fmax(result->weight_error, fabs(tenant->spare_share / fair_share - 1));
         result->weight_error_time =
-            fmax(result->weight_error_time, fabs(time[i] / all_time / due - 1));
+            fmax(result->weight_error_time, fabs(time[i] / all_time / fair_share - 1));
     }
 }
 
-static void summarise(world *self)
+static void summarise(simulation *self)
 {
     sim_tenancy_result *result = self->result;
     double seconds = (double)self->options->seconds;
@@ -335,14 +352,14 @@ static void summarise(world *self)
         result->least_reservation_met =
             fmin(result->least_reservation_met, tenant->reservation_met);
     }
-    weigh_spare(self);
+    measure_weight_error(self);
 }
 
-static kvsched_status simulate(world *self, kvsched_error *error)
+static kvsched_status simulate(simulation *self, kvsched_error *error)
 {
     start_clients(self);
     run_until(self, LEARN_S * SECOND_NS);
-    kvsched_status status = reserve(self, error);
+    kvsched_status status = make_reservations(self, error);
     if (status != KVSCHED_OK)
         return status;
     run_until(self, self->from_ns);
@@ -357,9 +374,9 @@ static kvsched_status simulate(world *self, kvsched_error *error)
 kvsched_status sim_tenancy_run(const sim_tenancy_options *options, sim_tenancy_result *result,
                                kvsched_error *error)
 {
-    world self = {options, result, .ssd = {sim_random_start(options->seed, 0)},
-                  .random = sim_random_start(options->seed, 1),
-                  .from_ns = (LEARN_S + SETTLE_S) * SECOND_NS};
+    simulation self = {options, result, .ssd = {sim_random_start(options->seed, 0)},
+                       .random = sim_random_start(options->seed, 1),
+                       .from_ns = (LEARN_S + SETTLE_S) * SECOND_NS};
     kvsched_costs *costs = NULL;
     self.to_ns = self.from_ns + options->seconds * SECOND_NS;
     *result = (sim_tenancy_result){options->policy};

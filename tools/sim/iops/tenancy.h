@@ -5,7 +5,7 @@
 #include <libkvsched/tenants.h>
 
 enum {
-    SIM_MAX_TENANTS = 64
+    SIM_MAX_TENANTS = 64 /* an arbitrary bound on those with reservations; the flood is one more */
 };
 
 typedef struct sim_tenancy_options {
@@ -23,8 +23,8 @@ const char *sim_tenancy_policy_name(size_t index);
 
 /* Rates are of 1 KiB requests a second. */
 typedef struct sim_tenant {
-    const char
-        *kind; /* "steady" asks for just its reservation, "greedy" and "flood" for all they get */
+    /* "steady" asks for just its reservation, "greedy" and "flood" for all they can get. */
+    const char *kind;
     uint64_t request_bytes;
     double read_share, weight;
     double reserved_gets, reserved_puts;

@@ -4,10 +4,11 @@
 
 #define SECOND_NS UINT64_C(1000000000)
 
-/* A sixteenth of a second's tokens go at a time, so this bounds the work of a run. */
-static const double most_seconds = 1e7;
+/* An arbitrary bound on the volume's busy time. A large I/O goes in pieces of 1/16 s, so this also
+ * bounds the steps of a run. */
+static const double max_seconds = 1e7;
 
-static void note_sent(void *rows, sim_event arrival, uint64_t sent_ns, uint64_t done_ns)
+static void record_sent(void *rows, sim_event arrival, uint64_t sent_ns, uint64_t done_ns)
 {
     (void)done_ns;
     ((sim_io_row *)rows)[arrival.value].sent_ns = sent_ns;
@@ -19,8 +20,8 @@ static bool takes_too_long(const sim_io_host *host, const sim_io_row *rows, size
     for (size_t row = 0; row < count; row++)
         bytes += (double)rows[row].size_bytes;
     double tokens = (double)count + bytes / (double)host->unit_bytes;
-    return tokens > most_seconds * host->result.paid_iops ||
-           (host->bandwidth > 0 && bytes > most_seconds * host->bandwidth);
+    return tokens > max_seconds * host->result.paid_iops ||
+           (host->bandwidth > 0 && bytes > max_seconds * host->bandwidth);
 }
 
 static void replay(sim_io_host *host, const sim_io_row *rows, size_t count)
@@ -50,7 +51,7 @@ static void replay(sim_io_host *host, const sim_io_row *rows, size_t count)
 kvsched_status sim_io_trace_run(const sim_io_setup *setup, sim_io_row *rows, size_t count,
                                 sim_io_result *result, kvsched_error *error)
 {
-    sim_io_host host = {.on_sent = note_sent, .context = rows};
+    sim_io_host host = {.on_sent = record_sent, .context = rows};
     kvsched_status status = sim_io_host_open(&host, setup, error);
     if (status != KVSCHED_OK)
         return status;
