@@ -19,12 +19,23 @@ kvsched_stabilizer_options stabilizer_options(const char *settings)
     return options;
 }
 
-kvsched_stabilizer *new_stabilizer(const char *settings)
+static kvsched_stabilizer *create_stabilizer(kvsched_stabilizer_options options)
 {
-    kvsched_stabilizer_options options = stabilizer_options(settings);
     kvsched_stabilizer *stabilizer;
     ASSERT_OK(kvsched_stabilizer_create(&options, &stabilizer, NULL));
     return stabilizer;
+}
+
+kvsched_stabilizer *new_stabilizer(const char *settings)
+{
+    return create_stabilizer(stabilizer_options(settings));
+}
+
+kvsched_stabilizer *new_stabilizer_with_policy(size_t policy, const char *settings)
+{
+    kvsched_stabilizer_options options = stabilizer_options(settings);
+    options.policy = sim_io_policy_name(policy);
+    return create_stabilizer(options);
 }
 
 kvsched_stabilizer_counters stabilizer_stats(kvsched_stabilizer *stabilizer)

@@ -4,6 +4,7 @@
 
 #include <libkvsched/tenants.h>
 
+#include "sim/iops/baselines.h"
 #include "support/test.h"
 
 #define MS UINT64_C(1000000)
@@ -20,6 +21,12 @@ void set_options(kvsched_options *options, const char *settings);
 kvsched_stabilizer_options stabilizer_options(const char *settings);
 kvsched_stabilizer *new_stabilizer(const char *settings);
 kvsched_stabilizer_counters stabilizer_stats(kvsched_stabilizer *stabilizer);
+
+/* A test that runs once for each built-in policy of the stabilizer. It passes `_i` to
+ * new_stabilizer_with_policy(). */
+#define TEST_EACH_IO_POLICY(name) TEST_EACH(name, (int)sim_io_builtin_policy_count())
+
+kvsched_stabilizer *new_stabilizer_with_policy(size_t policy, const char *settings);
 
 /* How many 4 KiB I/Os pass at once. */
 int drain(kvsched_stabilizer *stabilizer, uint64_t now_ns, kvsched_io_priority priority);

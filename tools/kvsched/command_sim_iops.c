@@ -103,13 +103,19 @@ static bool write_log(const command_state *self)
     return cli_output_close(&log, true);
 }
 
+/* The most runs that --compare makes: one for each policy, and one for each other cache. */
+static size_t max_runs(const command_state *self)
+{
+    return sim_io_policy_count() + (self->command.trace ? 0 : sim_lsm_cache_count() - 1);
+}
+
 static bool add_run(command_state *self, const char *policy, const char *cache)
 {
     cli_iops_run *run = &self->report.runs[self->report.count++];
     sim_lsm_options lsm = self->lsm;
     kvsched_error error;
     self->setup.policy = policy;
-    cli_progress("comparing", (double)(self->report.count - 1) / (self->rows ? 6 : 8));
+    cli_progress("comparing", (double)(self->report.count - 1) / (double)max_runs(self));
     lsm.cache = cache;
     kvsched_status status =
         self->rows ? sim_io_trace_run(&self->setup, self->rows, self->count, &run->io, &error)
@@ -140,6 +146,10 @@ static bool simulate_and_print(command_state *self)
             return false;
         }
         contract->paid_iops = default_paid_iops;
+    }
+    if (!(self->report.runs = calloc(max_runs(self), sizeof *self->report.runs))) {
+        cli_error("out of memory");
+        return false;
     }
     if ((command->trace && !read_trace(self)) || !add_run(self, command->policy, self->lsm.cache) ||
         (command->log && !write_log(self)) || (command->compare && !add_comparisons(self)))
@@ -172,6 +182,7 @@ static int run(int argc, char **argv)
         return CLI_MISUSE;
     }
     status = !simulate_and_print(&self);
+    free(self.report.runs);
     free(self.rows);
     return status;
 }

@@ -1,8 +1,10 @@
 /* `kvsched sim tenants`: tenants with reservations on a simulated SSD. */
+#include <stdlib.h>
 #include <string.h>
 
 #include "common/arguments.h"
 #include "kvsched/report/tenants_report.h"
+#include "sim/iops/cost_policies.h"
 
 typedef struct command_options {
     kvsched_options base;
@@ -24,8 +26,26 @@ static bool add_run(cli_tenants_report *report, sim_tenancy_options options, con
 {
     kvsched_error error;
     options.policy = policy;
-    cli_progress("simulating", (double)report->count / CLI_TENANT_POLICIES);
+    cli_progress("simulating", (double)report->count / (double)sim_cost_policy_count());
     return cli_succeeded(sim_tenancy_run(&options, &report->runs[report->count++], &error), &error);
+}
+
+static bool simulate_and_print(cli_tenants_report *report, const command_options *command,
+                               sim_tenancy_options options)
+{
+    if (!add_run(report, options, options.policy))
+        return false;
+    const char *other;
+    for (size_t i = 0; command->compare && (other = sim_cost_policy_name(i)); i++)
+        if (strcmp(other, options.policy) != 0 && !add_run(report, options, other))
+            return false;
+    cli_progress_clear();
+    if (!strcmp(command->format, "text"))
+        return cli_tenants_print_text(report);
+    if (!strcmp(command->format, "html"))
+        return cli_tenants_print_html(report);
+    cli_tenants_print_json(report);
+    return true;
 }
 
 extern const cli_command sim_tenants_command;
@@ -34,7 +54,7 @@ static int run(int argc, char **argv)
 {
     command_options command;
     sim_tenancy_options options;
-    cli_tenants_report report = {0};
+
     kvsched_options_init(&command.base, sizeof command, table);
     sim_tenancy_options_init(&options);
     kvsched_options *tables[] = {&options.base, &command.base, NULL};
@@ -45,19 +65,14 @@ static int run(int argc, char **argv)
         cli_error("unexpected \"%s\"; see --help", argv[0]);
         return CLI_MISUSE;
     }
-    if (!add_run(&report, options, options.policy))
+    cli_tenants_report report = {calloc(sim_cost_policy_count(), sizeof *report.runs)};
+    if (!report.runs) {
+        cli_error("out of memory");
         return 1;
-    const char *other;
-    for (size_t i = 0; command.compare && (other = sim_tenancy_policy_name(i)); i++)
-        if (strcmp(other, options.policy) != 0 && !add_run(&report, options, other))
-            return 1;
-    cli_progress_clear();
-    if (!strcmp(command.format, "text"))
-        return !cli_tenants_print_text(&report);
-    if (!strcmp(command.format, "html"))
-        return !cli_tenants_print_html(&report);
-    cli_tenants_print_json(&report);
-    return 0;
+    }
+    status = !simulate_and_print(&report, &command, options);
+    free(report.runs);
+    return status;
 }
 
 const cli_command sim_tenants_command = {

@@ -133,9 +133,9 @@ TEST(a_request_larger_than_the_bucket_lets_small_ones_pass)
     kvsched_stabilizer_destroy(stabilizer);
 }
 
-TEST(a_request_comes_back_exactly_once)
+TEST_EACH_IO_POLICY(a_request_comes_back_exactly_once)
 {
-    kvsched_stabilizer *stabilizer = new_stabilizer("paid_iops=10");
+    kvsched_stabilizer *stabilizer = new_stabilizer_with_policy(_i, "paid_iops=10");
     kvsched_io ios[4] = {{.priority = 0}, {.priority = 0}, {.priority = 2}, {.priority = 3}};
     kvsched_stabilizer_charge(stabilizer, KVSCHED_IO_HIGH, 100 * UNIT, 0);
     for (int i = 0; i < COUNT(ios); i++)
@@ -169,10 +169,9 @@ TEST(urgent_work_leads_the_medium_queue)
     kvsched_stabilizer_destroy(stabilizer);
 }
 
-TEST_EACH(centuries_of_uptime_and_huge_sizes_do_not_overflow, 2)
+TEST_EACH_IO_POLICY(centuries_of_uptime_and_huge_sizes_do_not_overflow)
 {
-    kvsched_stabilizer *stabilizer =
-        new_stabilizer(_i ? "paid_iops=1000 policy=windows" : "paid_iops=1000");
+    kvsched_stabilizer *stabilizer = new_stabilizer_with_policy(_i, "paid_iops=1000");
     kvsched_io io = {.size_bytes = 1};
     uint64_t count = 0, start = SECOND * 86400 * 365 * 500, retry;
     saturate(stabilizer, &io, &count, 1, start, start + 100 * SECOND);

@@ -1,3 +1,8 @@
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "sim/iops/baselines.h"
+#include "sim/iops/lsm.h"
 #include "support/test.h"
 
 static void write_trace(const char *rows)
@@ -22,10 +27,22 @@ TEST(compare_runs_every_policy)
 {
     write_trace("time_ms,class,op,bytes\n0,low,read,4096\n");
     test_exit got = test_run(RUN_TRACE "--volume gp3 --policy static --compare | grep -c ' all '");
-    ck_assert_str_eq(got.out, "6\n");
-    got = test_run("$KVSCHED sim iops --seconds 3 --data-size 1GiB --cache-size 8MiB --compare");
-    ASSERT_CONTAINS(got.out, "reserve     lru");
-    ASSERT_CONTAINS(got.out, "contention  on");
+    ck_assert_uint_eq(strtoul(got.out, NULL, 10), sim_io_policy_count());
+}
+
+TEST(compare_runs_every_policy_and_cache_on_the_lsm_store)
+{
+    test_exit got = test_run("$KVSCHED sim iops --seconds 3 --data-size 1GiB --cache-size 8MiB "
+                             "--compare | tr -s ' '");
+    char row[128];
+    for (size_t i = 0; i < sim_io_policy_count(); i++) {
+        snprintf(row, sizeof row, "\n%s on ", sim_io_policy_name(i));
+        ASSERT_CONTAINS(got.out, row);
+    }
+    for (size_t i = 0; i < sim_lsm_cache_count(); i++) {
+        snprintf(row, sizeof row, "\nreserve %s ", sim_lsm_cache_name(i));
+        ASSERT_CONTAINS(got.out, row);
+    }
 }
 
 static const char *const mistakes[][3] = {

@@ -29,8 +29,9 @@ static const sim_percentiles *foreground_ms(const cli_iops_run *run)
 bool cli_iops_print_html(const cli_iops_report *report)
 {
     const sim_io_result *first = &report->runs->io;
-    html_tails tails = {.count = report->count};
-    for (size_t i = 0; i < report->count; i++) {
+    /* The table has any runs that the chart has no room for. */
+    html_tails tails = {.count = report->count < HTML_MAX_SERIES ? report->count : HTML_MAX_SERIES};
+    for (size_t i = 0; i < tails.count; i++) {
         tails.names[i] = run_label(report->runs, i);
         tails.lines[i] = foreground_ms(&report->runs[i]);
     }

@@ -10,8 +10,9 @@ typedef struct cli_iops_run {
     sim_lsm_result lsm; /* zeroed for a trace */
 } cli_iops_run;
 
+/* The run that was asked for comes first. */
 typedef struct cli_iops_report {
-    cli_iops_run runs[16];
+    cli_iops_run *runs;
     size_t count;
 } cli_iops_report;
 

@@ -34,7 +34,8 @@ bool cli_tenants_print_html(const cli_tenants_report *report)
                         tenant_label,
                         .mark_name = "reserved",
                         .mark = 100};
-    for (size_t i = 0; i < report->count; i++)
+    /* The table has any runs that the chart has no room for. */
+    for (size_t i = 0; i < report->count && i < HTML_MAX_SERIES; i++)
         chart.series[i] = report->runs[i].policy;
     html_begin(
         "kvsched sim tenants",

@@ -5,13 +5,9 @@
 #include "common/table.h"
 #include "sim/iops/tenancy.h"
 
-enum {
-    CLI_TENANT_POLICIES = 3
-};
-
 /* The policy that was asked for comes first. */
 typedef struct cli_tenants_report {
-    sim_tenancy_result runs[CLI_TENANT_POLICIES];
+    sim_tenancy_result *runs;
     size_t count;
 } cli_tenants_report;
 

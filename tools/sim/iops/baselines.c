@@ -105,27 +105,54 @@ static uint64_t dynamic_ns(void *state, const kvsched_io_view *view, kvsched_io_
         sizeof(kvsched_io_policy), name, ready, spent, .urgent_is_high = true, sizeof(usage) \
     }
 
-/* Those with no hooks are the library's. */
-static const kvsched_io_policy policies[] = {
-    {.name = "reserve"},
-    {.name = "windows"},
+static const kvsched_io_policy baselines[] = {
     BASELINE("none", unlimited_ns),
     BASELINE("contention", contention_ns),
     BASELINE("static", static_ns),
     BASELINE("dynamic", dynamic_ns),
-    {.name = NULL},
 };
+
+enum {
+    BASELINE_COUNT = sizeof baselines / sizeof *baselines
+};
+
+static const char *builtin_name(size_t index)
+{
+    kvsched_stabilizer_options options;
+    kvsched_stabilizer_options_init(&options, sizeof options);
+    const kvsched_option *option = options.base.table;
+    while (strcmp(option->name, "policy") != 0)
+        option++;
+    return option->choice(index);
+}
+
+size_t sim_io_builtin_policy_count(void)
+{
+    size_t count = 0;
+    while (builtin_name(count))
+        count++;
+    return count;
+}
+
+size_t sim_io_policy_count(void)
+{
+    return sim_io_builtin_policy_count() + BASELINE_COUNT;
+}
 
 const char *sim_io_policy_name(size_t index)
 {
-    return policies[index].name;
+    size_t builtins = sim_io_builtin_policy_count();
+    if (index < builtins)
+        return builtin_name(index);
+    return index - builtins < BASELINE_COUNT ? baselines[index - builtins].name : NULL;
 }
 
 void sim_io_policy_choose(kvsched_stabilizer_options *options, const char *name)
 {
-    const kvsched_io_policy *policy = policies;
-    while (policy->name && strcmp(policy->name, name) != 0)
-        policy++;
-    options->custom_policy = policy->ready_ns ? policy : NULL;
-    options->policy = policy->ready_ns ? policies[0].name : name;
+    options->custom_policy = NULL;
+    for (size_t i = 0; i < BASELINE_COUNT; i++)
+        if (!strcmp(baselines[i].name, name))
+            options->custom_policy = &baselines[i];
+    if (!options->custom_policy)
+        options->policy = name;
 }

@@ -1,9 +1,15 @@
-/* What the stabilizer's policies are compared with: no limiter, and Calcspar's other allocations.
- */
+/* The policies that the I/O simulator can run: the library's, and the baselines to compare them
+ * with, which are no limiter and Calcspar's other allocations. */
 #ifndef TOOLS_SIM_IOPS_BASELINES_H
 #define TOOLS_SIM_IOPS_BASELINES_H
 
 #include <libkvsched/stabilizer.h>
+
+/* The number of the library's policies, as its `policy` option lists them. */
+size_t sim_io_builtin_policy_count(void);
+
+/* The number of those and the baselines together. */
+size_t sim_io_policy_count(void);
 
 /* The index-th policy's name, the library's first; NULL past the last. */
 const char *sim_io_policy_name(size_t index);

@@ -3,6 +3,7 @@
  * is compacted into level 1, and every flush rewrites a few bottom files. */
 #include "sim/iops/lsm.h"
 
+#include <assert.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -77,10 +78,31 @@ typedef struct get {
     unsigned levels;   /* a bit for each that it has yet to read: 0, 1 and the bottom */
 } get;
 
+typedef struct cache_kind {
+    const char *name;
+    bool exists;
+    bool prefetches; /* without a stabilizer, the library's cache is a plain LRU */
+} cache_kind;
+
+static const cache_kind cache_kinds[] = {{"on", true, true}, {"lru", true}, {"off"}};
+
+size_t sim_lsm_cache_count(void)
+{
+    return sizeof cache_kinds / sizeof *cache_kinds;
+}
+
 const char *sim_lsm_cache_name(size_t index)
 {
-    static const char *const names[] = {"on", "lru", "off", NULL};
-    return names[index];
+    return index < sim_lsm_cache_count() ? cache_kinds[index].name : NULL;
+}
+
+static const cache_kind *find_cache_kind(const char *name)
+{
+    size_t index = 0;
+    while (index < sim_lsm_cache_count() && strcmp(cache_kinds[index].name, name) != 0)
+        index++;
+    assert(index < sim_lsm_cache_count());
+    return &cache_kinds[index];
 }
 
 static const char *key_distribution_name(size_t index)
@@ -347,9 +369,9 @@ static kvsched_status init_store(store *self, kvsched_cache_options cache, kvsch
                            "a run has at most 50,000,000 GETs: lower --seconds or --paid-iops");
     if (!(self->bottom = calloc(self->bottom_count, sizeof *self->bottom)))
         return sim_io_fail(error, KVSCHED_NO_MEMORY, "out of memory");
-    cache.stabilizer = !strcmp(options->cache, "on") ? self->host.stabilizer : NULL;
-    return !strcmp(options->cache, "off") ? KVSCHED_OK
-                                          : kvsched_cache_create(&cache, &self->cache, error);
+    const cache_kind *kind = find_cache_kind(options->cache);
+    cache.stabilizer = kind->prefetches ? self->host.stabilizer : NULL;
+    return kind->exists ? kvsched_cache_create(&cache, &self->cache, error) : KVSCHED_OK;
 }
 
 kvsched_status sim_lsm_run(const sim_io_setup *setup, const sim_lsm_options *options,

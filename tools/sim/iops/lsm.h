@@ -15,6 +15,8 @@ typedef struct sim_lsm_options {
 
 void sim_lsm_options_init(sim_lsm_options *options);
 
+size_t sim_lsm_cache_count(void);
+
 /* The index-th kind of cache; NULL past the last. */
 const char *sim_lsm_cache_name(size_t index);
 

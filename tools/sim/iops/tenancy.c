@@ -5,9 +5,9 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "sim/events.h"
+#include "sim/iops/cost_policies.h"
 #include "sim/iops/host.h"
 #include "sim/iops/ssd.h"
 
@@ -62,17 +62,11 @@ typedef struct simulation {
     bool out_of_memory;
 } simulation;
 
-const char *sim_tenancy_policy_name(size_t index)
-{
-    static const char *const names[] = {"vop", "iops", "bytes", NULL};
-    return names[index];
-}
-
 #define AT(field) offsetof(sim_tenancy_options, field)
 static const kvsched_option table[] = {
     {"policy", KVSCHED_OPTION_CHOICE, AT(policy), "vop",
      "What the scheduler counts: Virtual IOPs, plain I/Os or plain bytes",
-     .choice = sim_tenancy_policy_name},
+     .choice = sim_cost_policy_name},
     {"seed", KVSCHED_OPTION_COUNT, AT(seed), "1", "Draws the tenants, and the SSD's timing"},
     {"seconds", KVSCHED_OPTION_COUNT, AT(seconds), "30", "How long to measure", 1, 3600},
     {"tenants", KVSCHED_OPTION_COUNT, AT(tenants), "8", "How many have reservations", 1,
@@ -135,37 +129,31 @@ static void generate_tenants(simulation *self, const kvsched_costs *costs, doubl
     result->count = count + 1;
 }
 
-/* A baseline may promise all of the worst load measured, in its own unit. */
 static kvsched_status open_scheduler(simulation *self, kvsched_costs *costs, kvsched_error *error)
 {
     kvsched_throughput load;
     kvsched_costs_summary summary;
     kvsched_tenants_options options;
-    double min_iops = INFINITY, min_kib = INFINITY;
+    sim_calibration measured = {costs, INFINITY, INFINITY};
     kvsched_tenants_options_init(&options, sizeof options);
     for (size_t i = 0; sim_ssd_measure(self->options->seed, i, &load); i++) {
         kvsched_costs_add(costs, &load, NULL);
         if (load.read_bytes > CHUNK_BYTES) /* no tenant goes that large */
             continue;
-        min_iops = fmin(min_iops, load.read_iops + load.write_iops);
-        min_kib = fmin(min_kib, (load.read_iops * (double)load.read_bytes +
-                                 load.write_iops * (double)load.write_bytes) /
-                                    1024);
+        measured.min_iops = fmin(measured.min_iops, load.read_iops + load.write_iops);
+        measured.min_kib = fmin(measured.min_kib, (load.read_iops * (double)load.read_bytes +
+                                                   load.write_iops * (double)load.write_bytes) /
+                                                      1024);
     }
     kvsched_costs_summarize(costs, &summary, sizeof summary);
     generate_tenants(self, costs, summary.capacity_vops);
 
-    static const char by_kib[] = "{\"version\": 1, \"read\": [{\"bytes\": 1024, \"vops\": 1}]}";
-    bool iops = !strcmp(self->options->policy, "iops"),
-         bytes = !strcmp(self->options->policy, "bytes");
-    if (bytes && kvsched_costs_read_json(costs, by_kib, strlen(by_kib), error))
-        return error->status;
-    options.costs = iops ? NULL : costs;
-    options.capacity_vops = self->options->overbook ? unlimited_vops
-                            : iops                  ? min_iops
-                            : bytes                 ? min_kib
-                                                    : 0;
-    kvsched_status status = kvsched_tenants_create(&options, &self->scheduler, error);
+    kvsched_status status =
+        sim_cost_policy_apply(self->options->policy, &measured, &options, error);
+    if (self->options->overbook)
+        options.capacity_vops = unlimited_vops;
+    if (status == KVSCHED_OK)
+        status = kvsched_tenants_create(&options, &self->scheduler, error);
     for (size_t i = 0; status == KVSCHED_OK && i < self->result->count; i++)
         status = kvsched_tenants_set(self->scheduler, i, NULL, 0, NULL, error);
     return status;

@@ -18,9 +18,6 @@ typedef struct sim_tenancy_options {
 
 void sim_tenancy_options_init(sim_tenancy_options *options);
 
-/* The index-th way of counting I/O; NULL past the last. */
-const char *sim_tenancy_policy_name(size_t index);
-
 /* Rates are of 1 KiB requests a second. */
 typedef struct sim_tenant {
     /* "steady" asks for just its reservation, "greedy" and "flood" for all they can get. */

@@ -1,3 +1,4 @@
+#include "sim/iops/cost_policies.h"
 #include "sim/iops/tenancy.h"
 #include "support/test.h"
 
@@ -21,8 +22,8 @@ TEST_EACH(reservations_are_met_on_a_busy_ssd_and_spare_follows_the_weights, 3)
     ck_assert_double_le(got.weight_error, 0.02);
 }
 
-TEST_EACH(plain_counts_share_the_ssds_time_less_fairly, 2)
+TEST_EACH(plain_counts_share_the_ssds_time_less_fairly, (int)sim_cost_policy_count() - 1)
 {
-    ck_assert_double_gt(run(_i ? "iops" : "bytes", 100, true).weight_error_time,
+    ck_assert_double_gt(run(sim_cost_policy_name(_i + 1), 100, true).weight_error_time,
                         run("vop", 100, true).weight_error_time);
 }

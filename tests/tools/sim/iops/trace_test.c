@@ -36,13 +36,22 @@ TEST_EACH(reserve_uses_the_volume_and_keeps_the_foreground_fast, 5)
     ck_assert_double_lt(got.latency_ms[KVSCHED_IO_HIGH].p999, 0.5);
 }
 
-static const char *const rivals[] = {"windows", "none", "contention", "static", "dynamic"};
-
-TEST_EACH(the_others_keep_to_the_rate_but_make_the_foreground_wait, COUNT(rivals))
+TEST_EACH(every_policy_keeps_the_volume_busy_and_within_its_rate, (int)sim_io_policy_count())
 {
-    sim_io_result got = run(rivals[_i], 1, 380);
+    sim_io_result got = run(sim_io_policy_name(_i), 1, 380);
     ck_assert(got.utilisation > 0.8 && got.utilisation < 1.04);
+}
+
+TEST_EACH(every_baseline_makes_the_foreground_wait,
+          (int)(sim_io_policy_count() - sim_io_builtin_policy_count()))
+{
+    sim_io_result got = run(sim_io_policy_name(sim_io_builtin_policy_count() + _i), 1, 380);
     ck_assert_double_gt(got.latency_ms[KVSCHED_IO_HIGH].p99, 50);
+}
+
+TEST(windows_makes_the_foreground_wait_too)
+{
+    ck_assert_double_gt(run("windows", 1, 380).latency_ms[KVSCHED_IO_HIGH].p99, 50);
 }
 
 TEST(static_allocation_is_six_three_one)
