@@ -1,29 +1,34 @@
-/* File I/O on libuv's thread pool, a granted piece at a time. */
-#include "uv/runtime.h"
+#include "uv/async.h"
 
-typedef struct transfer {
-    kvs_waiter waiter;
+#include "uv/waiters.h"
+
+/* The offset that stands for the file's own position, in the public calls as in libuv. */
+#define CURRENT_POSITION (-1)
+
+/* The private part of a kvsched_uv_request, kept in its reserved space. */
+typedef struct async_io {
+    kvs_uv_waiter waiter;
     kvsched_uv *runtime; /* NULL while the request is not in use */
     kvsched_uv_done_fn done;
     uv_fs_type type;
     int file;
     char *buffer;
-    int64_t offset;
+    int64_t offset; /* of the whole I/O, or CURRENT_POSITION */
     uv_fs_t fs;
-} transfer;
+} async_io;
 
-_Static_assert(sizeof(transfer) <= sizeof((kvsched_uv_request){0}.reserved), "must fit");
+_Static_assert(sizeof(async_io) <= sizeof((kvsched_uv_request){0}.reserved), "must fit");
 
-static transfer *transfer_of(kvsched_uv_request *request)
+static async_io *async_io_of(kvsched_uv_request *request)
 {
-    return (transfer *)(void *)request->reserved;
+    return (async_io *)(void *)request->reserved;
 }
 
-/* As in a system call, bytes that were moved count for more than a later failure. */
-static void finish(transfer *self, ssize_t result)
+/* As a system call does, it reports the bytes already moved rather than a later failure. */
+static void finish(async_io *self, ssize_t result)
 {
     uint64_t sent_bytes = self->waiter.io.sent_bytes;
-    self->runtime->requests--;
+    self->runtime->active_requests--;
     self->runtime = NULL;
     self->done(KVS_CONTAINER(self, kvsched_uv_request, reserved),
                sent_bytes ? (ssize_t)sent_bytes : result);
@@ -31,8 +36,8 @@ static void finish(transfer *self, ssize_t result)
 
 static void on_piece_done(uv_fs_t *fs);
 
-/* libuv refuses these calls only for arguments that are NULL. */
-static void start_piece(transfer *self)
+/* libuv fails these calls only for NULL arguments, so their results need no check. */
+static void start_piece(async_io *self)
 {
     uv_loop_t *loop = self->runtime->options.loop;
     const kvsched_io *io = &self->waiter.io;
@@ -41,15 +46,15 @@ static void start_piece(transfer *self)
         return;
     }
     uv_buf_t piece = {.base = self->buffer + io->sent_bytes, .len = io->granted_bytes};
-    int64_t offset = self->offset < 0 ? -1 : self->offset + (int64_t)io->sent_bytes;
+    int64_t offset = self->offset < 0 ? CURRENT_POSITION : self->offset + (int64_t)io->sent_bytes;
     (self->type == UV_FS_READ ? uv_fs_read : uv_fs_write)(loop, &self->fs, self->file, &piece, 1,
                                                           offset, on_piece_done);
 }
 
-static kvsched_status submit_piece(transfer *self)
+static kvsched_status submit_piece(async_io *self)
 {
     pthread_mutex_lock(&self->runtime->mutex);
-    kvsched_status status = kvs_waiter_submit(self->runtime, &self->waiter);
+    kvsched_status status = kvs_uv_waiter_submit(self->runtime, &self->waiter);
     pthread_mutex_unlock(&self->runtime->mutex);
     if (status == KVSCHED_OK)
         start_piece(self);
@@ -58,31 +63,31 @@ static kvsched_status submit_piece(transfer *self)
 
 static void on_piece_done(uv_fs_t *fs)
 {
-    transfer *self = KVS_CONTAINER(fs, transfer, fs);
+    async_io *self = KVS_CONTAINER(fs, async_io, fs);
     ssize_t result = fs->result;
     uv_fs_req_cleanup(fs);
     pthread_mutex_lock(&self->runtime->mutex);
-    bool more = kvs_waiter_complete(self->runtime, &self->waiter, result);
+    bool more = kvs_uv_waiter_complete(self->runtime, &self->waiter, result);
     pthread_mutex_unlock(&self->runtime->mutex);
     if (!more || submit_piece(self) != KVSCHED_OK)
         finish(self, result);
 }
 
-void kvs_request_resume(kvs_waiter *waiter)
+void kvs_uv_request_resume(kvs_uv_waiter *waiter)
 {
-    transfer *self = KVS_CONTAINER(waiter, transfer, waiter);
+    async_io *self = KVS_CONTAINER(waiter, async_io, waiter);
     if (waiter->io.status == KVSCHED_OK)
         start_piece(self);
     else
         finish(self, UV_ECANCELED);
 }
 
-static kvsched_status begin(kvsched_uv *runtime, kvsched_uv_request *request, uv_fs_type type,
-                            int file, void *buffer, size_t size_bytes, int64_t offset,
-                            kvsched_uv_done_fn done)
+static kvsched_status submit_request(kvsched_uv *runtime, kvsched_uv_request *request,
+                                     uv_fs_type type, int file, void *buffer, size_t size_bytes,
+                                     int64_t offset, kvsched_uv_done_fn done)
 {
-    if (!runtime || !runtime->options.loop || !request || !done || offset < -1 ||
-        (!buffer && type != UV_FS_FSYNC) || transfer_of(request)->runtime)
+    if (!runtime || !runtime->options.loop || !request || !done || offset < CURRENT_POSITION ||
+        (!buffer && type != UV_FS_FSYNC) || async_io_of(request)->runtime)
         return KVSCHED_INVALID;
     kvsched_io io = {.size_bytes = size_bytes,
                      .priority = request->priority,
@@ -90,11 +95,11 @@ static kvsched_status begin(kvsched_uv *runtime, kvsched_uv_request *request, uv
                      .tenant = request->tenant,
                      .op = type == UV_FS_READ ? KVSCHED_IO_READ : KVSCHED_IO_WRITE,
                      .job = request->job};
-    transfer *self = transfer_of(request);
-    *self = (transfer){{io}, runtime, done, type, file, buffer, offset};
+    async_io *self = async_io_of(request);
+    *self = (async_io){{io}, runtime, done, type, file, buffer, offset};
     kvsched_status status = submit_piece(self);
     if (status == KVSCHED_OK)
-        runtime->requests++;
+        runtime->active_requests++;
     else
         self->runtime = NULL;
     return status;
@@ -104,31 +109,32 @@ kvsched_status kvsched_uv_fs_read(kvsched_uv *runtime, kvsched_uv_request *reque
                                   void *buffer, size_t size_bytes, int64_t offset,
                                   kvsched_uv_done_fn done)
 {
-    return begin(runtime, request, UV_FS_READ, file, buffer, size_bytes, offset, done);
+    return submit_request(runtime, request, UV_FS_READ, file, buffer, size_bytes, offset, done);
 }
 
 kvsched_status kvsched_uv_fs_write(kvsched_uv *runtime, kvsched_uv_request *request, int file,
                                    const void *buffer, size_t size_bytes, int64_t offset,
                                    kvsched_uv_done_fn done)
 {
-    return begin(runtime, request, UV_FS_WRITE, file, (void *)buffer, size_bytes, offset, done);
+    return submit_request(runtime, request, UV_FS_WRITE, file, (void *)buffer, size_bytes, offset,
+                          done);
 }
 
 kvsched_status kvsched_uv_fs_sync(kvsched_uv *runtime, kvsched_uv_request *request, int file,
                                   kvsched_uv_done_fn done)
 {
-    return begin(runtime, request, UV_FS_FSYNC, file, NULL, 0, -1, done);
+    return submit_request(runtime, request, UV_FS_FSYNC, file, NULL, 0, CURRENT_POSITION, done);
 }
 
 kvsched_status kvsched_uv_fs_cancel(kvsched_uv *runtime, kvsched_uv_request *request)
 {
     if (!runtime || !request)
         return KVSCHED_INVALID;
-    transfer *self = transfer_of(request);
+    async_io *self = async_io_of(request);
     pthread_mutex_lock(&runtime->mutex);
-    bool waits = self->runtime == runtime && self->waiter.queued;
-    if (waits)
-        kvs_waiter_cancel(runtime, &self->waiter);
+    bool queued = self->runtime == runtime && self->waiter.queued;
+    if (queued)
+        kvs_uv_waiter_cancel(runtime, &self->waiter);
     pthread_mutex_unlock(&runtime->mutex);
-    return waits ? KVSCHED_OK : KVSCHED_STALE;
+    return queued ? KVSCHED_OK : KVSCHED_STALE;
 }

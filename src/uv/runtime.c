@@ -1,9 +1,13 @@
+/* Creates, wakes, closes and destroys a runtime. */
 #include "uv/runtime.h"
 
 #include "core/error.h"
 #include "core/memory.h"
 #include "core/options.h"
 #include "core/sized.h"
+#include "uv/loop.h"
+#include "uv/waiters.h"
+#include "uv/wakeup.h"
 
 static const kvsched_option no_options[] = {{NULL}};
 
@@ -60,12 +64,12 @@ kvsched_status kvsched_uv_create(const kvsched_uv_options *options, kvsched_uv *
     }
     self->options = loaded;
     self->allocator = kvs_allocator_copy(loaded.base.allocator);
-    self->next_ns = self->alarm_ns = KVSCHED_NEVER;
+    self->next_poll_ns = self->loop_wakeup_ns = KVSCHED_NEVER;
     self->stats.base = (kvsched_stats){sizeof self->stats, "uv", metrics};
-    kvs_list_init(&self->blocked);
-    kvs_list_init(&self->queued);
-    kvs_list_init(&self->ready);
-    kvsched_status status = loaded.loop ? kvs_loop_attach(self, error) : KVSCHED_OK;
+    kvs_list_init(&self->blocked_threads);
+    kvs_list_init(&self->queued_requests);
+    kvs_list_init(&self->ready_requests);
+    kvsched_status status = loaded.loop ? kvs_uv_loop_attach(self, error) : KVSCHED_OK;
     if (status == KVSCHED_OK)
         *runtime = self;
     else
@@ -78,16 +82,16 @@ void kvsched_uv_wake(kvsched_uv *runtime)
     if (!runtime)
         return;
     pthread_mutex_lock(&runtime->mutex);
-    kvs_waiters_dispatch(runtime);
+    kvs_uv_dispatch(runtime);
     if (runtime->options.loop && !runtime->closed)
-        uv_async_send(&runtime->wake);
+        uv_async_send(&runtime->async);
     pthread_mutex_unlock(&runtime->mutex);
 }
 
 static void cancel_all(kvsched_uv *self, const kvs_link *waiters)
 {
     while (!kvs_list_empty(waiters))
-        kvs_waiter_cancel(self, KVS_CONTAINER(waiters->next, kvs_waiter, link));
+        kvs_uv_waiter_cancel(self, KVS_CONTAINER(waiters->next, kvs_uv_waiter, link));
 }
 
 void kvsched_uv_close(kvsched_uv *runtime)
@@ -97,9 +101,9 @@ void kvsched_uv_close(kvsched_uv *runtime)
     pthread_mutex_lock(&runtime->mutex);
     if (!runtime->closed) {
         runtime->closed = true;
-        cancel_all(runtime, &runtime->blocked);
-        cancel_all(runtime, &runtime->queued);
-        kvs_loop_wake_by(runtime, 0);
+        cancel_all(runtime, &runtime->blocked_threads);
+        cancel_all(runtime, &runtime->queued_requests);
+        kvs_uv_wake_loop_by(runtime, KVS_UV_NOW);
     }
     pthread_mutex_unlock(&runtime->mutex);
 }

@@ -1,3 +1,4 @@
+/* The state of a runtime, which the modules of this folder share. */
 #ifndef KVS_UV_RUNTIME_H
 #define KVS_UV_RUNTIME_H
 
@@ -7,62 +8,43 @@
 
 #include "core/list.h"
 
-/* An I/O on its way through the scheduler. */
-typedef struct kvs_waiter {
-    kvsched_io io;
-    kvs_link link;
-    bool queued;
-    pthread_cond_t *turn; /* what a blocked thread sleeps on; NULL for the loop's requests */
-    uint64_t alarm_ns;    /* when that thread will wake by itself */
-} kvs_waiter;
+/* As `loop_wakeup_ns`, it says that the loop needs no wake-up, since no deadline is earlier. */
+#define KVS_UV_NOW UINT64_C(0)
 
+/* Invariants, whenever the mutex is free:
+ * - A waiter is `queued` exactly while it is in `blocked_threads` or `queued_requests`, and
+ *   `stats.waiting` counts those waiters. Only a runtime that has a scheduler has any.
+ * - A waiter is in `blocked_threads` only if it has a condition variable, and in one of the other
+ *   two lists only if it has none. Those two stay empty without a loop.
+ * - Once `closed` is set it stays set, and no waiter is queued.
+ * - `active_requests` counts the requests that are queued, ready or in libuv's thread pool.
+ * - The loop's handles are closed only when the runtime is closed and no I/O is active. From then
+ *   on `loop_wakeup_ns` is KVS_UV_NOW, so that nobody signals the closed `async` handle. */
 struct kvsched_uv {
+    /* These never change after creation. */
     kvsched_uv_options options;
     kvsched_allocator allocator;
-    pthread_condattr_t monotonic;
+    pthread_condattr_t monotonic; /* makes timed waits use the same clock as uv_hrtime() */
 
-    /* Guards this group, and makes a call on the scheduler one step with its effect on the lists.
-     */
+    /* Guards this group. It is also held across each call to the scheduler, so that the lists
+     * always agree with the scheduler's queues. */
     pthread_mutex_t mutex;
     bool closed;
-    size_t blocking_calls;  /* under way */
-    kvs_link blocked;       /* threads that wait; the first keeps time for all */
-    kvs_link queued, ready; /* the loop's requests, before and after their turn has come */
-    uint64_t next_ns;       /* when the scheduler has something to hand back */
-    uint64_t alarm_ns;      /* when the loop will wake by itself */
+    size_t blocking_calls;    /* threads inside a blocking wrapper, whether waiting or not */
+    kvs_link blocked_threads; /* in order of arrival; only the first sleeps with a timeout */
+    kvs_link queued_requests; /* asynchronous requests that the scheduler holds */
+    kvs_link ready_requests;  /* those that were granted or cancelled, for the loop to resume */
+    uint64_t next_poll_ns;    /* the scheduler's deadline; stale while no waiter is queued */
+    uint64_t loop_wakeup_ns;  /* the time by which the loop will run without being woken */
     kvsched_uv_counters stats;
 
-    /* Only the loop's thread touches these. */
-    uv_prepare_t before_sleep;
-    uv_timer_t alarm;
-    uv_async_t wake;
+    /* Only the loop's thread touches these, except that any thread may signal `async`. */
+    uv_prepare_t prepare;
+    uv_timer_t timer;
+    uv_async_t async;
     unsigned open_handles;
-    size_t requests; /* accepted, and not yet called back */
-    uint64_t monitor_ns;
+    size_t active_requests; /* accepted, and not yet called back */
+    uint64_t next_monitor_ns;
 };
-
-/* ---- waiters.c: the mutex must be held ---- */
-
-/* As the scheduler's own submit. After KVSCHED_AGAIN, `queued` is true until the turn has come. */
-kvsched_status kvs_waiter_submit(kvsched_uv *self, kvs_waiter *waiter);
-void kvs_waiter_cancel(kvsched_uv *self, kvs_waiter *waiter);
-
-/* Ends a granted piece that moved `result` bytes, or failed, and says whether another follows. */
-bool kvs_waiter_complete(kvsched_uv *self, kvs_waiter *waiter, ssize_t result);
-
-/* Hands out the turns that have come, and sees to it that someone wakes for the next. */
-void kvs_waiters_dispatch(kvsched_uv *self);
-
-/* ---- loop.c ---- */
-
-kvsched_status kvs_loop_attach(kvsched_uv *self, kvsched_error *error);
-
-/* Makes sure that the loop runs by `time_ns`. The mutex must be held. */
-void kvs_loop_wake_by(kvsched_uv *self, uint64_t time_ns);
-
-/* ---- async.c ---- */
-
-/* Starts, or calls back, a request that was in `ready`. The mutex must not be held. */
-void kvs_request_resume(kvs_waiter *waiter);
 
 #endif

@@ -1,8 +1,8 @@
-/* Who waits for the scheduler, and who is woken. There is no thread of the runtime's own: whoever
- * polls hands each turn to its owner, a blocked thread or the loop. */
-#include "uv/runtime.h"
+#include "uv/waiters.h"
 
-static kvsched_status schedule(const kvsched_uv *self, kvsched_io *io)
+#include "uv/wakeup.h"
+
+static kvsched_status submit_to_scheduler(const kvsched_uv *self, kvsched_io *io)
 {
     if (self->options.tenants)
         return kvsched_tenants_submit(self->options.tenants, io, uv_hrtime());
@@ -15,11 +15,11 @@ static kvsched_status schedule(const kvsched_uv *self, kvsched_io *io)
 static kvsched_io *poll_scheduler(kvsched_uv *self)
 {
     if (self->options.tenants)
-        return kvsched_tenants_poll(self->options.tenants, uv_hrtime(), &self->next_ns);
-    return kvsched_stabilizer_poll(self->options.stabilizer, uv_hrtime(), &self->next_ns);
+        return kvsched_tenants_poll(self->options.tenants, uv_hrtime(), &self->next_poll_ns);
+    return kvsched_stabilizer_poll(self->options.stabilizer, uv_hrtime(), &self->next_poll_ns);
 }
 
-static void hand_back(kvsched_uv *self, kvs_waiter *waiter)
+static void dequeue_and_wake(kvsched_uv *self, kvs_uv_waiter *waiter)
 {
     kvs_list_remove(&waiter->link);
     waiter->queued = false;
@@ -28,59 +28,64 @@ static void hand_back(kvsched_uv *self, kvs_waiter *waiter)
         self->stats.ios++;
     else
         self->stats.cancelled++;
-    if (waiter->turn) {
-        pthread_cond_signal(waiter->turn);
+    if (waiter->condition) {
+        pthread_cond_signal(waiter->condition);
     } else {
-        kvs_list_append(&self->ready, &waiter->link);
-        kvs_loop_wake_by(self, 0);
+        kvs_list_append(&self->ready_requests, &waiter->link);
+        kvs_uv_wake_loop_by(self, KVS_UV_NOW);
     }
 }
 
-void kvs_waiters_dispatch(kvsched_uv *self)
+void kvs_uv_dispatch(kvsched_uv *self)
 {
     for (kvsched_io *io; self->stats.waiting && (io = poll_scheduler(self));)
-        hand_back(self, KVS_CONTAINER(io, kvs_waiter, io));
-    if (!kvs_list_empty(&self->queued))
-        kvs_loop_wake_by(self, self->next_ns);
-    if (!kvs_list_empty(&self->blocked)) {
-        const kvs_waiter *timekeeper = KVS_CONTAINER(self->blocked.next, kvs_waiter, link);
-        if (timekeeper->alarm_ns > self->next_ns)
-            pthread_cond_signal(timekeeper->turn);
+        dequeue_and_wake(self, KVS_CONTAINER(io, kvs_uv_waiter, io));
+    if (!kvs_list_empty(&self->queued_requests))
+        kvs_uv_wake_loop_by(self, self->next_poll_ns);
+    if (!kvs_list_empty(&self->blocked_threads)) {
+        /* Only the first thread sleeps with a timeout. If that is too late, it wakes to renew it.
+         */
+        const kvs_uv_waiter *first = KVS_CONTAINER(self->blocked_threads.next, kvs_uv_waiter, link);
+        if (first->wakeup_ns > self->next_poll_ns)
+            pthread_cond_signal(first->condition);
     }
 }
 
-kvsched_status kvs_waiter_submit(kvsched_uv *self, kvs_waiter *waiter)
+kvsched_status kvs_uv_waiter_submit(kvsched_uv *self, kvs_uv_waiter *waiter)
 {
-    kvsched_status status = self->closed ? KVSCHED_CANCELLED : schedule(self, &waiter->io);
+    kvsched_status status =
+        self->closed ? KVSCHED_CANCELLED : submit_to_scheduler(self, &waiter->io);
     if (status == KVSCHED_OK)
         self->stats.ios++;
     if (status != KVSCHED_AGAIN)
         return status;
     waiter->queued = true;
-    waiter->alarm_ns = KVSCHED_NEVER;
-    kvs_list_append(waiter->turn ? &self->blocked : &self->queued, &waiter->link);
+    waiter->wakeup_ns = KVSCHED_NEVER;
+    kvs_list_append(waiter->condition ? &self->blocked_threads : &self->queued_requests,
+                    &waiter->link);
     self->stats.waiting++;
     self->stats.delayed++;
-    kvs_waiters_dispatch(self);
+    kvs_uv_dispatch(self);
     return status;
 }
 
-void kvs_waiter_cancel(kvsched_uv *self, kvs_waiter *waiter)
+void kvs_uv_waiter_cancel(kvsched_uv *self, kvs_uv_waiter *waiter)
 {
     if (self->options.tenants)
         kvsched_tenants_cancel(self->options.tenants, &waiter->io);
     else
         kvsched_stabilizer_cancel(self->options.stabilizer, &waiter->io);
-    hand_back(self, waiter);
+    dequeue_and_wake(self, waiter);
 }
 
-bool kvs_waiter_complete(kvsched_uv *self, kvs_waiter *waiter, ssize_t result)
+bool kvs_uv_waiter_complete(kvsched_uv *self, kvs_uv_waiter *waiter, ssize_t result)
 {
     kvsched_io *io = &waiter->io;
     if (self->options.tenants) {
         kvsched_tenants_complete(self->options.tenants, io);
-        kvs_waiters_dispatch(self);
+        kvs_uv_dispatch(self);
     }
+    /* An error, the end of the file or a short transfer ends the whole I/O. */
     if (result <= 0)
         return false;
     io->sent_bytes += (uint64_t)result;

@@ -3,20 +3,20 @@
 
 #include "uv/fixture.h"
 
-typedef struct job {
+typedef struct test_request {
     kvsched_uv_request request;
     ssize_t result;
     int calls;
-} job;
+} test_request;
 
 static void on_done(kvsched_uv_request *request, ssize_t result)
 {
-    job *self = (job *)request;
+    test_request *self = (test_request *)request;
     self->result = result;
     self->calls++;
 }
 
-static ssize_t await(fixture *self, job *awaited)
+static ssize_t await(fixture *self, test_request *awaited)
 {
     ASSERT(!awaited->calls);
     while (!awaited->calls)
@@ -26,9 +26,9 @@ static ssize_t await(fixture *self, job *awaited)
     return awaited->result;
 }
 
-static kvsched_status sync_file(fixture *self, job *syncing)
+static kvsched_status sync_file(fixture *self, test_request *sync)
 {
-    return kvsched_uv_fs_sync(self->runtime, &syncing->request, self->file, on_done);
+    return kvsched_uv_fs_sync(self->runtime, &sync->request, self->file, on_done);
 }
 
 TEST_EACH(a_large_write_passes_in_pieces_and_reads_back, 4)
@@ -36,18 +36,18 @@ TEST_EACH(a_large_write_passes_in_pieces_and_reads_back, 4)
     static char written[5 * PIECE_BYTES + 7], back[8 * PIECE_BYTES];
     int64_t offset = _i / 2 ? -1 : 100;
     fixture f;
-    job j = {0};
+    test_request r = {0};
     fixture_open(&f, true, _i % 2);
     fixture_fill(written, sizeof written);
     ASSERT(lseek(f.file, 100, SEEK_SET) == 100);
-    ASSERT_OK(kvsched_uv_fs_write(f.runtime, &j.request, f.file, written, sizeof written, offset,
+    ASSERT_OK(kvsched_uv_fs_write(f.runtime, &r.request, f.file, written, sizeof written, offset,
                                   on_done));
-    ck_assert_int_eq(await(&f, &j), sizeof written);
+    ck_assert_int_eq(await(&f, &r), sizeof written);
     ck_assert_uint_eq(fixture_stats(&f).ios, 6);
-    ASSERT_OK(sync_file(&f, &j));
-    ck_assert_int_eq(await(&f, &j), 0);
-    ASSERT_OK(kvsched_uv_fs_read(f.runtime, &j.request, f.file, back, sizeof back, 100, on_done));
-    ck_assert_int_eq(await(&f, &j), sizeof written);
+    ASSERT_OK(sync_file(&f, &r));
+    ck_assert_int_eq(await(&f, &r), 0);
+    ASSERT_OK(kvsched_uv_fs_read(f.runtime, &r.request, f.file, back, sizeof back, 100, on_done));
+    ck_assert_int_eq(await(&f, &r), sizeof written);
     ck_assert_mem_eq(back, written, sizeof written);
     fixture_close(&f);
 }
@@ -55,58 +55,58 @@ TEST_EACH(a_large_write_passes_in_pieces_and_reads_back, 4)
 TEST(a_failure_of_the_file_reaches_the_callback)
 {
     fixture f;
-    job j = {0};
+    test_request r = {0};
     fixture_open(&f, true, true);
-    ASSERT_OK(kvsched_uv_fs_write(f.runtime, &j.request, -1, "x", 1, 0, on_done));
-    ck_assert_int_eq(await(&f, &j), UV_EBADF);
+    ASSERT_OK(kvsched_uv_fs_write(f.runtime, &r.request, -1, "x", 1, 0, on_done));
+    ck_assert_int_eq(await(&f, &r), UV_EBADF);
     fixture_close(&f);
 }
 
 TEST(a_refused_request_is_never_called_back)
 {
     fixture f, no_loop;
-    job j = {.request.tenant = 9}, busy = {0};
+    test_request r = {.request.tenant = 9}, busy = {0};
     fixture_open(&f, true, true);
     fixture_open(&no_loop, false, true);
-    ck_assert_int_eq(sync_file(&f, &j), KVSCHED_NOT_FOUND);
-    j.request = (kvsched_uv_request){.priority = 17};
-    ck_assert_int_eq(sync_file(&f, &j), KVSCHED_INVALID);
-    j.request.priority = KVSCHED_IO_HIGH;
-    ck_assert_int_eq(sync_file(&no_loop, &j), KVSCHED_INVALID);
-    ck_assert_int_eq(kvsched_uv_fs_read(f.runtime, &j.request, f.file, NULL, 1, 0, on_done),
+    ck_assert_int_eq(sync_file(&f, &r), KVSCHED_NOT_FOUND);
+    r.request = (kvsched_uv_request){.priority = 17};
+    ck_assert_int_eq(sync_file(&f, &r), KVSCHED_INVALID);
+    r.request.priority = KVSCHED_IO_HIGH;
+    ck_assert_int_eq(sync_file(&no_loop, &r), KVSCHED_INVALID);
+    ck_assert_int_eq(kvsched_uv_fs_read(f.runtime, &r.request, f.file, NULL, 1, 0, on_done),
                      KVSCHED_INVALID);
-    ck_assert_int_eq(kvsched_uv_fs_write(f.runtime, &j.request, f.file, "x", 1, -2, on_done),
+    ck_assert_int_eq(kvsched_uv_fs_write(f.runtime, &r.request, f.file, "x", 1, -2, on_done),
                      KVSCHED_INVALID);
     ASSERT_OK(sync_file(&f, &busy));
     ck_assert_int_eq(sync_file(&f, &busy), KVSCHED_INVALID);
     kvsched_uv_close(f.runtime);
-    ck_assert_int_eq(sync_file(&f, &j), KVSCHED_CANCELLED);
+    ck_assert_int_eq(sync_file(&f, &r), KVSCHED_CANCELLED);
     fixture_close(&f);
     fixture_close(&no_loop);
-    ASSERT(j.calls == 0 && busy.calls == 1 && busy.result == 0);
+    ASSERT(r.calls == 0 && busy.calls == 1 && busy.result == 0);
 }
 
 TEST_EACH(closing_ends_every_waiter_once, 2)
 {
-    static job jobs[20];
+    static test_request requests[20];
     fixture f;
     fixture_open(&f, true, _i);
-    for (int i = 0; i < COUNT(jobs); i++) {
-        jobs[i] = (job){.request = {.tenant = i % 2, .priority = i % 4}};
-        ASSERT_OK(sync_file(&f, &jobs[i]));
+    for (int i = 0; i < COUNT(requests); i++) {
+        requests[i] = (test_request){.request = {.tenant = i % 2, .priority = i % 4}};
+        ASSERT_OK(sync_file(&f, &requests[i]));
         f.opens_ns = KVSCHED_NEVER;
     }
     kvsched_uv_close(f.runtime);
-    ck_assert_uint_eq(fixture_stats(&f).cancelled, COUNT(jobs) - 1);
+    ck_assert_uint_eq(fixture_stats(&f).cancelled, COUNT(requests) - 1);
     fixture_close(&f);
-    for (int i = 0; i < COUNT(jobs); i++)
-        ASSERT(jobs[i].calls == 1 && jobs[i].result == (i ? UV_ECANCELED : 0));
+    for (int i = 0; i < COUNT(requests); i++)
+        ASSERT(requests[i].calls == 1 && requests[i].result == (i ? UV_ECANCELED : 0));
 }
 
 TEST_EACH(a_cancelled_request_leaves_the_others_waiting, 2)
 {
     fixture f;
-    job first = {0}, second = {0};
+    test_request first = {0}, second = {0};
     fixture_open(&f, true, _i);
     f.opens_ns = KVSCHED_NEVER;
     ASSERT_OK(sync_file(&f, &first));
@@ -119,15 +119,15 @@ TEST_EACH(a_cancelled_request_leaves_the_others_waiting, 2)
     fixture_close(&f);
 }
 
-TEST(a_tenant_that_leaves_takes_its_waiters_along)
+TEST(removing_a_tenant_cancels_its_waiters)
 {
     fixture f;
-    job j = {.request.tenant = 1};
+    test_request r = {.request.tenant = 1};
     fixture_open(&f, true, true);
     f.opens_ns = KVSCHED_NEVER;
-    ASSERT_OK(sync_file(&f, &j));
+    ASSERT_OK(sync_file(&f, &r));
     ASSERT_OK(kvsched_tenants_remove(f.tenants, 1, NULL));
-    ck_assert_int_eq(await(&f, &j), UV_ECANCELED);
+    ck_assert_int_eq(await(&f, &r), UV_ECANCELED);
     fixture_close(&f);
 }
 
@@ -135,11 +135,11 @@ TEST(closing_between_pieces_reports_the_bytes_written)
 {
     static char bytes[3 * PIECE_BYTES];
     fixture f;
-    job j = {0};
+    test_request r = {0};
     fixture_open(&f, true, false);
-    ASSERT_OK(kvsched_uv_fs_write(f.runtime, &j.request, f.file, bytes, sizeof bytes, 0, on_done));
+    ASSERT_OK(kvsched_uv_fs_write(f.runtime, &r.request, f.file, bytes, sizeof bytes, 0, on_done));
     fixture_close(&f);
-    ASSERT(j.calls == 1 && j.result == PIECE_BYTES);
+    ASSERT(r.calls == 1 && r.result == PIECE_BYTES);
 }
 
 static void close_when_done(kvsched_uv_request *request, ssize_t result)
@@ -149,7 +149,7 @@ static void close_when_done(kvsched_uv_request *request, ssize_t result)
     free(request);
 }
 
-static void count_turn(uv_check_t *handle)
+static void count_iteration(uv_check_t *handle)
 {
     ++*(int *)handle->data;
 }
@@ -157,11 +157,11 @@ static void count_turn(uv_check_t *handle)
 TEST_EACH(the_loop_sleeps_until_the_deadline, 2)
 {
     fixture f;
-    int turns = 0;
-    uv_check_t counter = {.data = &turns};
+    int iterations = 0;
+    uv_check_t counter = {.data = &iterations};
     fixture_open(&f, true, _i);
     uv_check_init(&f.loop, &counter);
-    uv_check_start(&counter, count_turn);
+    uv_check_start(&counter, count_iteration);
     uv_unref((uv_handle_t *)&counter);
     f.opens_ns = uv_hrtime() + 100000000;
     kvsched_uv_request *request = calloc(1, sizeof *request);
@@ -169,7 +169,7 @@ TEST_EACH(the_loop_sleeps_until_the_deadline, 2)
     ASSERT_OK(kvsched_uv_fs_sync(f.runtime, request, f.file, close_when_done));
     uv_run(&f.loop, UV_RUN_DEFAULT);
     ASSERT(uv_hrtime() >= f.opens_ns);
-    ck_assert_int_le(turns, 10);
+    ck_assert_int_le(iterations, 10);
     uv_close((uv_handle_t *)&counter, NULL);
     fixture_close(&f);
 }

@@ -50,7 +50,7 @@ TEST(errors_are_those_of_the_plain_calls)
     fixture_close(&f);
 }
 
-TEST(marks_say_whose_the_io_is)
+TEST(marks_set_the_tenant_job_and_priority)
 {
     fixture f;
     kvsched_tenant_counters tenant;
@@ -75,16 +75,16 @@ TEST(marks_say_whose_the_io_is)
     fixture_close(&f);
 }
 
-typedef struct crew {
+typedef struct writers {
     fixture fixture;
     pthread_t threads[THREADS];
     int rounds;
     _Atomic int started, written, cancelled;
-} crew;
+} writers;
 
 static void *write_rounds(void *argument)
 {
-    crew *self = argument;
+    writers *self = argument;
     int number = self->started++;
     kvsched_uv_mark_tenant(number % 2);
     kvsched_uv_mark_priority(number % 4, false);
@@ -97,10 +97,10 @@ static void *write_rounds(void *argument)
     return NULL;
 }
 
-/* Returns when all wait at the closed gate. */
-static void start_crew(crew *self, bool with_loop, bool with_tenants, int rounds)
+/* Returns once every thread is waiting for a grant. */
+static void start_writers(writers *self, bool with_loop, bool with_tenants, int rounds)
 {
-    *self = (crew){.rounds = rounds};
+    *self = (writers){.rounds = rounds};
     fixture_open(&self->fixture, with_loop, with_tenants);
     self->fixture.opens_ns = KVSCHED_NEVER;
     for (int i = 0; i < THREADS; i++)
@@ -109,7 +109,7 @@ static void start_crew(crew *self, bool with_loop, bool with_tenants, int rounds
         uv_sleep(1);
 }
 
-static void join_crew(crew *self)
+static void join_writers(writers *self)
 {
     for (int i = 0; i < THREADS; i++)
         ASSERT(!pthread_join(self->threads[i], NULL));
@@ -117,31 +117,31 @@ static void join_crew(crew *self)
 
 TEST_EACH(closing_releases_every_blocked_thread, 2)
 {
-    crew c;
-    start_crew(&c, false, _i, 2);
-    kvsched_uv_close(c.fixture.runtime);
-    join_crew(&c);
-    ASSERT(c.cancelled == 2 * THREADS && c.written == 0);
-    ck_assert_uint_eq(fixture_stats(&c.fixture).cancelled, THREADS);
-    fixture_close(&c.fixture);
+    writers w;
+    start_writers(&w, false, _i, 2);
+    kvsched_uv_close(w.fixture.runtime);
+    join_writers(&w);
+    ASSERT(w.cancelled == 2 * THREADS && w.written == 0);
+    ck_assert_uint_eq(fixture_stats(&w.fixture).cancelled, THREADS);
+    fixture_close(&w.fixture);
 }
 
-TEST_EACH(one_thread_keeps_time_for_all, 2)
+TEST_EACH(only_one_blocked_thread_sleeps_with_a_timeout, 2)
 {
-    crew c;
-    start_crew(&c, false, _i, 1);
-    c.fixture.opens_ns = uv_hrtime() + 50000000;
-    kvsched_uv_wake(c.fixture.runtime);
-    uint64_t wakeups = fixture_stats(&c.fixture).wakeups;
-    join_crew(&c);
-    ASSERT(c.written == THREADS && uv_hrtime() >= c.fixture.opens_ns);
-    ck_assert_uint_le(fixture_stats(&c.fixture).wakeups - wakeups, 2);
-    fixture_close(&c.fixture);
+    writers w;
+    start_writers(&w, false, _i, 1);
+    w.fixture.opens_ns = uv_hrtime() + 50000000;
+    kvsched_uv_wake(w.fixture.runtime);
+    uint64_t wakeups = fixture_stats(&w.fixture).wakeups;
+    join_writers(&w);
+    ASSERT(w.written == THREADS && uv_hrtime() >= w.fixture.opens_ns);
+    ck_assert_uint_le(fixture_stats(&w.fixture).wakeups - wakeups, 2);
+    fixture_close(&w.fixture);
 }
 
 static void write_again(kvsched_uv_request *request, ssize_t result)
 {
-    crew *self = request->data;
+    writers *self = request->data;
     ASSERT(result == 1);
     if (self->written < THREADS * ROUNDS)
         ASSERT_OK(kvsched_uv_fs_write(self->fixture.runtime, request, self->fixture.file, "y", 1,
@@ -150,27 +150,27 @@ static void write_again(kvsched_uv_request *request, ssize_t result)
         kvsched_uv_close(self->fixture.runtime);
 }
 
-TEST(threads_and_the_loop_hand_each_other_turns)
+TEST(threads_and_the_loop_wake_each_other)
 {
-    crew c;
-    kvsched_uv_request request = {.data = &c};
-    start_crew(&c, true, true, ROUNDS);
-    c.fixture.opens_ns = uv_hrtime() + 5000000;
+    writers w;
+    kvsched_uv_request request = {.data = &w};
+    start_writers(&w, true, true, ROUNDS);
+    w.fixture.opens_ns = uv_hrtime() + 5000000;
     write_again(&request, 1);
-    uv_run(&c.fixture.loop, UV_RUN_DEFAULT);
-    join_crew(&c);
-    ASSERT(c.written == THREADS * ROUNDS);
-    fixture_close(&c.fixture);
+    uv_run(&w.fixture.loop, UV_RUN_DEFAULT);
+    join_writers(&w);
+    ASSERT(w.written == THREADS * ROUNDS);
+    fixture_close(&w.fixture);
 }
 
-typedef struct piped {
+typedef struct pipe_reader {
     fixture f;
     int ends[2];
-} piped;
+} pipe_reader;
 
 static void *read_the_pipe(void *argument)
 {
-    piped *p = argument;
+    pipe_reader *p = argument;
     char byte;
     ASSERT(kvsched_uv_read(p->f.runtime, p->ends[0], &byte, 1) == 1);
     return NULL;
@@ -178,16 +178,16 @@ static void *read_the_pipe(void *argument)
 
 TEST(on_closed_waits_for_a_blocking_call_that_was_granted)
 {
-    piped p;
+    pipe_reader p;
     pthread_t reader;
     fixture_open(&p.f, true, false);
     ASSERT(!pipe(p.ends) && !pthread_create(&reader, NULL, read_the_pipe, &p));
     while (!fixture_stats(&p.f).ios)
         uv_sleep(1);
     kvsched_uv_close(p.f.runtime);
-    for (int turn = 0; turn < 3; turn++)
+    for (int iteration = 0; iteration < 3; iteration++)
         uv_run(&p.f.loop, UV_RUN_NOWAIT);
-    ck_assert_int_eq(p.f.closings, 0);
+    ck_assert_int_eq(p.f.closed_calls, 0);
     ASSERT(write(p.ends[1], "x", 1) == 1);
     uv_run(&p.f.loop, UV_RUN_DEFAULT);
     pthread_join(reader, NULL);

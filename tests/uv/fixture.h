@@ -1,5 +1,5 @@
-/* A runtime on a temporary file. Its stabilizer has a gate that the test opens by hand, so that no
- * test depends on how fast the machine is. */
+/* A runtime on a temporary file. Its stabilizer's policy is a gate, which grants nothing before a
+ * time that the test sets, so that no test depends on how fast the machine is. */
 #ifndef TESTS_UV_FIXTURE_H
 #define TESTS_UV_FIXTURE_H
 
@@ -18,7 +18,7 @@ typedef struct fixture {
     kvsched_uv *runtime;
     FILE *stream;
     int file;
-    int closings;
+    int closed_calls; /* of on_closed; it starts at 1 without a loop */
 } fixture;
 
 enum {

@@ -35,7 +35,7 @@ static void assert_refused(const kvsched_uv_options *options, const char *messag
     ASSERT(!runtime);
 }
 
-TEST(options_that_do_not_fit_together_are_named)
+TEST(conflicting_options_are_named_in_the_error)
 {
     fixture f;
     kvsched_uv_options options;
@@ -53,16 +53,16 @@ TEST(options_that_do_not_fit_together_are_named)
 }
 
 /* A node that reports to a manager on the same loop. */
-typedef struct pair {
+typedef struct node_and_manager {
     uv_loop_t loop;
     kvsched_uv_options options;
     kvsched_uv *runtime;
-    int measurings, errors, heartbeats;
-} pair;
+    int measurements, errors, heartbeats;
+} node_and_manager;
 
-static bool carry_heartbeat(void *context, const char *message, size_t size)
+static bool deliver_heartbeat(void *context, const char *message, size_t size)
 {
-    pair *self = context;
+    node_and_manager *self = context;
     kvsched_manager_counters stats;
     if (++self->heartbeats == 1)
         return false;
@@ -75,34 +75,34 @@ static bool carry_heartbeat(void *context, const char *message, size_t size)
 
 static void measure(void *context, kvsched_usage *usage)
 {
-    usage->cpu_seconds = ++((pair *)context)->measurings;
+    usage->cpu_seconds = ++((node_and_manager *)context)->measurements;
 }
 
 static void count_error(void *context, const kvsched_error *error)
 {
     ck_assert_int_eq(error->status, KVSCHED_HOST_FAILED);
-    ((pair *)context)->errors++;
+    ((node_and_manager *)context)->errors++;
 }
 
 static void destroy_runtime(void *context)
 {
-    kvsched_uv_destroy(((pair *)context)->runtime);
+    kvsched_uv_destroy(((node_and_manager *)context)->runtime);
 }
 
 TEST(the_loop_runs_a_monitor_and_a_manager)
 {
-    pair p = {0};
-    kvsched_monitor_options reporting;
-    kvsched_monitor_options_init(&reporting, sizeof reporting);
-    reporting.node_interval_ns = reporting.region_interval_ns = 20000000;
+    node_and_manager p = {0};
+    kvsched_monitor_options monitor_options;
+    kvsched_monitor_options_init(&monitor_options, sizeof monitor_options);
+    monitor_options.node_interval_ns = monitor_options.region_interval_ns = 20000000;
     kvsched_uv_options_init(&p.options, sizeof p.options);
     ASSERT(!uv_loop_init(&p.loop));
-    ASSERT_OK(kvsched_monitor_create(&reporting, &p.options.monitor, NULL));
+    ASSERT_OK(kvsched_monitor_create(&monitor_options, &p.options.monitor, NULL));
     ASSERT_OK(kvsched_monitor_set_node(p.options.monitor,
                                        &(kvsched_node){sizeof(kvsched_node), .id = 1}, 1, NULL));
     ASSERT_OK(kvsched_manager_create(NULL, &p.options.manager, NULL));
     p.options.loop = &p.loop;
-    p.options.send_heartbeat = carry_heartbeat;
+    p.options.send_heartbeat = deliver_heartbeat;
     p.options.measure = measure;
     p.options.on_error = count_error;
     p.options.on_closed = destroy_runtime;
@@ -111,7 +111,7 @@ TEST(the_loop_runs_a_monitor_and_a_manager)
     uv_run(&p.loop, UV_RUN_DEFAULT);
     ASSERT(!uv_loop_close(&p.loop));
     ASSERT(p.errors == 1 && p.heartbeats >= 2);
-    ASSERT(p.measurings >= 2 && p.measurings <= p.heartbeats + 1);
+    ASSERT(p.measurements >= 2 && p.measurements <= p.heartbeats + 1);
     kvsched_manager_destroy(p.options.manager);
     kvsched_monitor_destroy(p.options.monitor);
 }
