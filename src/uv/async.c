@@ -1,5 +1,6 @@
 #include "uv/async.h"
 
+#include "core/check.h"
 #include "uv/waiters.h"
 
 /* The offset that stands for the file's own position, in the public calls as in libuv. */
@@ -27,6 +28,7 @@ static async_io *async_io_of(kvsched_uv_request *request)
 /* As a system call does, it reports the bytes already moved rather than a later failure. */
 static void finish(async_io *self, ssize_t result)
 {
+    assert(self->runtime && self->runtime->active_requests > 0 && !self->waiter.queued);
     uint64_t sent_bytes = self->waiter.io.sent_bytes;
     self->runtime->active_requests--;
     self->runtime = NULL;
@@ -75,6 +77,7 @@ static void on_piece_done(uv_fs_t *fs)
 
 void kvs_uv_request_resume(kvs_uv_waiter *waiter)
 {
+    assert(!waiter->queued && !waiter->condition);
     async_io *self = KVS_CONTAINER(waiter, async_io, waiter);
     if (waiter->io.status == KVSCHED_OK)
         start_piece(self);

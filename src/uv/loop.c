@@ -1,5 +1,6 @@
 #include "uv/loop.h"
 
+#include "core/check.h"
 #include "core/error.h"
 #include "core/minmax.h"
 #include "uv/async.h"
@@ -87,6 +88,7 @@ static void set_timer(kvsched_uv *self, uint64_t time_ns)
 static void on_handle_closed(uv_handle_t *handle)
 {
     kvsched_uv *self = handle->data;
+    assert(self->open_handles > 0);
     if (--self->open_handles == 0 && self->options.on_closed)
         self->options.on_closed(self->options.context);
 }
@@ -106,6 +108,8 @@ static void on_prepare(uv_prepare_t *handle)
     pthread_mutex_lock(&self->mutex);
     if (!kvs_list_empty(&self->queued_requests))
         next_ns = kvs_min_u64(next_ns, self->next_poll_ns);
+    assert(!self->closed ||
+           (kvs_list_empty(&self->queued_requests) && kvs_list_empty(&self->blocked_threads)));
     bool finished = self->closed && !self->active_requests && !self->blocking_calls;
     self->loop_wakeup_ns = finished ? KVS_UV_NOW : next_ns;
     if (!kvs_list_empty(&self->ready_requests))
@@ -122,6 +126,7 @@ static void on_prepare(uv_prepare_t *handle)
 
 kvsched_status kvs_uv_loop_attach(kvsched_uv *self, kvsched_error *error)
 {
+    assert(self->options.loop);
     int failure = uv_async_init(self->options.loop, &self->async, NULL);
     if (failure)
         return KVS_FAIL(error, KVSCHED_HOST_FAILED, "loop: %s", uv_strerror(failure));

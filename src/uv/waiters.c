@@ -1,5 +1,6 @@
 #include "uv/waiters.h"
 
+#include "core/check.h"
 #include "uv/wakeup.h"
 
 static kvsched_status submit_to_scheduler(const kvsched_uv *self, kvsched_io *io)
@@ -19,8 +20,21 @@ static kvsched_io *poll_scheduler(kvsched_uv *self)
     return kvsched_stabilizer_poll(self->options.stabilizer, uv_hrtime(), &self->next_poll_ns);
 }
 
+static void enqueue(kvsched_uv *self, kvs_uv_waiter *waiter)
+{
+    assert(!self->closed && !waiter->queued);
+    assert(waiter->condition || self->options.loop);
+    waiter->queued = true;
+    waiter->wakeup_ns = KVSCHED_NEVER;
+    kvs_list_append(waiter->condition ? &self->blocked_threads : &self->queued_requests,
+                    &waiter->link);
+    self->stats.waiting++;
+    self->stats.delayed++;
+}
+
 static void dequeue_and_wake(kvsched_uv *self, kvs_uv_waiter *waiter)
 {
+    assert(waiter->queued);
     kvs_list_remove(&waiter->link);
     waiter->queued = false;
     self->stats.waiting--;
@@ -46,6 +60,7 @@ void kvs_uv_dispatch(kvsched_uv *self)
         /* Only the first thread sleeps with a timeout. If that is too late, it wakes to renew it.
          */
         const kvs_uv_waiter *first = KVS_CONTAINER(self->blocked_threads.next, kvs_uv_waiter, link);
+        assert(first->queued && first->condition);
         if (first->wakeup_ns > self->next_poll_ns)
             pthread_cond_signal(first->condition);
     }
@@ -59,18 +74,14 @@ kvsched_status kvs_uv_waiter_submit(kvsched_uv *self, kvs_uv_waiter *waiter)
         self->stats.ios++;
     if (status != KVSCHED_AGAIN)
         return status;
-    waiter->queued = true;
-    waiter->wakeup_ns = KVSCHED_NEVER;
-    kvs_list_append(waiter->condition ? &self->blocked_threads : &self->queued_requests,
-                    &waiter->link);
-    self->stats.waiting++;
-    self->stats.delayed++;
+    enqueue(self, waiter);
     kvs_uv_dispatch(self);
     return status;
 }
 
 void kvs_uv_waiter_cancel(kvsched_uv *self, kvs_uv_waiter *waiter)
 {
+    assert(self->options.tenants || self->options.stabilizer);
     if (self->options.tenants)
         kvsched_tenants_cancel(self->options.tenants, &waiter->io);
     else

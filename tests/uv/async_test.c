@@ -1,6 +1,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "sim/random.h"
 #include "uv/fixture.h"
 
 typedef struct test_request {
@@ -172,4 +173,107 @@ TEST_EACH(the_loop_sleeps_until_the_deadline, 2)
     ck_assert_int_le(iterations, 10);
     uv_close((uv_handle_t *)&counter, NULL);
     fixture_close(&f);
+}
+
+/* ---- Random calls ---- */
+
+enum {
+    RANDOM_SEEDS = 8,
+    RANDOM_STEPS = 400,
+    RANDOM_REQUESTS = 8,
+    RANDOM_MAX_BYTES = 3 * PIECE_BYTES
+};
+
+typedef struct tracked_request {
+    kvsched_uv_request request;
+    ssize_t size_bytes;
+    bool active, cancelled;
+} tracked_request;
+
+/* A cancellation can cut a write short, but only between its pieces. */
+static void on_tracked_done(kvsched_uv_request *request, ssize_t result)
+{
+    tracked_request *self = (tracked_request *)request;
+    ASSERT(self->active);
+    self->active = false;
+    if (result == self->size_bytes)
+        ASSERT(!self->cancelled);
+    else
+        ASSERT(result == UV_ECANCELED ||
+               (result > 0 && result < self->size_bytes && result % PIECE_BYTES == 0));
+}
+
+/* Tenant 2 is unknown, and some priorities are out of range. */
+static void submit_at_random(fixture *f, tracked_request *self, sim_random *random)
+{
+    static const char bytes[RANDOM_MAX_BYTES];
+    size_t size_bytes = sim_random_below(random, RANDOM_MAX_BYTES + 1);
+    if (!self->active)
+        self->request = (kvsched_uv_request){.tenant = sim_random_below(random, 3),
+                                             .priority = sim_random_below(random, 5),
+                                             .no_wait = !sim_random_below(random, 8)};
+    kvsched_status status = kvsched_uv_fs_write(f->runtime, &self->request, f->file, bytes,
+                                                size_bytes, 0, on_tracked_done);
+    if (self->active) {
+        ck_assert_int_eq(status, KVSCHED_INVALID);
+    } else if (status == KVSCHED_OK) {
+        self->size_bytes = size_bytes;
+        self->active = true;
+        self->cancelled = false;
+    }
+}
+
+static uint64_t count_active(const tracked_request *requests)
+{
+    uint64_t count = 0;
+    for (int i = 0; i < RANDOM_REQUESTS; i++)
+        count += requests[i].active;
+    return count;
+}
+
+static void call_at_random(fixture *f, tracked_request *requests, sim_random *random)
+{
+    tracked_request *target = &requests[sim_random_below(random, RANDOM_REQUESTS)];
+    const uint64_t times_ns[] = {0, 0, uv_hrtime(), KVSCHED_NEVER - 1, KVSCHED_NEVER};
+    switch (sim_random_below(random, 8)) {
+    case 0:
+        f->opens_ns = times_ns[sim_random_below(random, COUNT(times_ns))];
+        kvsched_uv_wake(f->runtime);
+        break;
+    case 1:
+        if (kvsched_uv_fs_cancel(f->runtime, &target->request) == KVSCHED_OK) {
+            ASSERT(target->active && !target->cancelled);
+            target->cancelled = true;
+        }
+        break;
+    case 2:
+        if (kvsched_tenants_remove(f->tenants, 1, NULL) == KVSCHED_NOT_FOUND)
+            ASSERT_OK(kvsched_tenants_set(f->tenants, 1, NULL, uv_hrtime(), NULL, NULL));
+        break;
+    case 3:
+        while (count_active(requests) > fixture_stats(f).waiting)
+            uv_run(&f->loop, UV_RUN_NOWAIT), uv_sleep(1);
+        break;
+    case 4:
+        uv_run(&f->loop, UV_RUN_NOWAIT);
+        break;
+    default:
+        submit_at_random(f, target, random);
+    }
+}
+
+/* The seed fixes the calls. The thread pool's timing varies, and the rule holds for any. */
+TEST_EACH(random_calls_end_each_accepted_request_exactly_once, RANDOM_SEEDS)
+{
+    sim_random random = sim_random_start(_i, 0);
+    tracked_request requests[RANDOM_REQUESTS] = {0};
+    fixture f;
+    fixture_open(&f, true, _i % 2);
+    for (int step = 0; step < RANDOM_STEPS; step++) {
+        call_at_random(&f, requests, &random);
+        ck_assert_uint_le(fixture_stats(&f).waiting, count_active(requests));
+    }
+    ck_assert_uint_gt(fixture_stats(&f).delayed, 0);
+    fixture_close(&f);
+    ck_assert_uint_eq(count_active(requests), 0);
 }
