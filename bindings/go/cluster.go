@@ -137,7 +137,7 @@ type Cluster struct {
 	readers int // plans that are being made from it, or that own it
 }
 
-func ownCluster(raw *C.kvsched_cluster) *Cluster {
+func wrapCluster(raw *C.kvsched_cluster) *Cluster {
 	return &Cluster{handle: newHandle(func() { C.kvsched_cluster_destroy(raw) }), raw: raw}
 }
 
@@ -154,7 +154,7 @@ func NewCluster(dimensions ...string) (*Cluster, error) {
 	}); err != nil {
 		return nil, err
 	}
-	return ownCluster(raw), nil
+	return wrapCluster(raw), nil
 }
 
 // FileKind tells apart PD's two hot-region dumps, which have one shape.
@@ -183,15 +183,15 @@ func ReadCluster(files ...File) (*Cluster, error) {
 	for i, file := range files {
 		raws[i] = C.kvsched_file{struct_size: C.sizeof_kvsched_file,
 			kind: C.kvsched_file_kind(file.Kind), name: a.text("name", file.Name),
-			bytes: placeAll(&a, file.Data), size_bytes: C.size_t(len(file.Data))}
+			bytes: arenaCopySlice(&a, file.Data), size_bytes: C.size_t(len(file.Data))}
 	}
 	var raw *C.kvsched_cluster
 	if err := a.call(func(e *C.kvsched_error) C.kvsched_status {
-		return C.kvsched_cluster_read_json(nil, (*C.kvsched_file)(first(raws)), C.size_t(len(raws)), &raw, e)
+		return C.kvsched_cluster_read_json(nil, (*C.kvsched_file)(dataPointer(raws)), C.size_t(len(raws)), &raw, e)
 	}); err != nil {
 		return nil, err
 	}
-	return ownCluster(raw), nil
+	return wrapCluster(raw), nil
 }
 
 func (c *Cluster) change(a *arena, function func(*C.kvsched_error) C.kvsched_status) error {
@@ -222,12 +222,12 @@ func (c *Cluster) AddRegion(region Region) error {
 
 // Nodes lists the nodes with their loads, in the order in which they were added.
 func (c *Cluster) Nodes() ([]Node, error) {
-	return read(c.handle, func() []Node { return nodesOf(c.raw) })
+	return query(c.handle, func() []Node { return nodesOf(c.raw) })
 }
 
 // Regions lists the regions, in the order in which they were added.
 func (c *Cluster) Regions() ([]Region, error) {
-	return read(c.handle, func() []Region { return regionsOf(c.raw) })
+	return query(c.handle, func() []Region { return regionsOf(c.raw) })
 }
 
 // ClusterSummary describes a cluster as a whole.
@@ -242,7 +242,7 @@ type ClusterSummary struct {
 
 // Summary describes the cluster as a whole.
 func (c *Cluster) Summary() (ClusterSummary, error) {
-	return read(c.handle, func() ClusterSummary {
+	return query(c.handle, func() ClusterSummary {
 		var raw C.kvsched_cluster_summary
 		C.kvsched_cluster_summarize(c.raw, &raw, C.sizeof_kvsched_cluster_summary)
 		summary := ClusterSummary{NodeCount: int(raw.node_count), RegionCount: int(raw.region_count),
@@ -270,7 +270,7 @@ func FitSpeed(ioSpeeds, kvSpeeds []float64, degree int, ioSpeed float64) (float6
 	}
 	var speed C.double
 	err := call(func(e *C.kvsched_error) C.kvsched_status {
-		return C.kvsched_speed_fit((*C.double)(first(ioSpeeds)), (*C.double)(first(kvSpeeds)),
+		return C.kvsched_speed_fit((*C.double)(dataPointer(ioSpeeds)), (*C.double)(dataPointer(kvSpeeds)),
 			C.size_t(len(ioSpeeds)), C.size_t(degree), C.double(ioSpeed), &speed, e)
 	})
 	return float64(speed), err

@@ -55,9 +55,9 @@ func (c *Costs) ReadFio(json []byte, burst time.Duration) (warnings []string, er
 	var a arena
 	defer a.free()
 	settings := C.kvsched_fio_settings{struct_size: C.sizeof_kvsched_fio_settings,
-		burst_ns: nanos(burst), warn: hook(C.kvschedGoWarn), context: a.context(&warnings)}
+		burst_ns: nanos(burst), warn: cFunction(C.kvschedGoWarn), context: a.context(&warnings)}
 	err = c.call(func(e *C.kvsched_error) C.kvsched_status {
-		return C.kvsched_costs_read_fio(c.raw, first(json), C.size_t(len(json)), &settings, e)
+		return C.kvsched_costs_read_fio(c.raw, dataPointer(json), C.size_t(len(json)), &settings, e)
 	})
 	return warnings, err
 }
@@ -71,7 +71,7 @@ func kvschedGoWarn(context unsafe.Pointer, message *C.char) {
 // ReadJSON replaces the model with one that `kvsched calibrate --format json` wrote.
 func (c *Costs) ReadJSON(json []byte) error {
 	return c.call(func(e *C.kvsched_error) C.kvsched_status {
-		return C.kvsched_costs_read_json(c.raw, first(json), C.size_t(len(json)), e)
+		return C.kvsched_costs_read_json(c.raw, dataPointer(json), C.size_t(len(json)), e)
 	})
 }
 
@@ -87,7 +87,7 @@ func (c *Costs) VOPs(direction Direction, sizeBytes uint64) (float64, error) {
 	if direction != Read && direction != Write {
 		return 0, failf(ErrInvalid, "direction %d is unknown", direction)
 	}
-	return read(c.handle, func() float64 {
+	return query(c.handle, func() float64 {
 		return float64(C.kvsched_costs_vops(c.raw, C.kvsched_io_op(direction), C.uint64_t(sizeBytes)))
 	})
 }

@@ -59,8 +59,8 @@ func (e *PanicError) Error() string { return fmt.Sprint("kvsched: a callback pan
 // Unwrap gives ErrHostFailed.
 func (e *PanicError) Unwrap() error { return ErrHostFailed }
 
-// protect keeps a panic from unwinding through the library, which may hold a lock.
-func protect(callback func() error) (err error) {
+// catchPanic turns a panic into an error. Unwinding through the library could leave a lock held.
+func catchPanic(callback func() error) (err error) {
 	returned := false // recover() can't tell panic(nil) from no panic
 	defer func() {
 		if !returned {
@@ -76,7 +76,7 @@ func failf(status Status, format string, arguments ...any) error {
 	return &Error{Status: status, Message: fmt.Sprintf(format, arguments...)}
 }
 
-// call runs a function of the library that explains its failures.
+// call runs a function of the library that describes its failures in a kvsched_error.
 func call(function func(*C.kvsched_error) C.kvsched_status) error {
 	var cause C.kvsched_error
 	if status := function(&cause); status != C.KVSCHED_OK {
@@ -85,17 +85,18 @@ func call(function func(*C.kvsched_error) C.kvsched_status) error {
 	return nil
 }
 
-// causes has the messages for a per-request call, to which the library gives only a status.
-type causes map[Status]string
+// statusMessages explains the failures of a per-request call, for which the library returns only
+// a status.
+type statusMessages map[Status]string
 
-func (c causes) check(status C.kvsched_status) error {
+func (m statusMessages) check(status C.kvsched_status) error {
 	if status == C.KVSCHED_OK {
 		return nil
 	}
-	if message, known := c[Status(status)]; known {
+	if message, known := m[Status(status)]; known {
 		return &Error{Status: Status(status), Message: message}
 	}
 	return Status(status)
 }
 
-func check(status C.kvsched_status) error { return causes(nil).check(status) }
+func check(status C.kvsched_status) error { return statusMessages(nil).check(status) }

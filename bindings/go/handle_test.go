@@ -12,7 +12,7 @@ import (
 )
 
 func everyObject() []io.Closer {
-	return []io.Closer{lopsided(), must(lopsided().Plan(nil)), must(NewManager(nil)),
+	return []io.Closer{imbalanced(), must(imbalanced().Plan(nil)), must(NewManager(nil)),
 		must(NewMonitor(nil)), must(NewSplitter(nil)), threeReplicas(nil), must(NewQueue[int](nil)),
 		must(NewTied[int](nil)), must(NewHeld[int](threeReplicas(nil), nil)), inDebt(), oneSlot(),
 		must(NewCosts())}
@@ -94,7 +94,7 @@ func TestCloseMayRaceWithUse(t *testing.T) {
 	}
 }
 
-// A splitter lets go of its callbacks only when it is destroyed.
+// A splitter releases its callbacks only when it is destroyed.
 func TestAForgottenObjectIsDestroyed(t *testing.T) {
 	row, released := new([64]byte), make(chan bool, 1)
 	runtime.SetFinalizer(row, func(*[64]byte) { released <- true })
@@ -119,7 +119,7 @@ func checkOptionNames[O, T any](t *testing.T, create func(*O) (T, error)) {
 }
 
 func TestTheLibraryHasEveryOption(t *testing.T) {
-	checkOptionNames(t, lopsided().Plan)
+	checkOptionNames(t, imbalanced().Plan)
 	checkOptionNames(t, NewManager)
 	checkOptionNames(t, NewMonitor)
 	checkOptionNames(t, NewSplitter)

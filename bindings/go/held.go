@@ -4,6 +4,7 @@ package kvsched
 import "C"
 
 import (
+	"fmt"
 	"time"
 	"unsafe"
 )
@@ -21,7 +22,7 @@ type Held[T any] struct {
 	*handle
 	raw      *C.kvsched_held
 	selector *Selector
-	waiting  *lodged[C.kvsched_held_request, T]
+	waiting  *requestTable[C.kvsched_held_request, T]
 }
 
 // NewHeld holds requests for the selector's replicas.
@@ -37,7 +38,7 @@ func NewHeld[T any](selector *Selector, options *HeldOptions) (*Held[T], error) 
 	}); err != nil {
 		return nil, err
 	}
-	waiting := newLodged[C.kvsched_held_request, T]()
+	waiting := newRequestTable[C.kvsched_held_request, T]()
 	return &Held[T]{newHandle(func() {
 		C.kvsched_held_destroy(raw)
 		waiting.free()
@@ -45,8 +46,8 @@ func NewHeld[T any](selector *Selector, options *HeldOptions) (*Held[T], error) 
 	}), raw, selector, waiting}, nil
 }
 
-var heldCauses = causes{
-	ErrInvalid:  "a held pick has at most 8 candidates, and is no hedge",
+var heldMessages = statusMessages{
+	ErrInvalid:  fmt.Sprintf("a held pick has at most %d candidates, and is no hedge", C.KVSCHED_MAX_HELD_CANDIDATES),
 	ErrNotFound: "every candidate is tried or unknown",
 	ErrLimit:    "MaxLength requests are held",
 }
@@ -56,14 +57,14 @@ func (h *Held[T]) Push(value T, pick Pick) (key Key, err error) {
 	candidates, tried, pickKey := pick.slices()
 	err = h.exclusive(func() error {
 		key, err = h.waiting.add(value, C.kvsched_held_request{}, func(request *C.kvsched_held_request) error {
-			return heldCauses.check(C.shim_held_push(h.raw, request, pick.toC(), candidates, tried, pickKey))
+			return heldMessages.check(C.shim_held_push(h.raw, request, pick.toC(), candidates, tried, pickKey))
 		})
 		return err
 	})
 	return key, err
 }
 
-var heldPopCauses = causes{ErrNotFound: "the request's replicas have all drained or left"}
+var heldPopMessages = statusMessages{ErrNotFound: "the request's replicas have all drained or left"}
 
 // Pop gives a value to send now with its ticket or, with ErrNotFound, one whose replicas have all
 // gone. Call it until ErrAgain after each push, cancel, finished ticket and change of replicas.
@@ -76,7 +77,7 @@ func (h *Held[T]) Pop(now time.Duration) (value T, ticket *Ticket, err error) {
 			ticket = &Ticket{selector: h.selector, raw: raw}
 		}
 		value, _ = h.waiting.take(request)
-		return heldPopCauses.check(status)
+		return heldPopMessages.check(status)
 	})
 	return value, ticket, err
 }

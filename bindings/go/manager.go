@@ -96,8 +96,8 @@ func NewManager(options *ManagerOptions) (*Manager, error) {
 	configure(a, &c.base, o)
 	c.plan, m.hooks = orZero(o.Plan).toC(a)
 	c.dimensions, c.load_floor = dimensionNames(a, o.Dimensions), o.LoadFloor.toC()
-	c.transfer_leader, c.move_replica = m.hookFor(OpTransfer), m.hookFor(OpMove)
-	c.split, c.merge = m.hookFor(OpSplit), m.hookFor(OpMerge)
+	c.transfer_leader, c.move_replica = m.orderCallback(OpTransfer), m.orderCallback(OpMove)
+	c.split, c.merge = m.orderCallback(OpSplit), m.orderCallback(OpMerge)
 	c.context = a.context(m.orders)
 	var raw *C.kvsched_manager
 	if err := a.create(func(e *C.kvsched_error) C.kvsched_status {
@@ -114,14 +114,15 @@ func NewManager(options *ManagerOptions) (*Manager, error) {
 	return m, nil
 }
 
-func (m *Manager) hookFor(op Op) hook {
+func (m *Manager) orderCallback(op Op) cFunction {
 	if m.start[op] == nil {
 		return nil
 	}
-	return hook(C.kvschedGoOrder)
+	return cFunction(C.kvschedGoOrder)
 }
 
-// The host's callbacks run after the library has returned, so that they may call it freely.
+// Orders are only queued here. The host's callbacks run after the library has returned, so that
+// they may call it freely.
 //
 //export kvschedGoOrder
 func kvschedGoOrder(context unsafe.Pointer, raw *C.kvsched_order) C.bool {
@@ -138,9 +139,9 @@ func kvschedGoOrder(context unsafe.Pointer, raw *C.kvsched_order) C.bool {
 // run after those too. After an error, the time still holds and the manager is still usable.
 func (m *Manager) Run(now time.Duration) (next time.Duration, err error) {
 	for {
-		orders, next, failure := m.decide(now)
+		orders, next, failure := m.collectOrders(now)
 		for _, order := range orders {
-			if panicked := m.give(order, now); failure == nil {
+			if panicked := m.startOrder(order, now); failure == nil {
 				failure = panicked
 			}
 		}
@@ -153,7 +154,7 @@ func (m *Manager) Run(now time.Duration) (next time.Duration, err error) {
 	}
 }
 
-func (m *Manager) decide(now time.Duration) (orders []Order, next time.Duration, err error) {
+func (m *Manager) collectOrders(now time.Duration) (orders []Order, next time.Duration, err error) {
 	raw := C.uint64_t(C.KVSCHED_NEVER)
 	err = m.withCallbacks(func() error {
 		err := call(func(e *C.kvsched_error) C.kvsched_status {
@@ -165,19 +166,20 @@ func (m *Manager) decide(now time.Duration) (orders []Order, next time.Duration,
 	return orders, duration(raw), err
 }
 
-// give starts an order. A callback's error is the order's alone, but a panic is also returned.
-func (m *Manager) give(order Order, now time.Duration) error {
-	var refusal error
-	panicked := protect(func() error {
-		refusal = m.start[order.Op](order)
+// startOrder runs the host's callback for an order. An error from it only fails the order. A panic
+// fails the order too, and is returned.
+func (m *Manager) startOrder(order Order, now time.Duration) error {
+	var failure error
+	panicked := catchPanic(func() error {
+		failure = m.start[order.Op](order)
 		return nil
 	})
 	if panicked != nil {
-		refusal = panicked
+		failure = panicked
 	}
-	if refusal != nil {
+	if failure != nil {
 		// This fails only if the callback has finished the order, or closed the manager.
-		_ = m.Finish(OrderOutcome{Order: order.ID, Err: refusal}, now)
+		_ = m.Finish(OrderOutcome{Order: order.ID, Err: failure}, now)
 	}
 	return panicked
 }
@@ -200,6 +202,7 @@ func (m *Manager) Serve(ctx context.Context) error {
 	return ctx.Err()
 }
 
+// change makes an exclusive call that may bring the next run forward, and so wakes Serve.
 func (m *Manager) change(function func(*C.kvsched_error) C.kvsched_status) error {
 	return m.exclusive(func() error {
 		select {
@@ -214,7 +217,7 @@ func (m *Manager) change(function func(*C.kvsched_error) C.kvsched_status) error
 // repeated or overtaken.
 func (m *Manager) Heartbeat(message []byte, now time.Duration) error {
 	return m.change(func(e *C.kvsched_error) C.kvsched_status {
-		return C.kvsched_manager_heartbeat(m.raw, first(message), C.size_t(len(message)), nanos(now), e)
+		return C.kvsched_manager_heartbeat(m.raw, dataPointer(message), C.size_t(len(message)), nanos(now), e)
 	})
 }
 

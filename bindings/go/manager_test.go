@@ -12,7 +12,7 @@ import (
 	. "kvsched"
 )
 
-// store is the lopsided cluster, live.
+// store simulates a running store that starts as the imbalanced cluster.
 type store struct {
 	manager  *Manager
 	monitors []*Monitor
@@ -22,7 +22,7 @@ type store struct {
 }
 
 func (s *store) open(options *ManagerOptions) *store {
-	s.manager, s.regions = must(NewManager(options)), must(lopsided().Regions())
+	s.manager, s.regions = must(NewManager(options)), must(imbalanced().Regions())
 	for id := uint64(1); id <= 3; id++ {
 		monitor := must(NewMonitor(&MonitorOptions{NodeInterval: time.Second, RegionInterval: time.Second}))
 		ok(monitor.SetNode(Node{ID: id}, 1))
@@ -45,7 +45,7 @@ func (s *store) report(id uint64, monitor *Monitor) {
 	}
 }
 
-// run beats a hundred times, or until the manager fails.
+// run sends a hundred rounds of heartbeats, or stops when the manager fails.
 func (s *store) run() (err error) {
 	for beat := 0; beat < 100 && err == nil; beat++ {
 		s.now += time.Second

@@ -10,12 +10,13 @@ import (
 	"unsafe"
 )
 
-// arena keeps what the library may point at: C memory, handles of Go values, and other objects.
+// arena owns what the library may point at, and frees it all together: C memory, handles of Go
+// values, and references to other objects.
 type arena struct {
 	blocks  []unsafe.Pointer
 	handles []cgo.Handle
 	objects []*handle
-	err     error // the first value that C can't take
+	err     error // why the first argument that couldn't be converted to C failed
 }
 
 func (a *arena) free() {
@@ -26,13 +27,13 @@ func (a *arena) free() {
 		h.Delete()
 	}
 	for _, object := range a.objects {
-		object.leave()
+		object.release()
 	}
 }
 
 // borrow keeps an object from being destroyed, even if it is closed.
 func (a *arena) borrow(object *handle) {
-	if err := object.enter(); err != nil {
+	if err := object.retain(); err != nil {
 		a.fail(err)
 	} else {
 		a.objects = append(a.objects, object)
@@ -53,7 +54,8 @@ func (a *arena) call(function func(*C.kvsched_error) C.kvsched_status) error {
 	return call(function)
 }
 
-// create is call for a constructor whose object will own the arena.
+// create is like call, for a constructor. On success the new object owns the arena, and on failure
+// the arena is freed.
 func (a *arena) create(function func(*C.kvsched_error) C.kvsched_status) error {
 	err := a.call(function)
 	if err != nil {
@@ -67,7 +69,7 @@ func (a *arena) own(block unsafe.Pointer) unsafe.Pointer {
 	return block
 }
 
-// text gives NULL for an empty string.
+// text copies a string to C memory. An empty string becomes NULL.
 func (a *arena) text(field, value string) *C.char {
 	if value == "" {
 		return nil
@@ -82,63 +84,64 @@ func (a *arena) text(field, value string) *C.char {
 func (a *arena) context(value any) unsafe.Pointer {
 	h := cgo.NewHandle(value)
 	a.handles = append(a.handles, h)
-	return unsafe.Pointer(place(a, h))
+	return unsafe.Pointer(arenaCopy(a, h))
 }
 
 func fromContext[T any](context unsafe.Pointer) T {
 	return (*cgo.Handle)(context).Value().(T)
 }
 
-// inC copies value to C memory, which the caller frees.
-func inC[T any](value T) *T {
+// copyToC copies value to C memory, which the caller frees.
+func copyToC[T any](value T) *T {
 	size := unsafe.Sizeof(value)
 	return (*T)(C.CBytes(unsafe.Slice((*byte)(unsafe.Pointer(&value)), size)))
 }
 
-func place[T any](a *arena, value T) *T {
-	return (*T)(a.own(unsafe.Pointer(inC(value))))
+func arenaCopy[T any](a *arena, value T) *T {
+	return (*T)(a.own(unsafe.Pointer(copyToC(value))))
 }
 
-func placeAll[T any](a *arena, values []T) unsafe.Pointer {
+func arenaCopySlice[T any](a *arena, values []T) unsafe.Pointer {
 	if len(values) == 0 {
 		return nil
 	}
 	size := len(values) * int(unsafe.Sizeof(values[0]))
-	return a.own(C.CBytes(unsafe.Slice((*byte)(first(values)), size)))
+	return a.own(C.CBytes(unsafe.Slice((*byte)(dataPointer(values)), size)))
 }
 
-func first[T any](values []T) unsafe.Pointer {
+// dataPointer returns the address of a slice's first element, or nil if it is empty.
+func dataPointer[T any](values []T) unsafe.Pointer {
 	if len(values) == 0 {
 		return nil
 	}
 	return unsafe.Pointer(&values[0])
 }
 
-// hook is how cgo spells a pointer to a C function.
-type hook = *[0]byte
+// cFunction is cgo's type for a pointer to a C function.
+type cFunction = *[0]byte
 
-// writer is a function of the library that writes text or messages.
-type writer func(C.kvsched_write_fn, unsafe.Pointer, *C.kvsched_error) C.kvsched_status
+// writerFunc is a function of the library that writes text or messages.
+type writerFunc func(C.kvsched_write_fn, unsafe.Pointer, *C.kvsched_error) C.kvsched_status
 
-// collect gives the pieces that a function of the library writes. They are handed on only after it
-// has returned, so no code of the host's runs under the library's locks.
-func collect(function writer) ([][]byte, error) {
+// collectWrites returns the pieces that a function of the library writes. They are buffered until
+// it has returned, so that none of the host's code runs under the library's locks.
+func collectWrites(function writerFunc) ([][]byte, error) {
 	var a arena
 	defer a.free()
 	var pieces [][]byte
 	err := call(func(e *C.kvsched_error) C.kvsched_status {
-		return function(hook(C.kvschedGoWrite), a.context(&pieces), e)
+		return function(cFunction(C.kvschedGoWrite), a.context(&pieces), e)
 	})
 	return pieces, err
 }
 
-func collectText(function writer) ([]byte, error) {
-	pieces, err := collect(function)
+func collectText(function writerFunc) ([]byte, error) {
+	pieces, err := collectWrites(function)
 	return bytes.Join(pieces, nil), err
 }
 
 // marshal gives the text that an exclusive call writes.
-func (h *handle) marshal(function writer) (text []byte, err error) {
+func (h *handle) marshal(function writerFunc) (text []byte, err error) {
 	err = h.exclusive(func() error {
 		text, err = collectText(function)
 		return err

@@ -71,8 +71,8 @@ func (m *Monitor) SetRegion(region Region, epoch uint64, now time.Duration) (*Me
 // SetRange gives a region's first key and the key past its last. Only merging needs them.
 func (m *Monitor) SetRange(region uint64, start, end []byte) error {
 	return m.call(func(e *C.kvsched_error) C.kvsched_status {
-		return C.kvsched_monitor_set_range(m.raw, C.uint64_t(region), first(start),
-			C.size_t(len(start)), first(end), C.size_t(len(end)), e)
+		return C.kvsched_monitor_set_range(m.raw, C.uint64_t(region), dataPointer(start),
+			C.size_t(len(start)), dataPointer(end), C.size_t(len(end)), e)
 	})
 }
 
@@ -98,7 +98,7 @@ func (m *Monitor) Run(usage Usage, now time.Duration) (heartbeats [][]byte, next
 		disk_read_bytes: C.double(usage.DiskReadBytes), disk_written_bytes: C.double(usage.DiskWrittenBytes)}
 	nextNs := C.uint64_t(C.KVSCHED_NEVER)
 	err = m.shared(func() (err error) {
-		heartbeats, err = collect(func(send C.kvsched_write_fn, context unsafe.Pointer, e *C.kvsched_error) C.kvsched_status {
+		heartbeats, err = collectWrites(func(send C.kvsched_write_fn, context unsafe.Pointer, e *C.kvsched_error) C.kvsched_status {
 			return C.kvsched_monitor_run(m.raw, nanos(now), &raw, send, context, &nextNs, e)
 		})
 		return err
@@ -121,16 +121,16 @@ type Meter struct {
 
 // Count notes requests, usually 1, that read or wrote sizeBytes in all.
 func (m *Meter) Count(access Access, requests, sizeBytes uint64) {
-	if m.monitor.enter() == nil {
+	if m.monitor.retain() == nil {
 		C.kvsched_meter_count(m.raw, C.kvsched_access(access), C.uint64_t(requests), C.uint64_t(sizeBytes))
-		m.monitor.leave()
+		m.monitor.release()
 	}
 }
 
 // Charge adds load that the host measures itself.
 func (m *Meter) Charge(dimension int, amount uint64) {
-	if m.monitor.enter() == nil {
+	if m.monitor.retain() == nil {
 		C.kvsched_meter_charge(m.raw, C.size_t(dimension), C.uint64_t(amount))
-		m.monitor.leave()
+		m.monitor.release()
 	}
 }

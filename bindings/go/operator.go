@@ -66,7 +66,7 @@ type Explanation struct {
 
 // Explain says what the manager is doing, and why.
 func (m *Manager) Explain() (Explanation, error) {
-	return read(m.handle, func() Explanation {
+	return query(m.handle, func() Explanation {
 		var raw C.kvsched_explanation
 		C.kvsched_manager_explain(m.raw, &raw, C.sizeof_kvsched_explanation)
 		explanation := Explanation{Activity: Activity(raw.activity), Name: C.GoString(raw.name),

@@ -4,6 +4,7 @@ package kvsched
 import "C"
 
 import (
+	"fmt"
 	"sync/atomic"
 	"time"
 )
@@ -22,7 +23,7 @@ type Pick struct {
 	_          struct{}
 }
 
-// toC leaves out the slices, which the shim joins to it.
+// toC leaves out the slices, which are passed to the shim as separate arguments.
 func (p *Pick) toC() C.kvsched_pick {
 	return C.kvsched_pick{struct_size: C.sizeof_kvsched_pick,
 		candidate_count: C.size_t(len(p.Candidates)), tried_count: C.size_t(len(p.Tried)),
@@ -32,11 +33,11 @@ func (p *Pick) toC() C.kvsched_pick {
 }
 
 func (p *Pick) slices() (candidates, tried *C.uint64_t, key *C.uint8_t) {
-	return (*C.uint64_t)(first(p.Candidates)), (*C.uint64_t)(first(p.Tried)), (*C.uint8_t)(first(p.Key))
+	return (*C.uint64_t)(dataPointer(p.Candidates)), (*C.uint64_t)(dataPointer(p.Tried)), (*C.uint8_t)(dataPointer(p.Key))
 }
 
-var pickCauses = causes{
-	ErrInvalid:  "a pick has more than 64 candidates",
+var pickMessages = statusMessages{
+	ErrInvalid:  fmt.Sprintf("a pick has more than %d candidates", C.KVSCHED_MAX_CANDIDATES),
 	ErrNotFound: "every candidate is tried, draining or unknown",
 	ErrLimit:    "the hedge budget is spent",
 }
@@ -44,14 +45,14 @@ var pickCauses = causes{
 // Pick picks one candidate. Finish the ticket, also if the request is abandoned: until then it
 // counts against its replica.
 func (s *Selector) Pick(pick Pick, now time.Duration) (*Ticket, error) {
-	if err := s.enter(); err != nil {
+	if err := s.retain(); err != nil {
 		return nil, err
 	}
-	defer s.leave()
+	defer s.release()
 	ticket := &Ticket{selector: s}
 	candidates, tried, key := pick.slices()
 	raw := &ticket.raw
-	if err := pickCauses.check(C.shim_pick(s.raw, pick.toC(), candidates, tried, key, nanos(now), raw)); err != nil {
+	if err := pickMessages.check(C.shim_pick(s.raw, pick.toC(), candidates, tried, key, nanos(now), raw)); err != nil {
 		return nil, err
 	}
 	return ticket, nil
@@ -68,16 +69,17 @@ func (s *Selector) PickRanked(pick Pick, count int, now time.Duration) ([]*Ticke
 	raws, picked := make([]C.kvsched_ticket, count), C.size_t(count)
 	candidates, tried, key := pick.slices()
 	if err := s.shared(func() error {
-		return pickCauses.check(C.shim_pick_ranked(s.raw, pick.toC(), candidates, tried, key, nanos(now), &raws[0], &picked))
+		return pickMessages.check(C.shim_pick_ranked(s.raw, pick.toC(), candidates, tried, key, nanos(now), &raws[0], &picked))
 	}); err != nil {
 		return nil, err
 	}
 	return s.tickets(raws[:picked]), nil
 }
 
-var batchCauses = causes{
-	ErrInvalid:  "a batch has at most 4096 picks, each with at most 64 candidates, no negative weight and no hedge",
-	ErrNotFound: pickCauses[ErrNotFound],
+var batchMessages = statusMessages{
+	ErrInvalid: fmt.Sprintf("a batch has at most %d picks, each with at most %d candidates, no negative weight and no hedge",
+		C.KVSCHED_MAX_BATCH, C.KVSCHED_MAX_CANDIDATES),
+	ErrNotFound: pickMessages[ErrNotFound],
 }
 
 // PickBatch gives a ticket for each pick, and the picks' indexes in the order in which to send them.
@@ -89,12 +91,12 @@ func (s *Selector) PickBatch(picks []Pick, now time.Duration) (tickets []*Ticket
 	defer a.free()
 	cPicks := make([]C.kvsched_pick, len(picks))
 	for i, pick := range picks {
-		cPicks[i] = C.shim_join(pick.toC(), (*C.uint64_t)(placeAll(&a, pick.Candidates)),
-			(*C.uint64_t)(placeAll(&a, pick.Tried)), (*C.uint8_t)(placeAll(&a, pick.Key)))
+		cPicks[i] = C.shim_pick_with_slices(pick.toC(), (*C.uint64_t)(arenaCopySlice(&a, pick.Candidates)),
+			(*C.uint64_t)(arenaCopySlice(&a, pick.Tried)), (*C.uint8_t)(arenaCopySlice(&a, pick.Key)))
 	}
 	raws, indexes := make([]C.kvsched_ticket, len(picks)), make([]C.size_t, len(picks))
 	if err := s.shared(func() error {
-		return batchCauses.check(C.kvsched_selector_pick_batch(s.raw, &cPicks[0], C.size_t(len(picks)), nanos(now), &raws[0], &indexes[0]))
+		return batchMessages.check(C.kvsched_selector_pick_batch(s.raw, &cPicks[0], C.size_t(len(picks)), nanos(now), &raws[0], &indexes[0]))
 	}); err != nil {
 		return nil, nil, err
 	}
@@ -125,7 +127,7 @@ const (
 
 // Ticket is one attempt at one replica.
 type Ticket struct {
-	_        [0]atomic.Bool // has go vet report a copy, which could be finished twice
+	_        [0]atomic.Bool // makes go vet report a copy, since a copy could be finished twice
 	selector *Selector
 	raw      C.kvsched_ticket
 }
@@ -142,15 +144,15 @@ func (t *Ticket) Score() float64 { return float64(t.raw.score) }
 // Health is the replica's, when it was picked.
 func (t *Ticket) Health() Health { return Health(t.raw.health) }
 
-var ticketCauses = causes{ErrInvalid: "the outcome is unknown", ErrStale: "the ticket has already ended"}
+var ticketMessages = statusMessages{ErrInvalid: "the outcome is unknown", ErrStale: "the ticket has already ended"}
 
 // Finish ends the attempt. Goroutines may race to: the first wins, and the rest get ErrStale.
 func (t *Ticket) Finish(outcome Outcome, feedback Feedback, now time.Duration) error {
 	s := orZero(t.selector)
-	if err := s.enter(); err != nil {
+	if err := s.retain(); err != nil {
 		return err
 	}
-	defer s.leave()
+	defer s.release()
 	raw := &t.raw
-	return ticketCauses.check(C.shim_finish(s.raw, raw, C.kvsched_outcome(outcome), feedback.toC(), nanos(now)))
+	return ticketMessages.check(C.shim_finish(s.raw, raw, C.kvsched_outcome(outcome), feedback.toC(), nanos(now)))
 }

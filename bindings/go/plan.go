@@ -127,7 +127,8 @@ func (c *Cluster) Plan(options *PlanOptions) (*Plan, error) {
 	return &Plan{reportOf(raw), newHandle(func() { C.kvsched_plan_destroy(raw) }), raw}, nil
 }
 
-// A count rather than a lock, so that plans can run side by side and callbacks can read the cluster.
+// addReaders counts the plans that use the cluster. They hold no lock, so that they can run side by
+// side and their callbacks can read the cluster.
 func (c *Cluster) addReaders(count int) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
@@ -136,10 +137,10 @@ func (c *Cluster) addReaders(count int) {
 
 // Cluster gives the cluster as the actions leave it. It can't be changed, and has its own Close.
 func (p *Plan) Cluster() (*Cluster, error) {
-	if err := p.enter(); err != nil {
+	if err := p.retain(); err != nil {
 		return nil, err
 	}
-	return &Cluster{newHandle(p.handle.leave), C.kvsched_plan_cluster(p.raw), 1}, nil
+	return &Cluster{newHandle(p.handle.release), C.kvsched_plan_cluster(p.raw), 1}, nil
 }
 
 // MarshalJSON gives the plan as `kvsched plan --format json` does.

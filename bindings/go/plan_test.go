@@ -10,7 +10,7 @@ import (
 )
 
 func TestAPlanBalancesAndItsClusterOutlivesIt(t *testing.T) {
-	cluster := lopsided()
+	cluster := imbalanced()
 	plan := must(cluster.Plan(nil))
 	after := must(plan.Cluster())
 	defer after.Close()
@@ -24,7 +24,7 @@ func TestAPlanBalancesAndItsClusterOutlivesIt(t *testing.T) {
 }
 
 func TestAClusterSurvivesJSON(t *testing.T) {
-	cluster := lopsided()
+	cluster := imbalanced()
 	again := must(ReadCluster(File{Data: must(json.Marshal(cluster))}))
 	equal(t, must(again.Nodes()), must(cluster.Nodes()))
 	equal(t, must(again.Regions()), must(cluster.Regions()))
@@ -32,11 +32,11 @@ func TestAClusterSurvivesJSON(t *testing.T) {
 }
 
 func TestBadInputIsNamedAndChangesNothing(t *testing.T) {
-	cluster := lopsided()
+	cluster := imbalanced()
 	fails(t, cluster.AddNode(Node{ID: 1}), ErrExists, "1")
 	fails(t, cluster.AddNode(Node{ID: 4, Zone: "a\x00b"}), ErrInvalid, "zone")
 	fails(t, cluster.AddRegion(Region{ID: 7, Replicas: make([]uint64, 17)}), ErrInvalid, "replica")
-	equal(t, must(cluster.Summary()), must(lopsided().Summary()))
+	equal(t, must(cluster.Summary()), must(imbalanced().Summary()))
 	fails(t, errOf(NewCluster("a", "b", "c", "d", "e")), ErrInvalid, "dimensions")
 	fails(t, errOf(ReadCluster(File{Name: "cut", Data: []byte("{")})), ErrInvalid, "cut")
 	fails(t, errOf(ReadCluster(File{Name: "empty"})), ErrInvalid, "empty")
@@ -45,7 +45,7 @@ func TestBadInputIsNamedAndChangesNothing(t *testing.T) {
 }
 
 func TestABudgetOfZeroIsNotTheDefault(t *testing.T) {
-	cluster := lopsided()
+	cluster := imbalanced()
 	ok(cluster.AddNode(Node{ID: 4}))
 	equal(t, must(cluster.Plan(nil)).Moves > 0, true)
 	equal(t, must(cluster.Plan(&PlanOptions{MaxMoves: new(uint64)})).Moves, 0)
@@ -53,7 +53,7 @@ func TestABudgetOfZeroIsNotTheDefault(t *testing.T) {
 }
 
 func TestAVetoMayReadAndCloseTheClusterButNotChangeIt(t *testing.T) {
-	cluster, asked := lopsided(), false
+	cluster, asked := imbalanced(), false
 	ok(cluster.AddNode(Node{ID: 4}))
 	plan := must(cluster.Plan(&PlanOptions{Veto: func(region Region, _ Action) bool {
 		if !asked {
@@ -68,7 +68,7 @@ func TestAVetoMayReadAndCloseTheClusterButNotChangeIt(t *testing.T) {
 
 func TestAHostWritesItsOwnPlanner(t *testing.T) {
 	var kept *Draft
-	plan := must(lopsided().Plan(&PlanOptions{Planner: func(draft *Draft) error {
+	plan := must(imbalanced().Plan(&PlanOptions{Planner: func(draft *Draft) error {
 		kept = draft
 		part := must(draft.Add(Action{Op: OpSplit, Region: 1, Share: 0.25})).NewRegion
 		return errOf(draft.Add(Action{Op: OpTransfer, Region: part, From: 1, To: 2, Reason: "mine"}))
@@ -85,10 +85,10 @@ func TestAPlanningCallbackThatFailsFailsThePlan(t *testing.T) {
 		{Progress: func(float64) { panic("oops") }},
 		{Planner: func(*Draft) error { panic("oops") }},
 	} {
-		fails(t, errOf(lopsided().Plan(options)), ErrHostFailed, "oops")
+		fails(t, errOf(imbalanced().Plan(options)), ErrHostFailed, "oops")
 	}
 	own := errors.New("mine")
-	fails(t, errOf(lopsided().Plan(&PlanOptions{Planner: func(*Draft) error { return own }})), own, "")
+	fails(t, errOf(imbalanced().Plan(&PlanOptions{Planner: func(*Draft) error { return own }})), own, "")
 }
 
 func TestSpeedsAreFitted(t *testing.T) {

@@ -28,17 +28,18 @@ type PlanOptions struct {
 	_       struct{}
 }
 
-// callbacks remembers the first failure of a callback, until the library has returned.
-type callbacks struct{ err error }
+// firstFailure keeps the first error or panic of a callback until the library has returned.
+type firstFailure struct{ err error }
 
-func (c *callbacks) run(callback func() error) {
+func (c *firstFailure) run(callback func() error) {
 	if c.err == nil {
-		c.err = protect(callback)
+		c.err = catchPanic(callback)
 	}
 }
 
-// takeError gives a callback's failure, as the cause of whatever the library then reported.
-func (c *callbacks) takeError(reported error) error {
+// takeError returns and clears a callback's failure, since that caused whatever the library then
+// reported. If there was none, it returns the library's error.
+func (c *firstFailure) takeError(reported error) error {
 	if c.err != nil {
 		reported, c.err = c.err, nil
 	}
@@ -46,25 +47,25 @@ func (c *callbacks) takeError(reported error) error {
 }
 
 type planHooks struct {
-	callbacks
+	firstFailure
 	options PlanOptions
 }
 
 func (o *PlanOptions) toC(a *arena) (*C.kvsched_plan_options, *planHooks) {
-	raw, hooks := place(a, C.kvsched_plan_options{}), &planHooks{options: *o}
+	raw, hooks := arenaCopy(a, C.kvsched_plan_options{}), &planHooks{options: *o}
 	C.kvsched_plan_options_init(raw, C.sizeof_kvsched_plan_options)
 	raw.split = C.bool(!o.NoSplit)
 	configure(a, &raw.base, o)
 	raw.context = a.context(hooks)
 	if o.Veto != nil {
-		raw.veto = hook(C.kvschedGoVeto)
+		raw.veto = cFunction(C.kvschedGoVeto)
 	}
 	if o.Progress != nil {
-		raw.progress = hook(C.kvschedGoProgress)
+		raw.progress = cFunction(C.kvschedGoProgress)
 	}
 	if o.Planner != nil {
-		raw.custom_policy = place(a, C.kvsched_planner{struct_size: C.sizeof_kvsched_planner,
-			name: a.text("name", "custom"), plan: hook(C.kvschedGoPlan), context: raw.context})
+		raw.custom_policy = arenaCopy(a, C.kvsched_planner{struct_size: C.sizeof_kvsched_planner,
+			name: a.text("name", "custom"), plan: cFunction(C.kvschedGoPlan), context: raw.context})
 	}
 	return raw, hooks
 }
@@ -94,7 +95,7 @@ func kvschedGoPlan(context unsafe.Pointer, plan *C.kvsched_plan, options *C.kvsc
 	draft := &Draft{float64(options.tolerance), &handle{destroy: func() { close(idle) }}, plan}
 	var err error
 	if hooks.err == nil {
-		err = protect(func() error { return hooks.options.Planner(draft) })
+		err = catchPanic(func() error { return hooks.options.Planner(draft) })
 	}
 	draft.handle.Close()
 	<-idle // a goroutine that the planner left behind may still be in a call
@@ -113,12 +114,12 @@ type Draft struct {
 
 // Nodes lists the nodes, with their loads after the actions so far.
 func (d *Draft) Nodes() ([]Node, error) {
-	return read(d.handle, func() []Node { return nodesOf(C.kvsched_plan_cluster(d.raw)) })
+	return query(d.handle, func() []Node { return nodesOf(C.kvsched_plan_cluster(d.raw)) })
 }
 
 // Regions lists the regions as the actions so far leave them.
 func (d *Draft) Regions() ([]Region, error) {
-	return read(d.handle, func() []Region { return regionsOf(C.kvsched_plan_cluster(d.raw)) })
+	return query(d.handle, func() []Region { return regionsOf(C.kvsched_plan_cluster(d.raw)) })
 }
 
 // Add applies an action, and gives it back with what follows from it filled in. An illegal or

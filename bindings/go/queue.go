@@ -63,24 +63,25 @@ func (p *Popped[T]) Finish(now time.Duration) (Feedback, error) {
 	}, now)
 }
 
-// server is what a Queue and a Tied share.
+// server holds the state and the methods that Queue and Tied have in common.
 type server[T any] struct {
 	*handle
-	waiting *lodged[C.kvsched_request, T]
+	waiting *requestTable[C.kvsched_request, T]
 	push    func(*C.kvsched_request, C.uint64_t) C.kvsched_status
 	cancel  func(*C.kvsched_request) C.kvsched_status
 	finish  func(*C.kvsched_request, C.uint64_t, *C.kvsched_feedback) C.kvsched_status
 }
 
-func (s *server[T]) own(destroy func()) {
-	waiting := newLodged[C.kvsched_request, T]()
+// initHandle takes ownership of the C queue, which destroy frees.
+func (s *server[T]) initHandle(destroy func()) {
+	waiting := newRequestTable[C.kvsched_request, T]()
 	s.waiting, s.handle = waiting, newHandle(func() {
 		destroy()
 		waiting.free()
 	})
 }
 
-var queueCauses = causes{
+var queueMessages = statusMessages{
 	ErrInvalid:   "the request's Weight, Waited or Rank is out of range",
 	ErrLimit:     "the queue is at its MaxLength or MaxBacklog",
 	ErrExists:    "a request with that ID is queued",
@@ -92,7 +93,7 @@ var queueCauses = causes{
 func (s *server[T]) Push(value T, request Request, now time.Duration) (key Key, err error) {
 	err = s.exclusive(func() error {
 		key, err = s.waiting.add(value, request.toC(), func(raw *C.kvsched_request) error {
-			return queueCauses.check(s.push(raw, nanos(now)))
+			return queueMessages.check(s.push(raw, nanos(now)))
 		})
 		return err
 	})
@@ -109,18 +110,18 @@ func (s *server[T]) Feedback(now time.Duration) (Feedback, error) {
 
 func (s *server[T]) feedback(request func() *C.kvsched_request, now time.Duration) (Feedback, error) {
 	raw := C.kvsched_feedback{struct_size: C.sizeof_kvsched_feedback}
-	err := s.exclusive(func() error { return queueCauses.check(s.finish(request(), nanos(now), &raw)) })
+	err := s.exclusive(func() error { return queueMessages.check(s.finish(request(), nanos(now), &raw)) })
 	return feedbackFromC(&raw), err
 }
 
 func (s *server[T]) pop(pop func(**C.kvsched_request) C.kvsched_status) (popped *Popped[T], err error) {
 	err = s.exclusive(func() error {
-		var placed *C.kvsched_request
-		status := pop(&placed)
-		if placed == nil {
+		var cRequest *C.kvsched_request
+		status := pop(&cRequest)
+		if cRequest == nil {
 			return check(status)
 		}
-		value, raw := s.waiting.take(placed)
+		value, raw := s.waiting.take(cRequest)
 		popped = &Popped[T]{Value: value, Expired: status == C.KVSCHED_TIMED_OUT, ID: uint64(raw.id),
 			Rank: uint64(raw.rank), SizeBytes: uint64(raw.size_bytes), server: s, raw: &raw}
 		return nil
@@ -151,7 +152,7 @@ func NewQueue[T any](options *QueueOptions) (*Queue[T], error) {
 	q.finish = func(r *C.kvsched_request, now C.uint64_t, f *C.kvsched_feedback) C.kvsched_status {
 		return C.kvsched_queue_finish(raw, r, now, f)
 	}
-	q.own(func() { C.kvsched_queue_destroy(raw) })
+	q.initHandle(func() { C.kvsched_queue_destroy(raw) })
 	return q, nil
 }
 

@@ -104,13 +104,13 @@ type ReplicaStatus struct {
 	_            struct{}
 }
 
-var replicaCauses = causes{ErrNotFound: "no replica has that id"}
+var replicaMessages = statusMessages{ErrNotFound: "no replica has that id"}
 
 // ReplicaStatus gives what is known of a replica.
 func (s *Selector) ReplicaStatus(id uint64, now time.Duration) (ReplicaStatus, error) {
 	var raw C.kvsched_replica_status
 	err := s.shared(func() error {
-		return replicaCauses.check(C.kvsched_selector_replica_status(s.raw, C.uint64_t(id),
+		return replicaMessages.check(C.kvsched_selector_replica_status(s.raw, C.uint64_t(id),
 			nanos(now), &raw, C.sizeof_kvsched_replica_status))
 	})
 	return ReplicaStatus{Health: Health(raw.health), Picks: uint64(raw.picks),
@@ -145,7 +145,7 @@ func feedbackFromC(raw *C.kvsched_feedback) Feedback {
 func (s *Selector) Report(id uint64, feedback Feedback, now time.Duration) error {
 	raw := feedback.toC()
 	return s.shared(func() error {
-		return replicaCauses.check(C.kvsched_selector_report(s.raw, C.uint64_t(id), &raw, nanos(now)))
+		return replicaMessages.check(C.kvsched_selector_report(s.raw, C.uint64_t(id), &raw, nanos(now)))
 	})
 }
 

@@ -1,4 +1,4 @@
-/* What cgo can't say in Go. */
+/* C helpers for the calls that cgo forbids or makes slow. */
 #ifndef KVSCHED_GO_SHIM_H
 #define KVSCHED_GO_SHIM_H
 
@@ -23,9 +23,10 @@ static inline uintptr_t shim_thread(void)
     return (uintptr_t)pthread_self();
 }
 
-/* Go memory that C is given may hold no Go pointer, so a pick's slices come as arguments. */
-static inline kvsched_pick shim_join(kvsched_pick pick, const uint64_t *candidates,
-                                     const uint64_t *tried, const uint8_t *key)
+/* Go memory that is passed to C may hold no Go pointer, so a pick's slices are separate
+ * arguments. */
+static inline kvsched_pick shim_pick_with_slices(kvsched_pick pick, const uint64_t *candidates,
+                                                 const uint64_t *tried, const uint8_t *key)
 {
     pick.candidates = candidates;
     pick.tried = tried;
@@ -37,7 +38,7 @@ static inline kvsched_status shim_pick(kvsched_selector *selector, kvsched_pick 
                                        const uint64_t *candidates, const uint64_t *tried,
                                        const uint8_t *key, uint64_t now_ns, kvsched_ticket *ticket)
 {
-    pick = shim_join(pick, candidates, tried, key);
+    pick = shim_pick_with_slices(pick, candidates, tried, key);
     return kvsched_selector_pick(selector, &pick, now_ns, ticket);
 }
 
@@ -46,7 +47,7 @@ static inline kvsched_status shim_pick_ranked(kvsched_selector *selector, kvsche
                                               const uint8_t *key, uint64_t now_ns,
                                               kvsched_ticket *tickets, size_t *count)
 {
-    pick = shim_join(pick, candidates, tried, key);
+    pick = shim_pick_with_slices(pick, candidates, tried, key);
     return kvsched_selector_pick_ranked(selector, &pick, now_ns, tickets, count);
 }
 
@@ -54,11 +55,12 @@ static inline kvsched_status shim_held_push(kvsched_held *held, kvsched_held_req
                                             kvsched_pick pick, const uint64_t *candidates,
                                             const uint64_t *tried, const uint8_t *key)
 {
-    pick = shim_join(pick, candidates, tried, key);
+    pick = shim_pick_with_slices(pick, candidates, tried, key);
     return kvsched_held_push(held, request, &pick);
 }
 
-/* A Go variable whose address goes to C moves to the heap, so these two take and give values. */
+/* A Go variable whose address is passed to C escapes to the heap. The next two functions take and
+ * return structs by value, which saves that allocation. */
 static inline kvsched_status shim_finish(kvsched_selector *selector, kvsched_ticket *ticket,
                                          kvsched_outcome outcome, kvsched_feedback feedback,
                                          uint64_t now_ns)
@@ -66,15 +68,15 @@ static inline kvsched_status shim_finish(kvsched_selector *selector, kvsched_tic
     return kvsched_selector_finish(selector, ticket, outcome, &feedback, now_ns);
 }
 
-typedef struct shim_tried {
+typedef struct shim_try_result {
     kvsched_status status;
     uint64_t retry_ns;
-} shim_tried;
+} shim_try_result;
 
-static inline shim_tried shim_try(kvsched_stabilizer *stabilizer, kvsched_io_priority priority,
-                                  uint64_t size_bytes, uint64_t now_ns)
+static inline shim_try_result shim_try(kvsched_stabilizer *stabilizer, kvsched_io_priority priority,
+                                       uint64_t size_bytes, uint64_t now_ns)
 {
-    shim_tried out = {KVSCHED_OK, 0};
+    shim_try_result out = {KVSCHED_OK, 0};
     out.status = kvsched_stabilizer_try(stabilizer, priority, size_bytes, now_ns, &out.retry_ns);
     return out;
 }

@@ -46,7 +46,7 @@ type SplitterOptions struct {
 }
 
 type keyHooks struct {
-	callbacks
+	firstFailure
 	compare func(a, b []byte) int
 	align   func(key []byte) []byte
 }
@@ -100,10 +100,10 @@ func NewSplitter(options *SplitterOptions) (*Splitter, error) {
 	configure(a, &c.base, o)
 	c.context = a.context(hooks)
 	if o.Compare != nil {
-		c.compare = hook(C.kvschedGoCompare)
+		c.compare = cFunction(C.kvschedGoCompare)
 	}
 	if o.Align != nil {
-		c.align = hook(C.kvschedGoAlign)
+		c.align = cFunction(C.kvschedGoAlign)
 	}
 	var raw *C.kvsched_splitter
 	if err := a.create(func(e *C.kvsched_error) C.kvsched_status {
@@ -128,10 +128,10 @@ func (s *Splitter) Start(region uint64, dimension int, share float64, now time.D
 // Record notes one request. Only a scan has an endKey, the first key that it didn't read. Once the
 // splitter is closed, it does nothing.
 func (s *Splitter) Record(region uint64, access Access, key, endKey []byte, sizeBytes uint64) {
-	if s.enter() == nil {
-		defer s.leave()
-		C.kvsched_splitter_record(s.raw, C.uint64_t(region), C.kvsched_access(access), first(key),
-			C.size_t(len(key)), first(endKey), C.size_t(len(endKey)), C.uint64_t(sizeBytes))
+	if s.retain() == nil {
+		defer s.release()
+		C.kvsched_splitter_record(s.raw, C.uint64_t(region), C.kvsched_access(access), dataPointer(key),
+			C.size_t(len(key)), dataPointer(endKey), C.size_t(len(endKey)), C.uint64_t(sizeBytes))
 	}
 }
 

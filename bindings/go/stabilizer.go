@@ -102,18 +102,18 @@ func (s *Stabilizer) Close() error {
 // Try takes the tokens for a whole I/O now. With ErrAgain, retry is the earliest that it could
 // succeed. ErrLimit means that the I/O needs Do.
 func (s *Stabilizer) Try(priority Priority, sizeBytes uint64, now time.Duration) (retry time.Duration, err error) {
-	if err := s.waiters.owner.enter(); err != nil {
+	if err := s.waiters.owner.retain(); err != nil {
 		return Never, err
 	}
-	tried := C.shim_try(s.raw, C.kvsched_io_priority(priority), C.uint64_t(sizeBytes), nanos(now))
-	s.waiters.owner.leave()
-	return duration(tried.retry_ns), ioCauses.check(tried.status)
+	result := C.shim_try(s.raw, C.kvsched_io_priority(priority), C.uint64_t(sizeBytes), nanos(now))
+	s.waiters.owner.release()
+	return duration(result.retry_ns), ioMessages.check(result.status)
 }
 
 // Charge accounts for an I/O that goes regardless, such as a log write.
 func (s *Stabilizer) Charge(priority Priority, sizeBytes uint64, now time.Duration) error {
 	return s.waiters.owner.shared(func() error {
-		return ioCauses.check(C.kvsched_stabilizer_charge(s.raw, C.kvsched_io_priority(priority), C.uint64_t(sizeBytes), nanos(now)))
+		return ioMessages.check(C.kvsched_stabilizer_charge(s.raw, C.kvsched_io_priority(priority), C.uint64_t(sizeBytes), nanos(now)))
 	})
 }
 
@@ -122,7 +122,7 @@ func (s *Stabilizer) Charge(priority Priority, sizeBytes uint64, now time.Durati
 func (s *Stabilizer) Do(ctx context.Context, priority Priority, sizeBytes uint64, send func(offset, size uint64) error) error {
 	if ctx.Err() == nil {
 		if _, err := s.Try(priority, sizeBytes, Now()); err == nil {
-			return protect(func() error { return send(0, sizeBytes) })
+			return catchPanic(func() error { return send(0, sizeBytes) })
 		}
 	}
 	return s.waiters.do(ctx, C.kvsched_io{size_bytes: C.uint64_t(sizeBytes), priority: C.kvsched_io_priority(priority)}, send)
@@ -138,19 +138,19 @@ func (s *Stabilizer) Configure(options *StabilizerOptions, now time.Duration) er
 	var a arena
 	defer a.free()
 	c := orZero(options).toC(&a)
-	return s.waiters.changed(func() error {
+	return s.waiters.tryUpdate(func() error {
 		return a.call(func(e *C.kvsched_error) C.kvsched_status {
 			return C.kvsched_stabilizer_configure(s.raw, c, nanos(now), e)
 		})
 	})
 }
 
-var debtCauses = causes{ErrInvalid: "the debt is negative or NaN"}
+var debtMessages = statusMessages{ErrInvalid: "the debt is negative or NaN"}
 
 // SetDebt reports the compaction debt, as a share of what would stall writes.
 func (s *Stabilizer) SetDebt(debt float64, now time.Duration) error {
-	return s.waiters.changed(func() error {
-		return debtCauses.check(C.kvsched_stabilizer_set_debt(s.raw, C.double(debt), nanos(now)))
+	return s.waiters.tryUpdate(func() error {
+		return debtMessages.check(C.kvsched_stabilizer_set_debt(s.raw, C.double(debt), nanos(now)))
 	})
 }
 

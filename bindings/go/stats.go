@@ -17,15 +17,22 @@ type Metric struct {
 	_          struct{}
 }
 
+const (
+	// Each figure is a uint64 or a double.
+	wordBytes = 8
+	// An arbitrary bound, large enough to leave room for the figures of later releases.
+	statsWords = 128
+)
+
 // Stats is a snapshot of an object's figures, named as in its C header.
 type Stats struct {
-	raw [128]uint64 // with room for the figures of later releases
+	raw [statsWords]uint64
 }
 
 const statsSize = C.size_t(unsafe.Sizeof(Stats{}))
 
 func (h *handle) stats(fill func(unsafe.Pointer)) (*Stats, error) {
-	return read(h, func() *Stats {
+	return query(h, func() *Stats {
 		stats := new(Stats)
 		fill(unsafe.Pointer(stats))
 		return stats
@@ -38,7 +45,7 @@ func (s *Stats) base() *C.kvsched_stats { return (*C.kvsched_stats)(unsafe.Point
 func (s *Stats) Metrics() []Metric {
 	var metrics []Metric
 	for row := s.base().table; row != nil && row.name != nil && row.offset < statsSize; {
-		bits := s.raw[row.offset/8]
+		bits := s.raw[row.offset/wordBytes]
 		metric := Metric{Name: C.GoString(row.name), Help: C.GoString(row.help),
 			Counter: row._type == C.KVSCHED_METRIC_COUNTER, Value: float64(bits)}
 		if row._type == C.KVSCHED_METRIC_REAL {

@@ -36,8 +36,8 @@ func fails(t *testing.T, err, want error, words string) {
 	}
 }
 
-// lopsided has node 1 lead all six regions, and nodes 2 and 3 follow.
-func lopsided() *Cluster {
+// imbalanced has node 1 lead all six regions, and nodes 2 and 3 follow.
+func imbalanced() *Cluster {
 	cluster := must(NewCluster())
 	for i, zone := range []string{"a", "b", "c"} {
 		ok(cluster.AddNode(Node{ID: uint64(i + 1), Zone: zone}))

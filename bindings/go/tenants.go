@@ -42,7 +42,7 @@ func NewTenants(options *TenantsOptions) (*Tenants, error) {
 	var c C.kvsched_tenants_options
 	C.kvsched_tenants_options_init(&c, C.sizeof_kvsched_tenants_options)
 	configure(a, &c.base, o)
-	c.on_shortfall, c.context = hook(C.kvschedGoShortfall), a.context(shortfalls)
+	c.on_shortfall, c.context = cFunction(C.kvschedGoShortfall), a.context(shortfalls)
 	if o.Stabilizer != nil {
 		c.stabilizer = o.Stabilizer.raw
 		a.borrow(o.Stabilizer.waiters.owner)
@@ -87,7 +87,7 @@ func kvschedGoShortfall(context unsafe.Pointer, tenant C.uint64_t, vops C.double
 // Shortfalls gives the tenants whose reservations have stopped fitting, with the VOPs a second that
 // each then lacked.
 func (t *Tenants) Shortfalls() (map[uint64]float64, error) {
-	return read(t.waiters.owner, func() map[uint64]float64 {
+	return query(t.waiters.owner, func() map[uint64]float64 {
 		all := map[uint64]float64{}
 		t.shortfalls.Range(func(tenant, vops any) bool {
 			all[tenant.(uint64)] = vops.(float64)
@@ -122,18 +122,18 @@ func (t *Tenants) Set(tenant uint64, options *TenantOptions, now time.Duration) 
 	var c C.kvsched_tenant_options
 	C.kvsched_tenant_options_init(&c, C.sizeof_kvsched_tenant_options)
 	configure(&a, &c.base, orZero(options))
-	var lacking C.double
-	err = t.waiters.changed(func() error {
+	var shortfallVOPs C.double
+	err = t.waiters.tryUpdate(func() error {
 		return a.call(func(e *C.kvsched_error) C.kvsched_status {
-			return C.kvsched_tenants_set(t.raw, C.uint64_t(tenant), &c, nanos(now), &lacking, e)
+			return C.kvsched_tenants_set(t.raw, C.uint64_t(tenant), &c, nanos(now), &shortfallVOPs, e)
 		})
 	})
-	return float64(lacking), err
+	return float64(shortfallVOPs), err
 }
 
 // Remove forgets a tenant, and wakes its waiters with ErrCancelled.
 func (t *Tenants) Remove(tenant uint64) error {
-	return t.waiters.changed(func() error {
+	return t.waiters.tryUpdate(func() error {
 		defer t.shortfalls.Delete(tenant)
 		return call(func(e *C.kvsched_error) C.kvsched_status {
 			return C.kvsched_tenants_remove(t.raw, C.uint64_t(tenant), e)
@@ -141,13 +141,13 @@ func (t *Tenants) Remove(tenant uint64) error {
 	})
 }
 
-var tenantCauses = causes{ErrInvalid: "the job is neither JobGet nor JobPut", ErrNotFound: ioCauses[ErrNotFound]}
+var tenantMessages = statusMessages{ErrInvalid: "the job is neither JobGet nor JobPut", ErrNotFound: ioMessages[ErrNotFound]}
 
 // Count notes a JobGet or JobPut that was served, with or without I/O. Only tenants that reserve
 // those, or share compactions, need it.
 func (t *Tenants) Count(tenant uint64, job Job, sizeBytes uint64) error {
 	return t.waiters.owner.shared(func() error {
-		return tenantCauses.check(C.kvsched_tenants_count(t.raw, C.uint64_t(tenant), C.kvsched_io_job(job), C.uint64_t(sizeBytes)))
+		return tenantMessages.check(C.kvsched_tenants_count(t.raw, C.uint64_t(tenant), C.kvsched_io_job(job), C.uint64_t(sizeBytes)))
 	})
 }
 
@@ -177,7 +177,7 @@ func (t *Tenants) Stats(tenant uint64) (*Stats, error) {
 		status = C.kvsched_tenants_stats(t.raw, C.uint64_t(tenant), (*C.kvsched_tenant_counters)(out), statsSize)
 	})
 	if status != C.KVSCHED_OK {
-		return nil, tenantCauses.check(status)
+		return nil, tenantMessages.check(status)
 	}
 	return stats, err
 }

@@ -44,7 +44,7 @@ func NewTied[T any](options *TiedOptions) (*Tied[T], error) {
 	t.finish = func(r *C.kvsched_request, now C.uint64_t, f *C.kvsched_feedback) C.kvsched_status {
 		return C.kvsched_tied_finish(raw, r, now, f)
 	}
-	t.own(func() { C.kvsched_tied_destroy(raw) })
+	t.initHandle(func() { C.kvsched_tied_destroy(raw) })
 	return t, nil
 }
 
@@ -59,10 +59,10 @@ func (t *Tied[T]) Pop(now time.Duration) (popped *Popped[T], wake time.Duration,
 
 // PeerStarted takes a peer's notice, and gives our copy's value if that was waiting.
 func (t *Tied[T]) PeerStarted(id, peerRank uint64) (value T, dropped bool, err error) {
-	dropped, err = read(t.handle, func() bool {
-		placed := C.kvsched_tied_peer_started(t.raw, C.uint64_t(id), C.uint64_t(peerRank))
-		value, _ = t.waiting.take(placed)
-		return placed != nil
+	dropped, err = query(t.handle, func() bool {
+		cRequest := C.kvsched_tied_peer_started(t.raw, C.uint64_t(id), C.uint64_t(peerRank))
+		value, _ = t.waiting.take(cRequest)
+		return cRequest != nil
 	})
 	return value, dropped, err
 }

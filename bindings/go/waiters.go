@@ -17,14 +17,14 @@ type waiters struct {
 	submit   func(*C.kvsched_io, C.uint64_t) C.kvsched_status
 	poll     func(now C.uint64_t, next *C.uint64_t) *C.kvsched_io
 	cancel   func(*C.kvsched_io)
-	complete func(*C.kvsched_io) // nil if grants need no end
+	complete func(*C.kvsched_io) // nil for a stabilizer, which doesn't track I/O in flight
 
-	mutex  sync.Mutex
-	queued map[*C.kvsched_io]chan struct{}
+	mutex  sync.Mutex                      // guards the fields below, and every poll
+	queued map[*C.kvsched_io]chan struct{} // closed when the request is granted or cancelled
 	timer  *time.Timer
 }
 
-var ioCauses = causes{
+var ioMessages = statusMessages{
 	ErrInvalid:   "the I/O's priority, op or job is unknown",
 	ErrNotFound:  "no tenant has that id",
 	ErrLimit:     "the I/O is larger than the bucket, and must pass in pieces",
@@ -34,13 +34,13 @@ var ioCauses = causes{
 // do calls send for each piece of an I/O as it is granted.
 func (w *waiters) do(ctx context.Context, request C.kvsched_io, send func(offset, size uint64) error) error {
 	return w.owner.shared(func() error {
-		io := inC(request)
+		io := copyToC(request)
 		defer C.free(unsafe.Pointer(io))
 		for {
 			if err := w.acquire(ctx, io); err != nil {
 				return err
 			}
-			if err := w.use(io, send); err != nil {
+			if err := w.sendPiece(io, send); err != nil {
 				return err
 			}
 			if io.sent_bytes += io.granted_bytes; io.sent_bytes >= io.size_bytes {
@@ -50,11 +50,11 @@ func (w *waiters) do(ctx context.Context, request C.kvsched_io, send func(offset
 	})
 }
 
-func (w *waiters) use(io *C.kvsched_io, send func(offset, size uint64) error) error {
+func (w *waiters) sendPiece(io *C.kvsched_io, send func(offset, size uint64) error) error {
 	if w.complete != nil {
-		defer w.change(func() { w.complete(io) })
+		defer w.update(func() { w.complete(io) })
 	}
-	return protect(func() error { return send(uint64(io.sent_bytes), uint64(io.granted_bytes)) })
+	return catchPanic(func() error { return send(uint64(io.sent_bytes), uint64(io.granted_bytes)) })
 }
 
 func (w *waiters) acquire(ctx context.Context, io *C.kvsched_io) error {
@@ -62,18 +62,18 @@ func (w *waiters) acquire(ctx context.Context, io *C.kvsched_io) error {
 		return err
 	}
 	var status C.kvsched_status
-	var back chan struct{}
-	w.change(func() {
+	var woken chan struct{}
+	w.update(func() {
 		if status = w.submit(io, nanos(Now())); status == C.KVSCHED_AGAIN {
-			back = make(chan struct{})
-			w.queued[io] = back
+			woken = make(chan struct{})
+			w.queued[io] = woken
 		}
 	})
-	if back != nil {
+	if woken != nil {
 		select {
-		case <-back:
+		case <-woken:
 		case <-ctx.Done():
-			if w.withdraw(io) {
+			if w.cancelWait(io) {
 				return ctx.Err()
 			}
 		}
@@ -82,22 +82,24 @@ func (w *waiters) acquire(ctx context.Context, io *C.kvsched_io) error {
 	if status == C.KVSCHED_CANCELLED && w.owner.state.Load()&closedBit != 0 {
 		return ErrClosed
 	}
-	return ioCauses.check(status)
+	return ioMessages.check(status)
 }
 
-// withdraw is false if the request was handed back first. Its tokens are then spent, so it goes on.
-func (w *waiters) withdraw(io *C.kvsched_io) (withdrawn bool) {
-	w.change(func() {
-		if _, withdrawn = w.queued[io]; withdrawn {
+// cancelWait returns false if the scheduler has already handed the request back. Its tokens may
+// then be spent, so the caller goes on with it.
+func (w *waiters) cancelWait(io *C.kvsched_io) (cancelled bool) {
+	w.update(func() {
+		if _, cancelled = w.queued[io]; cancelled {
 			delete(w.queued, io)
 			w.cancel(io)
 		}
 	})
-	return withdrawn
+	return cancelled
 }
 
-// change runs something that may let waiters go, and then wakes those whose turn has come.
-func (w *waiters) change(change func()) {
+// update runs a change that may unblock waiters. It then wakes those that are granted or cancelled,
+// and sets the timer for the rest.
+func (w *waiters) update(change func()) {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
 	change()
@@ -109,8 +111,9 @@ func (w *waiters) change(change func()) {
 		var next C.uint64_t
 		io := w.poll(nanos(Now()), &next)
 		if io == nil {
-			// A waiter keeps the object alive, and with none the timer touches nothing of it.
-			w.timer = time.AfterFunc(duration(next)-Now(), func() { w.change(func() {}) })
+			// The timer needs no reference to the object: each waiter holds one, and without
+			// waiters update doesn't call the library.
+			w.timer = time.AfterFunc(duration(next)-Now(), func() { w.update(func() {}) })
 			return
 		}
 		close(w.queued[io])
@@ -118,19 +121,20 @@ func (w *waiters) change(change func()) {
 	}
 }
 
-// changed is change for a call from outside, which may fail.
-func (w *waiters) changed(change func() error) error {
+// tryUpdate is like update, for a change that may fail and a caller that holds no reference yet.
+func (w *waiters) tryUpdate(change func() error) error {
 	return w.owner.shared(func() (err error) {
-		w.change(func() { err = change() })
+		w.update(func() { err = change() })
 		return err
 	})
 }
 
-// close closes the owner first, so that the waiters that refuse wakes report ErrClosed.
-func (w *waiters) close(refuse func()) error {
-	if w.owner.addIfOpen(closedBit + oneUser) {
-		w.change(refuse)
-		w.owner.leave()
+// close marks the handle closed before it closes the scheduler, so that the waiters that this
+// wakes report ErrClosed.
+func (w *waiters) close(closeScheduler func()) error {
+	if w.owner.addToStateIfOpen(closedBit + oneRef) {
+		w.update(closeScheduler)
+		w.owner.release()
 	}
 	return nil
 }

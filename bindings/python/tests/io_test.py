@@ -16,7 +16,7 @@ class Clock:
         return self.now_ns
 
 
-def spent(clock):
+def drained(clock):
     stabilizer = Stabilizer(paid_iops=100, clock=clock)
     while stabilizer.try_acquire(4096):
         pass
@@ -31,7 +31,7 @@ def one_at_a_time():
 
 def test_a_refused_try_says_when_to_retry():
     clock = Clock()
-    stabilizer = spent(clock)
+    stabilizer = drained(clock)
     assert 90 <= stabilizer.stats()["high_tokens"] <= 100
     clock.now_ns = stabilizer.try_acquire(4096).retry_ns
     assert stabilizer.try_acquire(4096)
@@ -41,7 +41,7 @@ def test_a_refused_try_says_when_to_retry():
 
 def test_a_dropped_io_comes_back_from_poll_and_a_cancelled_one_does_not():
     clock = Clock()
-    stabilizer = spent(clock)
+    stabilizer = drained(clock)
     assert stabilizer.submit(4096, data="cancelled").cancel()
     stabilizer.submit(4096, data="dropped")
     gc.collect()
@@ -76,7 +76,7 @@ def test_pieces_block_until_the_whole_io_has_passed():
 
 
 def test_a_wait_that_times_out_leaves_the_queue():
-    stabilizer = spent(Clock())
+    stabilizer = drained(Clock())
     with pytest.raises(TimeoutError):
         next(stabilizer.submit(4096).pieces(timeout=0))
     assert stabilizer.stats()["waiting"] == 0
@@ -88,7 +88,7 @@ def test_a_wait_that_times_out_leaves_the_queue():
 ])
 def test_another_thread_may_end_a_wait(end, error):
     asked = threading.Event()
-    stabilizer = spent(lambda: asked.set() or 0)
+    stabilizer = drained(lambda: asked.set() or 0)
     io = stabilizer.submit(4096)
     asked.clear()
     with ThreadPoolExecutor(1) as pool:

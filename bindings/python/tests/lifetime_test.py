@@ -11,7 +11,7 @@ import pytest
 import kvsched
 from kvsched._library import ffi
 
-MAKERS = {
+FACTORIES = {
     "Cluster": (kvsched.Cluster, "summary"),
     "Plan": (lambda: kvsched.Plan(kvsched.Cluster([kvsched.Node(1)])), "to_json"),
     "Manager": (kvsched.Manager, "explain"),
@@ -27,9 +27,9 @@ MAKERS = {
 }
 
 
-@pytest.mark.parametrize("name", MAKERS)
+@pytest.mark.parametrize("name", FACTORIES)
 def test_closing_twice_is_harmless_and_later_use_is_an_error(name):
-    make, method = MAKERS[name]
+    make, method = FACTORIES[name]
     with make() as handle:
         getattr(handle, method)()
         with pytest.raises(TypeError):
@@ -39,9 +39,9 @@ def test_closing_twice_is_harmless_and_later_use_is_an_error(name):
         getattr(handle, method)()
 
 
-@pytest.mark.parametrize("name", MAKERS)
+@pytest.mark.parametrize("name", FACTORIES)
 def test_a_dropped_object_is_freed(name):
-    native = weakref.ref(MAKERS[name][0]()._native)
+    native = weakref.ref(FACTORIES[name][0]()._native)
     gc.collect()
     assert native() is None
 

@@ -72,7 +72,7 @@ def test_a_drained_node_loses_its_replicas():
         (kvsched.OrderKind.MOVE, 2, 3)}
 
 
-def test_a_dry_run_lends_its_plan_until_the_next_run():
+def test_a_dry_runs_plan_is_valid_until_the_next_run():
     store = Store()
     store.manager.set_mode(kvsched.Mode.DRY_RUN)
     assert store.run(20) == [1] * 4

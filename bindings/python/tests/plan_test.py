@@ -10,13 +10,13 @@ from kvsched import Cluster, Node, Op, Plan, Region
 CLUSTER_FILE = pathlib.Path(__file__).parents[3] / "examples" / "cluster.json"
 
 
-def lopsided():
+def imbalanced():
     return Cluster([Node(id) for id in (1, 2, 3)],
                    [Region(id, [1], 1, 96 << 20, [900, 4e6]) for id in range(1, 7)])
 
 
 def test_a_plan_evens_the_cluster_out():
-    plan = Plan(lopsided(), split=False)
+    plan = Plan(imbalanced(), split=False)
     assert [(action.op, action.from_node) for action in plan.actions] == [(Op.MOVE, 1)] * 4
     assert (plan.summary.before, plan.summary.copied_bytes) == (pytest.approx(2), 4 * 96 << 20)
     assert [node.load for node in plan.cluster.nodes()] == [(1800, 8e6)] * 3
@@ -25,7 +25,7 @@ def test_a_plan_evens_the_cluster_out():
 
 @pytest.mark.parametrize("policy", Plan.options()["policy"].choices)
 def test_every_planner_runs(policy):
-    assert Plan(lopsided(), policy=policy).summary.after < 2
+    assert Plan(imbalanced(), policy=policy).summary.after < 2
 
 
 def test_a_cluster_reads_back_as_it_was_given():
@@ -54,9 +54,9 @@ def test_a_file_may_be_utf16_and_its_errors_name_it(tmp_path):
     (lambda: Cluster([Node(1, zone=b"a")]), TypeError, "zone"),
     (lambda: Cluster([], [Region(1, range(17), 1)]), kvsched.InvalidError, "replicas"),
     (lambda: Cluster(dimensions="cpu"), TypeError, "dimensions"),
-    (lambda: Plan(lopsided(), tolerence=1), kvsched.InvalidError, "tolerence.*tolerance"),
-    (lambda: Plan(lopsided(), tolerance=-1), kvsched.InvalidError, "tolerance: -1"),
-    (lambda: Plan(lopsided(), seed=None), TypeError, "seed"),
+    (lambda: Plan(imbalanced(), tolerence=1), kvsched.InvalidError, "tolerence.*tolerance"),
+    (lambda: Plan(imbalanced(), tolerance=-1), kvsched.InvalidError, "tolerance: -1"),
+    (lambda: Plan(imbalanced(), seed=None), TypeError, "seed"),
 ])
 def test_bad_input_is_named(make, error, words):
     with pytest.raises(error, match=words):
@@ -64,14 +64,14 @@ def test_bad_input_is_named(make, error, words):
 
 
 def test_options_bound_the_plan_and_blockers_say_so():
-    plan = Plan(lopsided(), max_bytes="100MiB", split=False)
+    plan = Plan(imbalanced(), max_bytes="100MiB", split=False)
     assert plan.summary.moves == 1
     assert (plan.blockers[0].node, plan.blockers[0].cause) == (1, kvsched.Cause.BUDGET)
 
 
-def test_a_veto_forbids_and_progress_is_told():
+def test_a_veto_forbids_and_progress_is_reported():
     fractions = []
-    plan = Plan(lopsided(), veto=lambda region, action: region.id <= 2, progress=fractions.append,
+    plan = Plan(imbalanced(), veto=lambda region, action: region.id <= 2, progress=fractions.append,
                 split=False)
     assert {action.region for action in plan.actions} == {3, 4, 5, 6}
     assert 0 <= min(fractions) <= max(fractions) <= 1
@@ -85,7 +85,7 @@ def test_a_veto_may_raise_at_any_point(seed):
 
 
 def test_a_callback_may_close_the_cluster():
-    cluster = lopsided()
+    cluster = imbalanced()
     assert Plan(cluster, veto=lambda region, action: cluster.close()).summary.moves == 4
     assert cluster.closed
 
@@ -101,7 +101,7 @@ def test_a_custom_planner_is_checked_and_its_draft_ends_with_it():
         with pytest.raises(kvsched.RefusedError):
             draft.transfer(2, 1, 3)
 
-    plan = Plan(lopsided(), planner=planner)
+    plan = Plan(imbalanced(), planner=planner)
     assert [action.op for action in plan.actions] == [Op.SPLIT, Op.MOVE]
     assert plan.actions[1].reason == "é" * 79
     for use in drafts[0].cluster.nodes, lambda: drafts[0].move(2, 1, 2):
@@ -111,12 +111,12 @@ def test_a_custom_planner_is_checked_and_its_draft_ends_with_it():
 
 def test_a_planners_exception_comes_out():
     with pytest.raises(ZeroDivisionError):
-        Plan(lopsided(), planner=lambda draft: 1 / 0)
+        Plan(imbalanced(), planner=lambda draft: 1 / 0)
 
 
 def test_a_plans_cluster_keeps_the_plan_alive_until_that_is_closed():
-    assert Plan(lopsided()).cluster.summary().imbalance <= 0.05
-    with Plan(lopsided(), split=False) as plan:
+    assert Plan(imbalanced()).cluster.summary().imbalance <= 0.05
+    with Plan(imbalanced(), split=False) as plan:
         cluster = plan.cluster
     assert len(plan.actions) == 4
     with pytest.raises(kvsched.ClosedError, match="Plan"):

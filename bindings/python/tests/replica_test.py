@@ -101,7 +101,7 @@ def test_a_waiting_request_can_be_cancelled_but_not_finished():
     assert (request.cancel(), request.cancel(), queue.pop()) == (True, False, None)
 
 
-def test_a_dropped_queue_lets_go_of_its_requests():
+def test_a_dropped_queue_releases_its_requests():
     request = weakref.ref(Queue().push("read"))
     gc.collect()
     assert request() is None

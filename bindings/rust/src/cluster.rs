@@ -81,7 +81,7 @@ impl Cluster {
         // SAFETY: the library copies the names.
         unsafe {
             let (mut options, ()) =
-                ffi::filled(|raw, size| sys::kvsched_cluster_options_init(raw, size));
+                ffi::read_struct(|raw, size| sys::kvsched_cluster_options_init(raw, size));
             options.dimensions = dimension_names(names, &mut strings)?;
             Owned::create(sys::kvsched_cluster_destroy, |out, error| {
                 sys::kvsched_cluster_create(&options, out, error)
@@ -156,7 +156,7 @@ impl ClusterView {
 
     /// The nodes with their loads, in the order in which they were added.
     pub fn nodes(&self) -> impl Iterator<Item = Node> + '_ {
-        ffi::listed(|index, raw, size| unsafe {
+        ffi::read_structs(|index, raw, size| unsafe {
             sys::kvsched_cluster_node(self.raw(), index, raw, size)
         })
         .map(|raw| unsafe { Node::from_raw(raw) })
@@ -164,7 +164,7 @@ impl ClusterView {
 
     /// The regions, in the order in which they were added.
     pub fn regions(&self) -> impl Iterator<Item = Region> + '_ {
-        ffi::listed(|index, raw, size| unsafe {
+        ffi::read_structs(|index, raw, size| unsafe {
             sys::kvsched_cluster_region(self.raw(), index, raw, size)
         })
         .map(|raw| Region::from_raw(&raw))
@@ -172,7 +172,7 @@ impl ClusterView {
 
     /// The cluster as a whole.
     pub fn summary(&self) -> ClusterSummary {
-        let (raw, ()) = ffi::filled(|raw, size| unsafe {
+        let (raw, ()) = ffi::read_struct(|raw, size| unsafe {
             sys::kvsched_cluster_summarize(self.raw(), raw, size)
         });
         let names = raw.dimensions[..raw.dimension_count].iter();

@@ -1,4 +1,4 @@
-//! Errors, and the guard between a callback's panic and the library.
+//! Errors, and how a callback's failure or panic becomes one.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -46,8 +46,8 @@ pub struct Error {
 /// The result of a call that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// The messages for a per-request call, to which the library gives only a status.
-pub(crate) type Causes = &'static [(ErrorKind, &'static str)];
+/// Explains the failures of a per-request call, for which the library returns only a status.
+pub(crate) type StatusMessages = &'static [(ErrorKind, &'static str)];
 
 impl Error {
     /// An error of the host's own, for a callback to return.
@@ -66,10 +66,10 @@ impl Error {
     }
 
     #[cold]
-    pub(crate) fn from_status(status: sys::kvsched_status, causes: Causes) -> Self {
+    pub(crate) fn from_status(status: sys::kvsched_status, messages: StatusMessages) -> Self {
         let kind = ErrorKind::from_raw(status);
-        match causes.iter().find(|cause| cause.0 == kind) {
-            Some(cause) => Self::new(kind, cause.1),
+        match messages.iter().find(|entry| entry.0 == kind) {
+            Some(entry) => Self::new(kind, entry.1),
             // SAFETY: the text is static.
             None => Self::new(kind, unsafe { ffi::text(sys::kvsched_status_text(status)) }),
         }
@@ -91,14 +91,14 @@ impl From<Error> for std::io::Error {
 }
 
 #[inline]
-pub(crate) fn check(status: sys::kvsched_status, causes: Causes) -> Result<()> {
+pub(crate) fn check(status: sys::kvsched_status, messages: StatusMessages) -> Result<()> {
     match status {
         sys::KVSCHED_OK => Ok(()),
-        _ => Err(Error::from_status(status, causes)),
+        _ => Err(Error::from_status(status, messages)),
     }
 }
 
-/// Runs a function of the library that explains its failures.
+/// Runs a function of the library that describes its failures in a `kvsched_error`.
 pub(crate) fn call(
     function: impl FnOnce(*mut sys::kvsched_error) -> sys::kvsched_status,
 ) -> Result<()> {
@@ -109,8 +109,8 @@ pub(crate) fn call(
     }
 }
 
-/// Keeps a panic from unwinding into the library.
-pub(crate) fn protect<T>(callback: impl FnOnce() -> Result<T>) -> Result<T> {
+/// Turns a panic into an error, because unwinding into C is undefined behaviour.
+pub(crate) fn catch_panic<T>(callback: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(callback)).unwrap_or_else(|panic| {
         let text = panic.downcast_ref::<String>().map(String::as_str);
         let text = text.or_else(|| panic.downcast_ref::<&str>().copied());
@@ -124,7 +124,7 @@ pub(crate) fn protect<T>(callback: impl FnOnce() -> Result<T>) -> Result<T> {
 pub(crate) struct FirstFailure(std::sync::Mutex<Option<Error>>);
 
 impl FirstFailure {
-    /// Gives `None` if this callback fails, or without running it if an earlier one did.
+    /// Returns `None` if the callback fails. After an earlier failure, it is not run at all.
     pub(crate) fn run<T>(&self, callback: impl FnOnce() -> Result<T>) -> Option<T> {
         if ffi::lock(&self.0).is_some() {
             return None;
@@ -132,10 +132,11 @@ impl FirstFailure {
         let keep = |error| {
             ffi::lock(&self.0).get_or_insert(error);
         };
-        protect(callback).map_err(keep).ok()
+        catch_panic(callback).map_err(keep).ok()
     }
 
-    /// Gives that failure, as the cause of whatever the library then reported.
+    /// Returns and clears the failure, since it caused whatever the library then reported. If there
+    /// was none, returns the library's result.
     pub(crate) fn take<T>(&self, reported: Result<T>) -> Result<T> {
         ffi::lock(&self.0).take().map_or(reported, Err)
     }

@@ -10,7 +10,10 @@ use std::time::Duration;
 use crate::error::{call, Error, Result};
 use crate::sys;
 
-/// Owns an object of the library's. It is neither `Send` nor `Sync`: each wrapper says which hold.
+/// The value of each enum's `Unknown`: arbitrary, but far above any that the library defines.
+pub(crate) const UNKNOWN_VALUE: isize = 255;
+
+/// Owns a C object. It is neither `Send` nor `Sync`, so each wrapper implements those that apply.
 pub(crate) struct Owned<T> {
     pub(crate) raw: *mut T,
     destroy: unsafe extern "C" fn(*mut T),
@@ -41,7 +44,7 @@ impl<T> Shared<T> {
 
 macro_rules! shared {
     ($($raw:ident)*) => {$(
-        // SAFETY: the header says so.
+        // SAFETY: the header of each of these types says that it is thread-safe.
         unsafe impl Send for Shared<sys::$raw> {}
         unsafe impl Sync for Shared<sys::$raw> {}
     )*};
@@ -51,12 +54,12 @@ shared!(kvsched_monitor kvsched_splitter kvsched_selector kvsched_stabilizer kvs
 
 impl<T> Drop for Owned<T> {
     fn drop(&mut self) {
-        // SAFETY: `create` paired the two.
+        // SAFETY: the caller of `create` promised that `destroy` frees `raw`.
         unsafe { (self.destroy)(self.raw) }
     }
 }
 
-/// No lock of this crate's is held while the state under it is half changed.
+/// Ignores poisoning: no panic in this crate can leave the state under a lock half changed.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
@@ -114,7 +117,7 @@ pub(crate) unsafe trait RawOptions: Copy + Default {
     const INIT: unsafe extern "C" fn(*mut Self, usize);
 }
 
-/// The options that the library's table declares, and the first that it refused.
+/// An options struct, and the error for the first value that the library rejected.
 #[derive(Clone)]
 pub(crate) struct Options<T> {
     raw: T,
@@ -192,8 +195,8 @@ option_values! {
     Duration: |time| format!("{}ns", time.as_nanos()),
 }
 
-/// Gives the pieces that a function of the library writes.
-pub(crate) fn collect(
+/// Returns the pieces that a function of the library writes.
+pub(crate) fn collect_writes(
     function: impl FnOnce(
         sys::kvsched_write_fn,
         *mut c_void,
@@ -217,22 +220,22 @@ pub(crate) fn collect_text(
         *mut sys::kvsched_error,
     ) -> sys::kvsched_status,
 ) -> Result<String> {
-    Ok(String::from_utf8_lossy(&collect(function)?.concat()).into())
+    Ok(String::from_utf8_lossy(&collect_writes(function)?.concat()).into())
 }
 
 /// Has the library fill in a struct, given its address and size.
-pub(crate) fn filled<T: Default, R>(fill: impl FnOnce(*mut T, usize) -> R) -> (T, R) {
+pub(crate) fn read_struct<T: Default, R>(fill: impl FnOnce(*mut T, usize) -> R) -> (T, R) {
     let mut raw = T::default();
     let result = fill(&mut raw, size_of::<T>());
     (raw, result)
 }
 
-/// Lists what the library fills in by index, until it returns false.
-pub(crate) fn listed<T: Default>(
+/// Has the library fill in a struct for index 0, 1, and so on, until it returns false.
+pub(crate) fn read_structs<T: Default>(
     fill: impl Fn(usize, *mut T, usize) -> bool,
 ) -> impl Iterator<Item = T> {
     (0..).map_while(move |index| {
-        let (raw, found) = filled(|raw, size| fill(index, raw, size));
+        let (raw, found) = read_struct(|raw, size| fill(index, raw, size));
         found.then_some(raw)
     })
 }

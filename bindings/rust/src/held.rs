@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 
-use crate::error::{check, Causes, ErrorKind, Result};
+use crate::error::{check, ErrorKind, Result, StatusMessages};
 use crate::ffi::{Options, Owned};
-use crate::lodged::{Key, Lodged, Rejected};
 use crate::pick::{Pick, Ticket};
+use crate::request_table::{Key, Rejected, RequestTable};
 use crate::selector::Selector;
 use crate::stats::Stats;
 use crate::sys;
@@ -37,7 +37,7 @@ pub enum Released<T> {
     Stranded(T),
 }
 
-const CAUSES: Causes = &[
+const MESSAGES: StatusMessages = &[
     (ErrorKind::Invalid, "a held pick has at most 8 candidates, and is no hedge"),
     (ErrorKind::NotFound, "every candidate is tried or unknown"),
     (ErrorKind::Limit, "max_length requests are held"),
@@ -46,7 +46,7 @@ const CAUSES: Causes = &[
 /// Keeps values on a coordinator, oldest first, until one of their replicas has a free slot.
 pub struct Held<T> {
     held: Owned<sys::kvsched_held>,
-    waiting: Lodged<sys::kvsched_held_request, T>,
+    waiting: RequestTable<sys::kvsched_held_request, T>,
     selector: Selector,
 }
 
@@ -65,13 +65,13 @@ impl<T> Held<T> {
                 sys::kvsched_held_create(&raw, selector.raw(), out, error)
             })
         }?;
-        Ok(Self { held, waiting: Lodged::new(), selector })
+        Ok(Self { held, waiting: RequestTable::new(), selector })
     }
 
     /// Holds a value until a replica can take it.
     pub fn push(&mut self, value: T, pick: &Pick<'_>) -> Result<Key, Rejected<T>> {
         self.waiting.add(value, Default::default(), |raw| {
-            check(unsafe { sys::kvsched_held_push(self.held.raw, raw, &pick.0) }, CAUSES)
+            check(unsafe { sys::kvsched_held_push(self.held.raw, raw, &pick.0) }, MESSAGES)
         })
     }
 

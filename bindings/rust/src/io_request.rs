@@ -1,4 +1,4 @@
-//! An I/O's wait for its turn, alike at a stabilizer and a tenant scheduler.
+//! Waiting for an I/O to be granted, by a stabilizer or by a tenant scheduler.
 
 use std::future::Future;
 use std::ops::Range;
@@ -6,19 +6,19 @@ use std::pin::Pin;
 use std::sync::{Arc, Condvar, Mutex};
 use std::task::{Context, Poll, Waker};
 
-use crate::error::{check, Causes, Error, ErrorKind, Result};
+use crate::error::{check, Error, ErrorKind, Result, StatusMessages};
 use crate::ffi::lock;
 use crate::io::Io;
 use crate::sys;
-use crate::time::Time;
+use crate::time::{Time, NEVER};
 
-pub(crate) const CAUSES: Causes = &[
+pub(crate) const MESSAGES: StatusMessages = &[
     (ErrorKind::NotFound, "no tenant has that id"),
     (ErrorKind::Limit, "the I/O is larger than the bucket, and must be submitted"),
     (ErrorKind::Cancelled, "the I/O's scheduler was closed, or its tenant removed"),
 ];
 
-/// The calls that the two schedulers have alike. A queued `io` must stay put until it comes back.
+/// The calls that both schedulers have. A queued `io` must not move until it is polled or released.
 pub(crate) trait Backend: Send + Sync {
     unsafe fn submit(&self, io: *mut sys::kvsched_io, now: Time) -> sys::kvsched_status;
     fn poll(&self, now: Time, next: &mut u64) -> *mut sys::kvsched_io;
@@ -26,7 +26,8 @@ pub(crate) trait Backend: Send + Sync {
     unsafe fn release(&self, io: *mut sys::kvsched_io, queued: bool);
 }
 
-/// The request comes first, so that its address is the slot's. It is reached only under the lock.
+/// The request is the first field, so a pointer to it can be cast to a pointer to the slot. A slot
+/// is accessed only under the scheduler's lock.
 #[repr(C)]
 struct Slot {
     io: sys::kvsched_io,
@@ -35,14 +36,16 @@ struct Slot {
 }
 
 #[derive(Default)]
-struct Waiting {
+struct WaitState {
+    /// How many slots are `queued`.
     requests: usize,
+    /// How many threads sleep on `changed`.
     threads: usize,
     next_poll: Option<Time>,
 }
 
 pub(crate) struct Scheduler<B: ?Sized> {
-    waiting: Mutex<Waiting>,
+    waiting: Mutex<WaitState>,
     changed: Condvar,
     pub(crate) backend: B,
 }
@@ -60,30 +63,30 @@ impl<B: Backend + 'static> Scheduler<B> {
 }
 
 impl<B: Backend + ?Sized> Scheduler<B> {
-    /// Runs something that may let waiters go, and then wakes those whose turn has come. The library
-    /// takes an earlier `now` for the latest that it has seen.
-    pub(crate) fn change<R>(&self, now: Time, change: impl FnOnce() -> R) -> R {
-        self.change_waiting(now, |_| change()).0
+    /// Runs a change that may unblock waiters, and then wakes those that are granted or cancelled.
+    /// A caller with no time passes `Time::ZERO`: the library then uses the latest that it has seen.
+    pub(crate) fn update<R>(&self, now: Time, change: impl FnOnce() -> R) -> R {
+        self.update_state(now, |_| change()).0
     }
 
     pub(crate) fn poll(&self, now: Time) -> Option<Time> {
-        self.change_waiting(now, |_| ()).1
+        self.update_state(now, |_| ()).1
     }
 
-    fn change_waiting<R>(
+    fn update_state<R>(
         &self,
         now: Time,
-        change: impl FnOnce(&mut Waiting) -> R,
+        change: impl FnOnce(&mut WaitState) -> R,
     ) -> (R, Option<Time>) {
         let mut waiting = lock(&self.waiting);
         let result = change(&mut waiting);
-        let (before, mut next, mut wakers) = (waiting.requests, u64::MAX, Vec::new());
+        let (before, mut next, mut wakers) = (waiting.requests, NEVER, Vec::new());
         while waiting.requests > 0 {
             // SAFETY: every queued request is a live slot, and the lock is held.
             match unsafe { self.backend.poll(now, &mut next).cast::<Slot>().as_mut() } {
                 None => break,
                 Some(slot) => {
-                    (slot.queued, next) = (false, u64::MAX);
+                    (slot.queued, next) = (false, NEVER);
                     wakers.extend(slot.waker.take());
                     waiting.requests -= 1;
                 }
@@ -126,7 +129,7 @@ opaque_debug!(IoRequest);
 // neighbours point at it, so no reference to its `io` is made.
 impl IoRequest {
     fn submit(&self, now: Time) -> Result<()> {
-        let submit = |waiting: &mut Waiting| unsafe {
+        let submit = |waiting: &mut WaitState| unsafe {
             match self.scheduler.backend.submit(self.slot.cast(), now) {
                 sys::KVSCHED_AGAIN => {
                     (*self.slot).queued = true;
@@ -135,16 +138,16 @@ impl IoRequest {
                 }
                 status => {
                     (*self.slot).io.status = status;
-                    check(status, CAUSES)
+                    check(status, MESSAGES)
                 }
             }
         };
-        self.scheduler.change_waiting(now, submit).0
+        self.scheduler.update_state(now, submit).0
     }
 
-    fn outcome(&self, _locked: &Waiting) -> Option<Result<Range<u64>>> {
+    fn outcome(&self, _locked: &WaitState) -> Option<Result<Range<u64>>> {
         let io = unsafe { (!(*self.slot).queued).then(|| (*self.slot).io) }?;
-        Some(check(io.status, CAUSES).map(|()| io.sent_bytes..io.sent_bytes + io.granted_bytes))
+        Some(check(io.status, MESSAGES).map(|()| io.sent_bytes..io.sent_bytes + io.granted_bytes))
     }
 
     /// The bytes to send now, or `None` while it waits.
@@ -159,7 +162,7 @@ impl IoRequest {
             if let Some(outcome) = self.outcome(&waiting) {
                 return outcome;
             }
-            let (now, next) = (Time::now(), waiting.next_poll.unwrap_or(Time(u64::MAX)));
+            let (now, next) = (Time::now(), waiting.next_poll.unwrap_or(Time(NEVER)));
             if next <= now {
                 drop(waiting);
                 scheduler.poll(now);
@@ -177,7 +180,7 @@ impl IoRequest {
     pub fn next_piece(&mut self, now: Time) -> Result<bool> {
         let waits = || Error::new(ErrorKind::Refused, "no piece has been granted yet");
         let sent = self.granted()?.ok_or_else(waits)?.end;
-        let more = self.scheduler.change(now, || unsafe {
+        let more = self.scheduler.update(now, || unsafe {
             self.scheduler.backend.release(self.slot.cast(), false);
             ((*self.slot).io.sent_bytes, (*self.slot).io.granted_bytes) = (sent, 0);
             sent < (*self.slot).io.size_bytes
@@ -222,7 +225,7 @@ impl Future for IoRequest {
 impl Drop for IoRequest {
     fn drop(&mut self) {
         // SAFETY: the lock is held, and afterwards the library no longer points at the slot.
-        self.scheduler.change_waiting(Time::ZERO, |waiting| unsafe {
+        self.scheduler.update_state(Time::ZERO, |waiting| unsafe {
             let queued = (*self.slot).queued;
             waiting.requests -= usize::from(queued);
             self.scheduler.backend.release(self.slot.cast(), queued);

@@ -27,7 +27,6 @@ mod ffi;
 mod held;
 mod io;
 mod io_request;
-mod lodged;
 mod manager;
 mod model;
 mod monitor;
@@ -36,6 +35,7 @@ mod pick;
 mod plan;
 mod planner;
 mod queue;
+mod request_table;
 mod selector;
 mod splitter;
 mod stabilizer;
@@ -43,7 +43,7 @@ mod stats;
 #[allow(dead_code, non_camel_case_types, non_upper_case_globals)]
 mod sys;
 mod tenants;
-mod ticket_box;
+mod ticket_pool;
 mod tied;
 mod time;
 
@@ -53,7 +53,6 @@ pub use error::{Error, ErrorKind, Result};
 pub use held::{Held, HeldOptions, Released};
 pub use io::{Direction, Io, Job, Priority};
 pub use io_request::IoRequest;
-pub use lodged::{Key, Rejected};
 pub use manager::{Activity, Explanation, Manager, ManagerOptions, Mode};
 pub use model::{fit_speed, Load, Node, NodeState, Region};
 pub use monitor::{Meter, Monitor, MonitorOptions, Usage};
@@ -62,6 +61,7 @@ pub use pick::{Feedback, Outcome, Pick, Ticket};
 pub use plan::{Action, Blocker, Cause, Op, Plan, PlanSummary, PlanView};
 pub use planner::{Draft, PlanOptions};
 pub use queue::{Popped, Queue, QueueOptions, Request, Running};
+pub use request_table::{Key, Rejected};
 pub use selector::{Health, Replica, ReplicaStatus, Selector, SelectorOptions};
 pub use splitter::{
     Access, Split, Splitter, SplitterOptions, Verdict, DIMENSION_CPU, DIMENSION_IO,

@@ -1,4 +1,4 @@
-//! The shapes that the library's conventions repeat.
+//! Macros for the patterns that recur in the library's API: enums, options and sized structs.
 
 /// Declares an enum that goes to the library.
 macro_rules! input_enum {
@@ -22,7 +22,7 @@ macro_rules! output_enum {
         pub enum $name {
             $($(#[$doc])* $variant = $crate::sys::$raw as isize,)*
             /// From a release of the library that is newer than this crate.
-            Unknown = 255,
+            Unknown = $crate::ffi::UNKNOWN_VALUE,
         }
 
         impl $name {
@@ -57,7 +57,7 @@ macro_rules! options {
     ($name:ident $(<$life:lifetime>)?: $raw:ident, $init:ident {
         $($(#[$doc:meta])* $method:ident $(= $option:literal)?: $type:ty,)*
     }) => {
-        // SAFETY: the library names the two alike.
+        // SAFETY: each use of this macro names a struct and that struct's own `_init`.
         unsafe impl $crate::ffi::RawOptions for $crate::sys::$raw {
             const INIT: unsafe extern "C" fn(*mut Self, usize) = $crate::sys::$init;
         }
@@ -96,8 +96,8 @@ macro_rules! options {
         #[test]
         fn $init() {
             for name in [$([$($option,)? stringify!($method)][0]),*] {
-                let refusal = $name::new().set(name, "1").options.raw().err();
-                assert_ne!(refusal.map(|error| error.kind()), Some($crate::ErrorKind::NotFound), "{name}");
+                let failure = $name::new().set(name, "1").options.raw().err();
+                assert_ne!(failure.map(|error| error.kind()), Some($crate::ErrorKind::NotFound), "{name}");
             }
         }
     };

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use crate::cluster::ClusterView;
-use crate::error::{call, protect, Result};
+use crate::error::{call, catch_panic, Result};
 use crate::ffi::{self, Options, Owned, Strings};
 use crate::model::{dimension_names, Load, NodeState};
 use crate::order::{Order, OrderOutcome};
@@ -13,7 +13,7 @@ use crate::plan::{Op, PlanView};
 use crate::planner::{PlanHooks, PlanOptions};
 use crate::stats::Stats;
 use crate::sys;
-use crate::time::Time;
+use crate::time::{Time, NEVER};
 
 /// When and how fast to act. A beat is the longest interval at which a node reports.
 #[derive(Clone, Default)]
@@ -95,16 +95,17 @@ impl<'a> ManagerOptions<'a> {
         self
     }
 
-    fn hook_for(&self, op: Op) -> sys::kvsched_order_fn {
+    fn order_callback(&self, op: Op) -> sys::kvsched_order_fn {
         match &self.ops {
             Some(ops) if !ops.contains(&op) => None,
-            _ => Some(keep_order),
+            _ => Some(queue_order),
         }
     }
 }
 
-/// The host's callback runs after the library has returned, so that it may use the manager freely.
-unsafe extern "C" fn keep_order(context: *mut c_void, order: *const sys::kvsched_order) -> bool {
+/// Only queues the order. The host's callback runs after the library has returned, so that it may
+/// use the manager freely.
+unsafe extern "C" fn queue_order(context: *mut c_void, order: *const sys::kvsched_order) -> bool {
     // SAFETY: the context is the manager's `orders`.
     unsafe { ffi::lock(&*context.cast::<Mutex<Vec<Order>>>()).push(Order::from_raw(&*order)) };
     true
@@ -194,10 +195,10 @@ impl<'a> Manager<'a> {
             plan: &plan,
             dimensions: dimension_names(&options.dimensions, &mut strings)?,
             load_floor: options.load_floor.0,
-            transfer_leader: options.hook_for(Op::Transfer),
-            move_replica: options.hook_for(Op::Move),
-            split: options.hook_for(Op::Split),
-            merge: options.hook_for(Op::Merge),
+            transfer_leader: options.order_callback(Op::Transfer),
+            move_replica: options.order_callback(Op::Move),
+            split: options.order_callback(Op::Split),
+            merge: options.order_callback(Op::Merge),
             context: ffi::context(&*orders),
             ..options.options.raw()?
         };
@@ -230,7 +231,7 @@ impl<'a> Manager<'a> {
     ) -> Result<Option<Time>> {
         let mut result = Ok(());
         loop {
-            let mut next = u64::MAX;
+            let mut next = NEVER;
             let ran = call(|error| unsafe {
                 sys::kvsched_manager_run(self.manager.raw, now.0, &mut next, error)
             });
@@ -240,7 +241,7 @@ impl<'a> Manager<'a> {
                 return result.map(|()| Time::deadline(next));
             }
             for order in orders {
-                let started = protect(|| Ok(start(self, &order)));
+                let started = catch_panic(|| Ok(start(self, &order)));
                 result = result.and(started.clone().map(drop));
                 if let Ok(Err(error)) | Err(error) = started {
                     // This fails only if the callback has finished the order.
@@ -286,8 +287,9 @@ impl<'a> Manager<'a> {
     /// What the manager is doing, and why.
     pub fn explain(&self) -> Explanation<'_> {
         unsafe {
-            let (raw, ()) =
-                ffi::filled(|raw, size| sys::kvsched_manager_explain(self.manager.raw, raw, size));
+            let (raw, ()) = ffi::read_struct(|raw, size| {
+                sys::kvsched_manager_explain(self.manager.raw, raw, size)
+            });
             Explanation {
                 activity: Activity::from_raw(raw.activity),
                 message: ffi::text(raw.message),

@@ -124,7 +124,7 @@ impl Monitor {
             disk_written_bytes: usage.disk_written_bytes as f64,
         });
         let mut next = now;
-        let heartbeats = ffi::collect(|send, context, error| unsafe {
+        let heartbeats = ffi::collect_writes(|send, context, error| unsafe {
             sys::kvsched_monitor_run(self.raw(), now.0, &usage, send, context, &mut next.0, error)
         })?;
         Ok((heartbeats, next))

@@ -1,14 +1,14 @@
-//! A request's way through a selector.
+//! Picking a replica for a request, and the ticket that tracks the attempt.
 
 use std::borrow::Cow;
 use std::marker::PhantomData;
 use std::ptr;
 use std::time::Duration;
 
-use crate::error::{check, Causes, ErrorKind, Result};
+use crate::error::{check, ErrorKind, Result, StatusMessages};
 use crate::selector::{Health, Selector};
 use crate::sys;
-use crate::ticket_box::TicketBox;
+use crate::ticket_pool::PooledTicket;
 use crate::time::{nanos, Time};
 
 /// A request for which to pick a replica.
@@ -132,7 +132,7 @@ input_enum! {
 /// [`finish`](Self::finish) one that a hedge has beaten: how long it took is worth knowing.
 #[must_use = "dropping a ticket cancels it"]
 pub struct Ticket<'a> {
-    raw: TicketBox,
+    raw: PooledTicket,
     selector: Cow<'a, Selector>,
     /// When it was picked, while it is open.
     open_since: Option<Time>,
@@ -144,7 +144,7 @@ impl<'a> Ticket<'a> {
     /// `raw` must be an open ticket of that selector's.
     #[inline]
     pub(crate) fn new(raw: sys::kvsched_ticket, selector: Cow<'a, Selector>, now: Time) -> Self {
-        let mut boxed = TicketBox::new();
+        let mut boxed = PooledTicket::new();
         *boxed = raw;
         Self { raw: boxed, selector, open_since: Some(now) }
     }
@@ -216,12 +216,12 @@ impl Drop for Ticket<'_> {
 
 const NO_CANDIDATE: (ErrorKind, &str) =
     (ErrorKind::NotFound, "every candidate is tried, draining or unknown");
-const CAUSES: Causes = &[
+const MESSAGES: StatusMessages = &[
     NO_CANDIDATE,
     (ErrorKind::Invalid, "a pick has more than 64 candidates"),
     (ErrorKind::Limit, "the hedge budget is spent"),
 ];
-const BATCH_CAUSES: Causes = &[
+const BATCH_MESSAGES: StatusMessages = &[
     NO_CANDIDATE,
     (ErrorKind::Invalid, "a batch has at most 4096 picks, each with at most 64 candidates, no negative weight and no hedge"),
 ];
@@ -231,10 +231,10 @@ impl Selector {
     /// Picks one candidate. It takes no lock, and reuses the memory of this thread's ended tickets.
     #[inline]
     pub fn pick(&self, pick: &Pick<'_>, now: Time) -> Result<Ticket<'_>> {
-        let mut raw = TicketBox::new();
+        let mut raw = PooledTicket::new();
         check(
             unsafe { sys::kvsched_selector_pick(self.raw(), &pick.0, now.0, &mut *raw) },
-            CAUSES,
+            MESSAGES,
         )?;
         Ok(Ticket { raw, selector: Cow::Borrowed(self), open_since: Some(now) })
     }
@@ -254,7 +254,7 @@ impl Selector {
                         &mut count,
                     )
                 },
-                CAUSES,
+                MESSAGES,
             )?;
         }
         let ticket = |raw| Ticket::new(raw, Cow::Borrowed(self), now);
@@ -277,7 +277,7 @@ impl Selector {
                         order.as_mut_ptr(),
                     )
                 },
-                BATCH_CAUSES,
+                BATCH_MESSAGES,
             )?;
         }
         let ticket = |index: usize| (index, Ticket::new(raws[index], Cow::Borrowed(self), now));

@@ -178,7 +178,7 @@ impl PlanView {
 
     /// The actions, each legal when its turn comes.
     pub fn actions(&self) -> impl Iterator<Item = Action> + '_ {
-        ffi::listed(|index, raw, size| unsafe {
+        ffi::read_structs(|index, raw, size| unsafe {
             sys::kvsched_plan_action(&self.0, index, raw, size)
         })
         .map(|raw| Action::from_raw(&raw))
@@ -186,7 +186,7 @@ impl PlanView {
 
     /// What holds nodes back, worst node first.
     pub fn blockers(&self) -> impl Iterator<Item = Blocker> + '_ {
-        ffi::listed(|index, raw, size| unsafe {
+        ffi::read_structs(|index, raw, size| unsafe {
             sys::kvsched_plan_blocker(&self.0, index, raw, size)
         })
         .map(|raw| Blocker {
@@ -199,8 +199,9 @@ impl PlanView {
 
     /// The plan as a whole.
     pub fn summary(&self) -> PlanSummary {
-        let (raw, ()) =
-            ffi::filled(|raw, size| unsafe { sys::kvsched_plan_summarize(&self.0, raw, size) });
+        let (raw, ()) = ffi::read_struct(|raw, size| unsafe {
+            sys::kvsched_plan_summarize(&self.0, raw, size)
+        });
         PlanSummary {
             before: raw.before,
             after: raw.after,

@@ -71,7 +71,7 @@ impl<'a> PlanOptions<'a> {
     }
 }
 
-/// The context of the callbacks. It is shared, so that it stays put while the library points at it.
+/// The context of the callbacks. It is in an `Arc`, so it can't move while the library uses it.
 pub(crate) struct PlanHooks<'a> {
     options: PlanOptions<'a>,
     vtable: sys::kvsched_planner,
@@ -123,7 +123,7 @@ unsafe extern "C" fn veto(
 
 unsafe extern "C" fn progress(context: *mut c_void, fraction: f64) {
     let hooks = unsafe { &*context.cast::<PlanHooks<'_>>() };
-    hooks.failure.run(|| Ok(hooks.options.progress.as_ref().map(|tell| tell(fraction))));
+    hooks.failure.run(|| Ok(hooks.options.progress.as_ref().map(|report| report(fraction))));
 }
 
 unsafe extern "C" fn plan(

@@ -3,10 +3,10 @@
 use std::ptr;
 use std::time::Duration;
 
-use crate::error::{check, Causes, ErrorKind, Result};
+use crate::error::{check, ErrorKind, Result, StatusMessages};
 use crate::ffi::{Options, Owned};
-use crate::lodged::{Key, Lodged, Rejected};
 use crate::pick::Feedback;
+use crate::request_table::{Key, Rejected, RequestTable};
 use crate::stats::Stats;
 use crate::sys;
 use crate::time::{nanos, Time};
@@ -130,7 +130,7 @@ impl<T> Popped<T> {
     }
 }
 
-pub(crate) const CAUSES: Causes = &[
+pub(crate) const MESSAGES: StatusMessages = &[
     (ErrorKind::Invalid, "the request's weight, wait or rank is out of range"),
     (ErrorKind::Limit, "the queue is at its max_length or max_backlog"),
     (ErrorKind::Exists, "a request with that id is queued"),
@@ -142,7 +142,7 @@ pub(crate) fn feedback(
     finish: impl FnOnce(*mut sys::kvsched_feedback) -> sys::kvsched_status,
 ) -> Result<Feedback> {
     let mut raw = sized!(kvsched_feedback {});
-    check(finish(&mut raw), CAUSES).map(|()| Feedback::from_raw(&raw))
+    check(finish(&mut raw), MESSAGES).map(|()| Feedback::from_raw(&raw))
 }
 
 /// Orders the values that wait at a server. Dropping it drops them.
@@ -155,7 +155,7 @@ pub(crate) fn feedback(
 /// ```
 pub struct Queue<T> {
     queue: Owned<sys::kvsched_queue>,
-    waiting: Lodged<sys::kvsched_request, T>,
+    waiting: RequestTable<sys::kvsched_request, T>,
 }
 
 // SAFETY: the library ties a queue to no thread.
@@ -173,13 +173,13 @@ impl<T> Queue<T> {
                 sys::kvsched_queue_create(&raw, out, error)
             })
         }?;
-        Ok(Self { queue, waiting: Lodged::new() })
+        Ok(Self { queue, waiting: RequestTable::new() })
     }
 
     /// Queues a value, or gives it back at a bound.
     pub fn push(&mut self, value: T, request: &Request, now: Time) -> Result<Key, Rejected<T>> {
         self.waiting.add(value, request.to_raw(), |raw| {
-            check(unsafe { sys::kvsched_queue_push(self.queue.raw, raw, now.0) }, CAUSES)
+            check(unsafe { sys::kvsched_queue_push(self.queue.raw, raw, now.0) }, MESSAGES)
         })
     }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::error::{call, check, Causes, ErrorKind, Result};
+use crate::error::{call, check, ErrorKind, Result, StatusMessages};
 use crate::ffi::{self, Options, Owned, Shared, Strings};
 use crate::pick::Feedback;
 use crate::stats::Stats;
@@ -114,7 +114,7 @@ pub struct ReplicaStatus {
     pub failure_share: f64,
 }
 
-const CAUSES: Causes = &[(ErrorKind::NotFound, "no replica has that id")];
+const MESSAGES: StatusMessages = &[(ErrorKind::NotFound, "no replica has that id")];
 
 /// Picks the replica that serves each read. Clones share one selector.
 #[derive(Clone)]
@@ -160,10 +160,10 @@ impl Selector {
 
     /// What is known of a replica.
     pub fn replica_status(&self, id: u64, now: Time) -> Result<ReplicaStatus> {
-        let (raw, status) = ffi::filled(|raw, size| unsafe {
+        let (raw, status) = ffi::read_struct(|raw, size| unsafe {
             sys::kvsched_selector_replica_status(self.raw(), id, now.0, raw, size)
         });
-        check(status, CAUSES)?;
+        check(status, MESSAGES)?;
         Ok(ReplicaStatus {
             health: Health::from_raw(raw.health),
             picks: raw.picks,
@@ -176,7 +176,7 @@ impl Selector {
     pub fn report(&self, id: u64, feedback: &Feedback, now: Time) -> Result<()> {
         check(
             unsafe { sys::kvsched_selector_report(self.raw(), id, &feedback.to_raw(), now.0) },
-            CAUSES,
+            MESSAGES,
         )
     }
 

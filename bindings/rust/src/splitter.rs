@@ -167,8 +167,8 @@ pub struct Split {
 pub struct Splitter {
     splitter: Shared<sys::kvsched_splitter>,
     hooks: Arc<KeyHooks>,
-    /// A start overwrites the key that `finish` is copying.
-    key: Mutex<()>,
+    /// Keeps `start` from overwriting the split key while `finish` copies it.
+    key_lock: Mutex<()>,
 }
 
 opaque_debug!(Splitter);
@@ -190,13 +190,13 @@ impl Splitter {
                 sys::kvsched_splitter_create(&raw, out, error)
             })
         }?;
-        Ok(Self { splitter: Shared(splitter), hooks, key: Mutex::default() })
+        Ok(Self { splitter: Shared(splitter), hooks, key_lock: Mutex::default() })
     }
 
     /// Begins to look for the key below which lies that share of a region's load, and says when to
     /// [`finish`](Self::finish). It abandons any sampling under way.
     pub fn start(&self, region: u64, dimension: usize, share: f64, now: Time) -> Result<Time> {
-        let (_key, mut deadline) = (ffi::lock(&self.key), now);
+        let (_guard, mut deadline) = (ffi::lock(&self.key_lock), now);
         call(|error| unsafe {
             sys::kvsched_splitter_start(
                 self.splitter.raw(),
@@ -232,8 +232,8 @@ impl Splitter {
     /// Ends the sampling, or is [`Again`](ErrorKind::Again) before the time that `start` named. A
     /// region that can't be split is a verdict, not an error.
     pub fn finish(&self, now: Time) -> Result<Split> {
-        let _key = ffi::lock(&self.key);
-        let (raw, finished) = ffi::filled(|raw, size| {
+        let _guard = ffi::lock(&self.key_lock);
+        let (raw, finished) = ffi::read_struct(|raw, size| {
             call(|error| unsafe {
                 sys::kvsched_splitter_finish(self.splitter.raw(), now.0, raw, size, error)
             })

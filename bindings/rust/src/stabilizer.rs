@@ -6,10 +6,10 @@ use std::time::Duration;
 use crate::error::{call, check, ErrorKind, Result};
 use crate::ffi::{Options, Owned, Shared};
 use crate::io::{Io, Priority};
-use crate::io_request::{Backend, IoRequest, Scheduler, CAUSES};
+use crate::io_request::{Backend, IoRequest, Scheduler, MESSAGES};
 use crate::stats::Stats;
 use crate::sys;
-use crate::time::Time;
+use crate::time::{Time, NEVER};
 
 /// A volume's contract, and how to share it. Give `paid_iops` or a preset.
 #[derive(Clone, Default)]
@@ -26,7 +26,7 @@ options!(StabilizerOptions: kvsched_stabilizer_options, kvsched_stabilizer_optio
     paid_iops: f64,
     /// The bytes a second; 0 is no limit.
     bandwidth_bytes = "bandwidth": u64,
-    /// An I/O costs a token for each unit begun.
+    /// An I/O costs a token for each unit, rounded up to whole units.
     io_unit_bytes = "io_unit": u64,
     /// The rate that credits allow.
     burst_iops: f64,
@@ -108,12 +108,12 @@ impl Stabilizer {
     /// in pieces is a [`Limit`](ErrorKind::Limit): submit it.
     #[inline]
     pub fn try_acquire(&self, priority: Priority, size_bytes: u64, now: Time) -> Result<Tokens> {
-        let mut retry = u64::MAX;
+        let mut retry = NEVER;
         match unsafe {
             sys::kvsched_stabilizer_try(self.raw(), priority as _, size_bytes, now.0, &mut retry)
         } {
             sys::KVSCHED_AGAIN => Ok(Tokens::RetryAt(Time::deadline(retry))),
-            status => check(status, CAUSES).map(|()| Tokens::Taken),
+            status => check(status, MESSAGES).map(|()| Tokens::Taken),
         }
     }
 
@@ -122,7 +122,7 @@ impl Stabilizer {
     pub fn charge(&self, priority: Priority, size_bytes: u64, now: Time) -> Result<()> {
         check(
             unsafe { sys::kvsched_stabilizer_charge(self.raw(), priority as _, size_bytes, now.0) },
-            CAUSES,
+            MESSAGES,
         )
     }
 
@@ -139,7 +139,7 @@ impl Stabilizer {
     /// Replaces the options, for queued requests too. The policy can't change.
     pub fn configure(&self, options: &StabilizerOptions, now: Time) -> Result<()> {
         let raw = options.options.raw()?;
-        self.0.change(now, || {
+        self.0.update(now, || {
             call(|error| unsafe {
                 sys::kvsched_stabilizer_configure(self.raw(), &raw, now.0, error)
             })
@@ -150,13 +150,13 @@ impl Stabilizer {
     pub fn set_debt(&self, debt: f64, now: Time) -> Result<()> {
         let status = self
             .0
-            .change(now, || unsafe { sys::kvsched_stabilizer_set_debt(self.raw(), debt, now.0) });
+            .update(now, || unsafe { sys::kvsched_stabilizer_set_debt(self.raw(), debt, now.0) });
         check(status, &[(ErrorKind::Invalid, "the debt is negative or NaN")])
     }
 
     /// Cancels every waiter, and refuses all further I/O.
     pub fn close(&self) {
-        self.0.change(Time::ZERO, || unsafe { sys::kvsched_stabilizer_close(self.raw()) });
+        self.0.update(Time::ZERO, || unsafe { sys::kvsched_stabilizer_close(self.raw()) });
     }
 
     /// The stabilizer's figures.

@@ -1,4 +1,4 @@
-//! An object's figures, read through the library's own table so that a later release's show too.
+//! An object's figures, read through the library's own table, so that new ones appear by themselves.
 
 use std::fmt;
 use std::mem::size_of;
@@ -20,13 +20,17 @@ pub struct Metric {
     pub value: f64,
 }
 
+/// Each figure is a `u64` or an `f64`.
+const WORD_BYTES: usize = size_of::<u64>();
+/// An arbitrary bound, large enough to leave room for the figures of later releases.
+const MAX_FIGURES: usize = 125;
+
 /// A snapshot of an object's figures.
 #[derive(Clone)]
 #[repr(C)]
 pub struct Stats {
     base: sys::kvsched_stats,
-    /// With room for the figures of later releases.
-    words: [u64; 125],
+    words: [u64; MAX_FIGURES],
 }
 
 // SAFETY: `base` points only at static data.
@@ -35,7 +39,7 @@ unsafe impl Sync for Stats {}
 
 impl Stats {
     pub(crate) fn read<T>(fill: impl FnOnce(*mut T, usize)) -> Self {
-        let mut stats = Self { base: Default::default(), words: [0; 125] };
+        let mut stats = Self { base: Default::default(), words: [0; MAX_FIGURES] };
         fill(std::ptr::addr_of_mut!(stats).cast(), size_of::<Self>());
         stats
     }
@@ -50,7 +54,7 @@ impl Stats {
         (0..).map_while(|index| {
             // SAFETY: the table is static, and this stops at the nameless row that ends it.
             let row = unsafe { &*self.base.table.add(index) };
-            let word = row.offset.checked_sub(size_of::<sys::kvsched_stats>())? / 8;
+            let word = row.offset.checked_sub(size_of::<sys::kvsched_stats>())? / WORD_BYTES;
             let bits = *self.words.get(word).filter(|_| !row.name.is_null())?;
             let real = row.type_ == sys::KVSCHED_METRIC_REAL;
             Some(Metric {

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use crate::costs::Costs;
-use crate::error::{call, check, Causes, ErrorKind, Result};
+use crate::error::{call, check, ErrorKind, Result, StatusMessages};
 use crate::ffi::{self, Options, Owned, Shared};
 use crate::io::{Io, Job};
 use crate::io_request::{Backend, IoRequest, Scheduler};
@@ -82,8 +82,8 @@ options!(
 
 type Shortfalls = Mutex<BTreeMap<u64, f64>>;
 
-unsafe extern "C" fn note_shortfall(context: *mut c_void, tenant: u64, vops: f64) {
-    // SAFETY: the context is the device's `shortfalls`.
+unsafe extern "C" fn on_shortfall(context: *mut c_void, tenant: u64, vops: f64) {
+    // SAFETY: the context is the backend's `shortfalls`.
     let mut shortfalls = ffi::lock(unsafe { &*context.cast::<Shortfalls>() });
     if vops > 0.0 {
         shortfalls.insert(tenant, vops);
@@ -92,17 +92,17 @@ unsafe extern "C" fn note_shortfall(context: *mut c_void, tenant: u64, vops: f64
     }
 }
 
-/// The scheduler, and after it what it points at.
-struct Device {
+/// The scheduler is the first field, so that it is dropped before the things that it points at.
+struct TenantsBackend {
     tenants: Shared<sys::kvsched_tenants>,
     shortfalls: Arc<Shortfalls>,
     _stabilizer: Option<Stabilizer>,
 }
 
-// SAFETY, for each call below: the scheduler is alive, and points only at the device and at queued
+// SAFETY, for each call below: the scheduler is alive, and points only at the backend and at queued
 // requests.
 
-impl Backend for Device {
+impl Backend for TenantsBackend {
     unsafe fn submit(&self, io: *mut sys::kvsched_io, now: Time) -> sys::kvsched_status {
         unsafe { sys::kvsched_tenants_submit(self.tenants.raw(), io, now.0) }
     }
@@ -119,14 +119,14 @@ impl Backend for Device {
     }
 }
 
-const CAUSES: Causes = &[
+const MESSAGES: StatusMessages = &[
     (ErrorKind::NotFound, "no tenant has that id"),
     (ErrorKind::Invalid, "the job is neither Get nor Put"),
 ];
 
 /// Shares a device among tenants, each with its reservation. Clones share one scheduler.
 #[derive(Clone)]
-pub struct Tenants(Arc<Scheduler<Device>>);
+pub struct Tenants(Arc<Scheduler<TenantsBackend>>);
 
 opaque_debug!(Tenants);
 
@@ -137,7 +137,7 @@ impl Tenants {
         let raw = sys::kvsched_tenants_options {
             costs: options.costs.map_or(ptr::null(), |costs| costs.0.raw),
             stabilizer: stabilizer.as_ref().map_or(ptr::null_mut(), Stabilizer::raw),
-            on_shortfall: Some(note_shortfall),
+            on_shortfall: Some(on_shortfall),
             context: ffi::context(&*shortfalls),
             ..options.options.raw()?
         };
@@ -146,7 +146,7 @@ impl Tenants {
                 sys::kvsched_tenants_create(&raw, out, error)
             })
         }?;
-        Ok(Self(Scheduler::new(Device {
+        Ok(Self(Scheduler::new(TenantsBackend {
             tenants: Shared(tenants),
             shortfalls,
             _stabilizer: stabilizer,
@@ -161,7 +161,7 @@ impl Tenants {
     /// [`Limit`](ErrorKind::Limit), whose message says by how much.
     pub fn set(&self, tenant: u64, options: &TenantOptions, now: Time) -> Result<()> {
         let raw = options.options.raw()?;
-        self.0.change(now, || {
+        self.0.update(now, || {
             call(|error| unsafe {
                 sys::kvsched_tenants_set(self.raw(), tenant, &raw, now.0, ptr::null_mut(), error)
             })
@@ -170,7 +170,7 @@ impl Tenants {
 
     /// Forgets a tenant, and cancels its waiters.
     pub fn remove(&self, tenant: u64) -> Result<()> {
-        self.0.change(Time::ZERO, || {
+        self.0.update(Time::ZERO, || {
             call(|error| unsafe { sys::kvsched_tenants_remove(self.raw(), tenant, error) })
         })?;
         ffi::lock(&self.0.backend.shortfalls).remove(&tenant);
@@ -182,7 +182,7 @@ impl Tenants {
     pub fn count(&self, tenant: u64, job: Job, size_bytes: u64) -> Result<()> {
         check(
             unsafe { sys::kvsched_tenants_count(self.raw(), tenant, job as _, size_bytes) },
-            CAUSES,
+            MESSAGES,
         )
     }
 
@@ -204,7 +204,7 @@ impl Tenants {
 
     /// Cancels every waiter, and refuses all further I/O. The stabilizer stays open.
     pub fn close(&self) {
-        self.0.change(Time::ZERO, || unsafe { sys::kvsched_tenants_close(self.raw()) });
+        self.0.update(Time::ZERO, || unsafe { sys::kvsched_tenants_close(self.raw()) });
     }
 
     /// One tenant's figures or, for [`ALL_TENANTS`], the sums.
@@ -213,6 +213,6 @@ impl Tenants {
         let stats = Stats::read(|raw, size| {
             status = unsafe { sys::kvsched_tenants_stats(self.raw(), tenant, raw, size) }
         });
-        check(status, CAUSES).map(|()| stats)
+        check(status, MESSAGES).map(|()| stats)
     }
 }

@@ -5,12 +5,12 @@ use std::time::Duration;
 
 use crate::error::{check, Result};
 use crate::ffi::{Options, Owned};
-use crate::lodged::{Key, Lodged, Rejected};
 use crate::pick::Feedback;
-use crate::queue::{feedback, Popped, QueueOptions, Request, Running, CAUSES};
+use crate::queue::{feedback, Popped, QueueOptions, Request, Running, MESSAGES};
+use crate::request_table::{Key, Rejected, RequestTable};
 use crate::stats::Stats;
 use crate::sys;
-use crate::time::Time;
+use crate::time::{Time, NEVER};
 
 /// How long later copies hold back.
 #[derive(Clone, Default)]
@@ -32,7 +32,7 @@ options!(
 /// starts a copy tells the others, which drop theirs. A lost notice makes the read run twice.
 pub struct Tied<T> {
     tied: Owned<sys::kvsched_tied>,
-    waiting: Lodged<sys::kvsched_request, T>,
+    waiting: RequestTable<sys::kvsched_request, T>,
     wake_ns: u64,
 }
 
@@ -51,13 +51,13 @@ impl<T> Tied<T> {
                 sys::kvsched_tied_create(&raw, &queue, out, error)
             })
         }?;
-        Ok(Self { tied, waiting: Lodged::new(), wake_ns: u64::MAX })
+        Ok(Self { tied, waiting: RequestTable::new(), wake_ns: NEVER })
     }
 
     /// Queues a value. It is [`Cancelled`](crate::ErrorKind::Cancelled) if a copy has started.
     pub fn push(&mut self, value: T, request: &Request, now: Time) -> Result<Key, Rejected<T>> {
         self.waiting.add(value, request.to_raw(), |raw| {
-            check(unsafe { sys::kvsched_tied_push(self.tied.raw, raw, now.0) }, CAUSES)
+            check(unsafe { sys::kvsched_tied_push(self.tied.raw, raw, now.0) }, MESSAGES)
         })
     }
 

@@ -6,6 +6,9 @@ use std::time::{Duration, Instant};
 
 use crate::ffi::lock;
 
+/// `KVSCHED_NEVER`, which `generate.sh` leaves out of `sys`.
+pub(crate) const NEVER: u64 = u64::MAX;
+
 /// A moment on any monotonic clock: [`Time::now`], or a simulation's. Give an object only one clock.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Time(pub(crate) u64);
@@ -36,13 +39,13 @@ impl Time {
     /// `None` for a deadline that never comes.
     #[inline]
     pub(crate) fn deadline(raw: u64) -> Option<Self> {
-        (raw != u64::MAX).then_some(Self(raw))
+        (raw != NEVER).then_some(Self(raw))
     }
 }
 
 #[inline]
 pub(crate) fn nanos(duration: Duration) -> u64 {
-    duration.as_nanos().try_into().unwrap_or(u64::MAX)
+    duration.as_nanos().try_into().unwrap_or(NEVER)
 }
 
 /// Saturates.

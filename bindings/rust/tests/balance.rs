@@ -6,7 +6,7 @@ use kvsched::*;
 const SECOND: Duration = Duration::from_secs(1);
 
 /// Node 1 leads all six regions, and nodes 2 and 3 follow.
-fn lopsided() -> Cluster {
+fn imbalanced() -> Cluster {
     let mut cluster = Cluster::new().unwrap();
     for id in 1..=3 {
         cluster.add_node(&Node::new(id).zone(format!("zone {id}"))).unwrap();
@@ -25,7 +25,7 @@ fn assert_fails<T: std::fmt::Debug>(result: Result<T>, kind: ErrorKind, words: &
 
 #[test]
 fn a_plan_balances_and_outlives_its_cluster() {
-    let plan = lopsided().plan(&PlanOptions::new()).unwrap();
+    let plan = imbalanced().plan(&PlanOptions::new()).unwrap();
     let summary = plan.summary();
     assert_eq!((summary.before, summary.transfers), (2.0, 4));
     assert!(plan.actions().all(|action| action.op == Op::Transfer && action.from == 1));
@@ -34,7 +34,7 @@ fn a_plan_balances_and_outlives_its_cluster() {
 
 #[test]
 fn a_cluster_survives_json() {
-    let (cluster, json) = (lopsided(), lopsided().to_json().unwrap());
+    let (cluster, json) = (imbalanced(), imbalanced().to_json().unwrap());
     let copy = Cluster::read_json(&[File::new("copy", json.as_bytes())]).unwrap();
     assert!(copy.nodes().eq(cluster.nodes()) && copy.regions().eq(cluster.regions()));
     assert_eq!(copy.summary().dimensions, ["cpu", "io"]);
@@ -42,11 +42,11 @@ fn a_cluster_survives_json() {
 
 #[test]
 fn bad_input_is_named_and_changes_nothing() {
-    let mut cluster = lopsided();
+    let mut cluster = imbalanced();
     assert_fails(cluster.add_node(&Node::new(1)), ErrorKind::Exists, "1");
     assert_fails(cluster.add_node(&Node::new(4).zone("a\0b")), ErrorKind::Invalid, "zone");
     assert_fails(cluster.add_region(&Region::new(7, [1; 17])), ErrorKind::Invalid, "replica");
-    assert_eq!(cluster.summary(), lopsided().summary());
+    assert_eq!(cluster.summary(), imbalanced().summary());
     assert_fails(Cluster::with_dimensions(&["a"; 5]), ErrorKind::Invalid, "dimensions");
     assert_fails(Cluster::read_json(&[File::new("cut", b"{")]), ErrorKind::Invalid, "cut");
     let plan = |options: PlanOptions| cluster.plan(&options);
@@ -63,7 +63,7 @@ fn callbacks_borrow_and_a_veto_is_a_blocker() {
         asked.fetch_add(1, Relaxed);
         region.leader == 1
     });
-    let mut cluster = lopsided();
+    let mut cluster = imbalanced();
     cluster.add_node(&Node::new(4)).unwrap();
     let plan = cluster.plan(&options).unwrap();
     assert!(asked.load(Relaxed) > 0 && plan.actions().next().is_none());
@@ -72,7 +72,7 @@ fn callbacks_borrow_and_a_veto_is_a_blocker() {
 
 #[test]
 fn a_host_writes_its_own_planner() {
-    let plan = lopsided().plan(&PlanOptions::new().planner(|draft| {
+    let plan = imbalanced().plan(&PlanOptions::new().planner(|draft| {
         assert_fails(draft.move_replica(1, 1, 2), ErrorKind::Refused, "");
         let part = draft.split(1, 0.25)?.new_region;
         draft.transfer_leader(part, 1, 2)?;
@@ -91,7 +91,7 @@ fn a_planning_callback_that_panics_fails_the_plan() {
         PlanOptions::new().progress(|done| panic!("oops at {done}")),
         PlanOptions::new().planner(|_| panic!("oops")),
     ] {
-        assert_fails(lopsided().plan(&options), ErrorKind::HostFailed, "oops");
+        assert_fails(imbalanced().plan(&options), ErrorKind::HostFailed, "oops");
     }
 }
 
@@ -101,7 +101,7 @@ fn speeds_are_fitted() {
     assert!((speed - 20.0).abs() < 1e-9);
 }
 
-/// The lopsided cluster, live.
+/// A running store that starts as the imbalanced cluster.
 struct Store {
     monitors: Vec<Monitor>,
     regions: Vec<(Region, u64)>,
@@ -115,11 +115,11 @@ impl Store {
         for (id, monitor) in (1..).zip(&monitors) {
             monitor.set_node(&Node::new(id), 1).unwrap();
         }
-        let regions = lopsided().regions().map(|region| (region, 1)).collect();
+        let regions = imbalanced().regions().map(|region| (region, 1)).collect();
         Self { monitors, regions, now: Time::ZERO }
     }
 
-    fn beat(&mut self, manager: &mut Manager) {
+    fn send_heartbeats(&mut self, manager: &mut Manager) {
         let before = self.now;
         self.now += SECOND;
         for (id, monitor) in (1..).zip(&self.monitors) {
@@ -133,10 +133,10 @@ impl Store {
         }
     }
 
-    /// Beats until the manager's run fails.
-    fn run_into_error(&mut self, manager: &mut Manager, start: fn() -> Result<()>) -> Result<()> {
+    /// Sends a hundred rounds of heartbeats, or stops when the manager's run fails.
+    fn run_until_error(&mut self, manager: &mut Manager, start: fn() -> Result<()>) -> Result<()> {
         (0..100).try_for_each(|_| {
-            self.beat(manager);
+            self.send_heartbeats(manager);
             manager.run(self.now, |_, _| start()).map(drop)
         })
     }
@@ -147,7 +147,7 @@ fn a_manager_balances_a_live_store() {
     let mut store = Store::new();
     let mut manager = Manager::new(&ManagerOptions::new().ops(&[Op::Transfer])).unwrap();
     for _ in 0..100 {
-        store.beat(&mut manager);
+        store.send_heartbeats(&mut manager);
         let next = manager.run(store.now, |manager, order| {
             let (region, epoch) = &mut store.regions[order.region as usize - 1];
             assert_eq!((order.op, order.from, order.epoch), (Op::Transfer, region.leader, *epoch));
@@ -167,11 +167,11 @@ fn a_manager_balances_a_live_store() {
 #[test]
 fn an_order_whose_callback_fails_or_panics_has_failed() {
     let (mut store, mut manager) = (Store::new(), Manager::new(&ManagerOptions::new()).unwrap());
-    let panicked = store.run_into_error(&mut manager, || panic!("oops"));
+    let panicked = store.run_until_error(&mut manager, || panic!("oops"));
     assert_fails(panicked, ErrorKind::HostFailed, "oops");
     assert_eq!(manager.stats().get("orders_running"), Some(0.0));
     let refuse = || Err(Error::new(ErrorKind::HostFailed, "no route"));
-    store.run_into_error(&mut manager, refuse).unwrap();
+    store.run_until_error(&mut manager, refuse).unwrap();
     assert!(manager.explain().last_failure.unwrap().contains("no route"));
 }
 
@@ -181,7 +181,7 @@ fn a_managers_veto_that_panics_fails_the_run() {
     let mut manager = Manager::new(&options).unwrap();
     drop(options);
     assert_fails(
-        Store::new().run_into_error(&mut manager, || Ok(())),
+        Store::new().run_until_error(&mut manager, || Ok(())),
         ErrorKind::HostFailed,
         "oops",
     );
@@ -192,7 +192,7 @@ fn a_manager_uses_the_hosts_planner() {
     let plan = PlanOptions::new().planner(|draft| draft.transfer_leader(6, 1, 3).map(drop));
     let mut manager = Manager::new(&ManagerOptions::new().plan(plan)).unwrap();
     manager.set_mode(Mode::DryRun).unwrap();
-    Store::new().run_into_error(&mut manager, || Ok(())).unwrap();
+    Store::new().run_until_error(&mut manager, || Ok(())).unwrap();
     assert!(manager.explain().plan.unwrap().actions().map(|a| (a.region, a.to)).eq([(6, 3)]));
 }
 
@@ -201,7 +201,7 @@ fn a_dry_run_only_explains() {
     let (mut store, mut manager) = (Store::new(), Manager::new(&ManagerOptions::new()).unwrap());
     manager.set_mode(Mode::DryRun).unwrap();
     manager.pin(1, true).unwrap();
-    store.run_into_error(&mut manager, || panic!("an order was given")).unwrap();
+    store.run_until_error(&mut manager, || panic!("an order was given")).unwrap();
     let regions: Vec<_> = manager.explain().plan.unwrap().actions().map(|a| a.region).collect();
     assert!(!regions.is_empty() && !regions.contains(&1));
 }

@@ -83,12 +83,12 @@ fn threads_block_for_each_piece() {
 #[test]
 fn closing_wakes_a_blocked_thread_and_refuses_more() {
     let tenants = one_slot();
-    let [flying, queued] = [(); 2].map(|()| tenants.submit(&Io::new(1), Time::now()).unwrap());
+    let [in_flight, queued] = [(); 2].map(|()| tenants.submit(&Io::new(1), Time::now()).unwrap());
     let waiter = std::thread::spawn(move || queued.wait());
     tenants.close();
     tenants.close();
     assert_eq!(waiter.join().unwrap().unwrap_err().kind(), ErrorKind::Cancelled);
-    assert_eq!(flying.granted(), Ok(Some(0..1)));
+    assert_eq!(in_flight.granted(), Ok(Some(0..1)));
     assert_eq!(tenants.submit(&Io::new(1), Time::now()).unwrap_err().kind(), ErrorKind::Cancelled);
 }
 
@@ -108,8 +108,8 @@ fn tenants_are_refused_what_does_not_fit() {
     let tenants = one_slot();
     let refusal = tenants.set(1, &TenantOptions::new().vops(600.0), Time::ZERO).unwrap_err();
     assert!(refusal.kind() == ErrorKind::Limit && refusal.to_string().contains("200"), "{refusal}");
-    let stranger = tenants.submit(&Io::new(1).tenant(1), Time::ZERO);
-    assert_eq!(stranger.unwrap_err().kind(), ErrorKind::NotFound);
+    let unknown_tenant = tenants.submit(&Io::new(1).tenant(1), Time::ZERO);
+    assert_eq!(unknown_tenant.unwrap_err().kind(), ErrorKind::NotFound);
     assert_eq!(tenants.stats(1).unwrap_err().kind(), ErrorKind::NotFound);
 }
 

@@ -14,7 +14,7 @@ fn selector(options: SelectorOptions) -> Selector {
     selector
 }
 
-fn figure(selector: &Selector, name: &str) -> f64 {
+fn stat(selector: &Selector, name: &str) -> f64 {
     selector.stats(NOW).get(name).unwrap()
 }
 
@@ -36,11 +36,11 @@ fn a_ticket_ends_exactly_once() {
     let (selector, all) = (selector(SelectorOptions::new()), Pick::new(&[1, 2, 3]));
     let mut tickets = selector.pick_ranked(&all, usize::MAX, NOW).unwrap();
     let owned = tickets.pop().unwrap().into_owned();
-    assert_eq!(figure(&selector, "outstanding"), 3.0);
+    assert_eq!(stat(&selector, "outstanding"), 3.0);
     tickets.pop().unwrap().finish(Outcome::Failure, NOW);
     drop(tickets);
-    let figures = ["outstanding", "failures", "cancels", "ended_twice"];
-    assert_eq!(figures.map(|name| figure(&selector, name)), [1.0, 1.0, 1.0, 0.0]);
+    let names = ["outstanding", "failures", "cancels", "ended_twice"];
+    assert_eq!(names.map(|name| stat(&selector, name)), [1.0, 1.0, 1.0, 0.0]);
     drop(selector);
     std::thread::spawn(|| owned.finish(Outcome::Reply, NOW)).join().unwrap();
 }
@@ -63,7 +63,7 @@ fn threads_share_a_selector() {
             scope.spawn(|| (0..1000).for_each(|_| read()));
         }
     });
-    assert_eq!((figure(&selector, "picks"), figure(&selector, "outstanding")), (4000.0, 0.0));
+    assert_eq!((stat(&selector, "picks"), stat(&selector, "outstanding")), (4000.0, 0.0));
 }
 
 #[test]

@@ -1,4 +1,7 @@
-"""Calls from the library into Python. No exception may cross C, so one waits until it returns."""
+"""Calls from the library into Python.
+
+An exception can't unwind through C, so it is stored, and raised once the library has returned.
+"""
 
 from typing import Any, Callable
 
@@ -8,7 +11,10 @@ from ._structs import to_bytes
 
 
 class Context:
-    """What a callback's `void *context` points at. Leaving its block raises what one raised."""
+    """What a callback's `void *context` points at.
+
+    Leaving its `with` block raises the first exception that a callback raised.
+    """
 
     def __init__(self, target: Any) -> None:
         self.target = target
@@ -27,7 +33,8 @@ class Context:
 def callback(failure: Any, *, after_error: bool = False) -> Callable[[Callable[..., Any]], None]:
     """Defines the C function of the same name, whose first argument becomes the context's target.
 
-    It returns `failure` if it raises, and unless `after_error`, for the rest of the library's call.
+    If the function raises, C gets `failure`. Later callbacks in the same call of the library then
+    return `failure` without running, unless `after_error` is set.
     """
     def define(function: Callable[..., Any]) -> None:
         def guarded(pointer: CData, *arguments: CData) -> Any:
@@ -50,7 +57,7 @@ def on_write(pieces: list[bytes], data: CData, size: int) -> bool:
     return True
 
 
-def written(function: Callable[..., int], source: CData) -> str:
+def collect_text(function: Callable[..., int], source: CData) -> str:
     """The text that one of the library's `_write_` functions gives."""
     pieces: list[bytes] = []
     context = Context(pieces)

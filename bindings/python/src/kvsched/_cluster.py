@@ -5,12 +5,12 @@ import pathlib
 from dataclasses import dataclass
 from typing import Iterable, Sequence
 
-from ._callbacks import written
+from ._callbacks import collect_text
 from ._errors import InvalidError, call
 from ._handle import Handle, Native
 from ._library import CData, ffi, lib
 from ._options import new_options
-from ._structs import OpenEnum, Struct, each, filled, read, to_chars, to_text
+from ._structs import OpenEnum, Struct, fill_struct, from_struct, iter_structs, to_chars, to_text
 
 Path = str | os.PathLike[str]
 
@@ -80,8 +80,8 @@ def _loads(struct: CData, dimension_count: int, *names: str) -> dict[str, tuple[
 
 
 def read_region(struct: CData, dimension_count: int) -> Region:
-    return read(Region, struct, replicas=tuple(struct.replicas[0:struct.replica_count]),
-                **_loads(struct, dimension_count, "leader_load", "follower_load"))
+    return from_struct(Region, struct, replicas=tuple(struct.replicas[0:struct.replica_count]),
+                       **_loads(struct, dimension_count, "leader_load", "follower_load"))
 
 
 def dimension_names(dimensions: Sequence[str]) -> Sequence[str]:
@@ -93,32 +93,33 @@ def dimension_names(dimensions: Sequence[str]) -> Sequence[str]:
 class ClusterView(Handle):
     """A cluster that can only be read, such as the one that a plan leaves."""
 
-    _part = "cluster"
+    _c_name = "cluster"
 
     def __init__(self, native: Native) -> None:
         self._native = native
 
     def summary(self) -> ClusterSummary:
         with self._native as cluster:
-            struct = filled("kvsched_cluster_summary", lib.kvsched_cluster_summarize, cluster)
+            struct = fill_struct("kvsched_cluster_summary", lib.kvsched_cluster_summarize, cluster)
             names = struct.dimensions[0:struct.dimension_count]
-            return read(ClusterSummary, struct, dimensions=tuple(map(to_text, names)))
+            return from_struct(ClusterSummary, struct, dimensions=tuple(map(to_text, names)))
 
     def nodes(self) -> list[NodeStatus]:
         with self._native as cluster:
             count = len(self.summary().dimensions)
-            return [read(NodeStatus, node, **_loads(node, count, "capacity", "load", "fair_share"))
-                    for node in each("kvsched_node", lib.kvsched_cluster_node, cluster)]
+            return [from_struct(NodeStatus, node,
+                                **_loads(node, count, "capacity", "load", "fair_share"))
+                    for node in iter_structs("kvsched_node", lib.kvsched_cluster_node, cluster)]
 
     def regions(self) -> list[Region]:
         with self._native as cluster:
             count = len(self.summary().dimensions)
-            return [read_region(region, count)
-                    for region in each("kvsched_region", lib.kvsched_cluster_region, cluster)]
+            structs = iter_structs("kvsched_region", lib.kvsched_cluster_region, cluster)
+            return [read_region(region, count) for region in structs]
 
     def to_json(self) -> str:
         with self._native as cluster:
-            return written(lib.kvsched_cluster_write_json, cluster)
+            return collect_text(lib.kvsched_cluster_write_json, cluster)
 
 
 class Cluster(ClusterView):

@@ -3,12 +3,12 @@
 import warnings
 from dataclasses import dataclass
 
-from ._callbacks import Context, callback, written
+from ._callbacks import Context, callback, collect_text
 from ._handle import Handle
 from ._io import IoOp
 from ._library import CData, ffi, lib
 from ._options import new_options
-from ._structs import Struct, filled, new_sized, read, to_text
+from ._structs import Struct, fill_struct, from_struct, new_sized, to_text
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ def _buffer(text: str | bytes) -> CData:
 class Costs(Handle):
     """Prices each read and write in Virtual IOPs (VOPs), from measurements of the device."""
 
-    _part = "costs"
+    _c_name = "costs"
 
     def __init__(self) -> None:
         self._create(new_options("costs", {}))
@@ -72,9 +72,9 @@ class Costs(Handle):
 
     def summary(self) -> CostsSummary:
         with self._native as costs:
-            return read(CostsSummary,
-                        filled("kvsched_costs_summary", lib.kvsched_costs_summarize, costs))
+            struct = fill_struct("kvsched_costs_summary", lib.kvsched_costs_summarize, costs)
+            return from_struct(CostsSummary, struct)
 
     def to_json(self) -> str:
         with self._native as costs:
-            return written(lib.kvsched_costs_write_json, costs)
+            return collect_text(lib.kvsched_costs_write_json, costs)

@@ -58,16 +58,19 @@ _BY_STATUS: dict[int, type[Exception]] = {
 }
 
 
-def check(status: int, **causes: str) -> None:
-    """For per-request calls, which give no message: `causes` has one by the status's name."""
+def check(status: int, **messages: str) -> None:
+    """Raises the exception for a per-request call that failed.
+
+    The library gives such calls no message, so `messages` has them, by the status's name.
+    """
     if status:
         name = ffi.string(ffi.cast("kvsched_status", status)).removeprefix("KVSCHED_").lower()
-        text = causes.get(name) or ffi.string(lib.kvsched_status_text(status)).decode()
+        text = messages.get(name) or ffi.string(lib.kvsched_status_text(status)).decode()
         raise _BY_STATUS.get(status, Error)(text)
 
 
-def was_current(status: int) -> bool:
-    """False if the request had already ended, which races make harmless."""
+def check_unless_stale(status: int) -> bool:
+    """Like check(), but returns False if the request had already ended, as a race may cause."""
     if status == lib.KVSCHED_STALE:
         return False
     check(status)

@@ -7,18 +7,19 @@ from ._errors import ClosedError, RefusedError, call
 from ._library import CData, ffi, lib
 from ._options import Option, describe
 from ._stats import Stats
-from ._structs import Struct, filled
+from ._structs import Struct, fill_struct
 
 Clock = Callable[[], int]
 H = TypeVar("H", bound="Handle")
 
 
 class Native:
-    """Owns a pointer, or with no `destroy` borrows one. `with` lends it out, under a lock.
+    """Owns a C pointer, or borrows one if `destroy` is None. A `with` block locks and yields it.
 
-    cffi lets go of the GIL during a call, hence the lock. Closing only marks the object: it is
-    freed when the last call has left and the last child has gone, so a callback, a signal handler
-    or the garbage collector may close it at any point.
+    The lock is needed because cffi releases the GIL during a call. Closing only marks the object.
+    It is freed when the last call has returned and the last child is freed, so a callback, a signal
+    handler or the garbage collector may close it at any point. A child shares its parent's lock,
+    and counts as closed once its parent is.
     """
 
     def __init__(self, name: str, pointer: CData, destroy: Callable[[CData], None] | None = None,
@@ -27,7 +28,7 @@ class Native:
         self.pointer = pointer
         self.reentrant = reentrant
         self.lock: threading.RLock = parent.lock if parent else threading.RLock()
-        self.kept: dict[Any, Any] = {}  # what the C object points at
+        self.keepalive: dict[Any, Any] = {}  # what the C object points at
         self._destroy = destroy
         self._parent = parent
         self._closed = False
@@ -74,7 +75,7 @@ class Native:
         pointer, self.pointer = self.pointer, None
         if self._destroy:
             self._destroy(pointer)
-        self.kept.clear()
+        self.keepalive.clear()
         if self._parent:
             self._parent._children -= 1
             if self._parent._closed:
@@ -84,13 +85,13 @@ class Native:
 class Handle:
     """An object of the library's. Close it, use it in a `with` block, or just drop it."""
 
-    _part: ClassVar[str]
+    _c_name: ClassVar[str]  # the NAME in kvsched_NAME_create()
     _native: Native
 
     @classmethod
     def options(cls) -> dict[str, Option]:
         """The options that the constructor takes as keywords."""
-        return describe(cls._part)
+        return describe(cls._c_name)
 
     @property
     def closed(self) -> bool:
@@ -111,14 +112,14 @@ class Handle:
 
     def _create(self, options: Struct, *arguments: CData, parent: Native | None = None,
                 reentrant: bool = True) -> None:
-        out = ffi.new(f"kvsched_{self._part} **")
+        out = ffi.new(f"kvsched_{self._c_name} **")
         call(self._function("create"), options.pointer, *arguments, out)
         self._native = Native(type(self).__name__, out[0], self._function("destroy"), parent,
                               reentrant=reentrant)
         self._options = options
 
     def _function(self, verb: str) -> Any:
-        return getattr(lib, f"kvsched_{self._part}_{verb}")
+        return getattr(lib, f"kvsched_{self._c_name}_{verb}")
 
     def _call(self, function: Callable[..., int], *arguments: CData) -> None:
         with self._native as pointer:
@@ -126,5 +127,5 @@ class Handle:
 
     def _stats(self, *arguments: CData) -> Stats:
         with self._native as pointer:
-            return Stats(filled(f"kvsched_{self._part}_counters", self._function("stats"), pointer,
-                                *arguments))
+            return Stats(fill_struct(f"kvsched_{self._c_name}_counters", self._function("stats"),
+                                     pointer, *arguments))

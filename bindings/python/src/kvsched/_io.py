@@ -9,6 +9,8 @@ from ._handle import Clock, Handle
 from ._library import CData, ffi, lib
 from ._structs import OpenEnum, deadline
 
+_NS_PER_SECOND = 1e9
+
 
 class Priority(OpenEnum):
     HIGH = lib.KVSCHED_IO_HIGH
@@ -57,13 +59,13 @@ class Io:
         self._scheduler = scheduler
         self._struct = struct
         self._state = IoState.CANCELLED
-        self._awaited = False
+        self._awaited = False  # a thread waits in pieces(), so poll() must not return it
         self.data = data
 
     @property
     def state(self) -> IoState:
-        forgotten = self._state is IoState.WAITING and self._scheduler.closed
-        return IoState.CANCELLED if forgotten else self._state
+        orphaned = self._state is IoState.WAITING and self._scheduler.closed
+        return IoState.CANCELLED if orphaned else self._state
 
     @property
     def piece(self) -> Piece:
@@ -115,7 +117,7 @@ class Polled(NamedTuple):
 class IoScheduler(Handle):
     _clock: Clock
     _changed: threading.Condition  # on the lock of `_native`
-    _unclaimed: list[Io]  # handed back to a thread that was waiting for its own
+    _ready: list[Io]  # granted or cancelled, and not yet returned by poll()
 
     def poll(self) -> Polled:
         """The waiting I/Os that are now granted or cancelled, and when to poll again.
@@ -123,8 +125,8 @@ class IoScheduler(Handle):
         Poll after any other change too. Those that wait in Io.pieces() need no polling.
         """
         with self._native:
-            next_ns = self._collect()
-            ios, self._unclaimed = self._unclaimed, []
+            next_ns = self._dispatch()
+            ios, self._ready = self._ready, []
             return Polled(ios, next_ns)
 
     def close(self) -> None:
@@ -133,21 +135,22 @@ class IoScheduler(Handle):
             super().close()
             self._changed.notify_all()
 
-    def _start(self, clock: Clock, changed: threading.Condition | None = None) -> None:
+    def _init_scheduler(self, clock: Clock, changed: threading.Condition | None = None) -> None:
         self._clock = clock
         self._changed = changed or threading.Condition(self._native.lock)
-        self._unclaimed = []
+        self._ready = []
 
     def _submit(self, io: Io) -> Io:
         with self._native as scheduler:
+            # Converted first, so that a bad time raises before anything has changed.
             now_ns = int(ffi.new("uint64_t *", self._clock())[0])
-            self._native.kept[io._struct] = io
+            self._native.keepalive[io._struct] = io
             status = self._function("submit")(scheduler, io._struct, now_ns)
             self._changed.notify_all()
             if status == lib.KVSCHED_AGAIN:
                 io._state = IoState.WAITING
                 return io
-            del self._native.kept[io._struct]
+            del self._native.keepalive[io._struct]
             io._state = IoState.CANCELLED if status else IoState.GRANTED
             check(status, not_found=f"there is no tenant {io._struct.tenant}",
                   invalid="the priority, the operation or the job is out of range")
@@ -158,24 +161,25 @@ class IoScheduler(Handle):
         with self._native as scheduler:
             if io._state is IoState.WAITING:
                 self._function("cancel")(scheduler, io._struct)
-                del self._native.kept[io._struct]
+                del self._native.keepalive[io._struct]
             else:
-                self._leave_device(scheduler, io._struct)
+                self._complete(scheduler, io._struct)
             io._state = state
-            if io in self._unclaimed:
-                self._unclaimed.remove(io)
+            if io in self._ready:
+                self._ready.remove(io)
             self._changed.notify_all()
 
-    def _leave_device(self, scheduler: CData, struct: CData) -> None:
-        """Only the tenants count the I/Os in flight."""
+    def _complete(self, scheduler: CData, struct: CData) -> None:
+        """Ends a granted piece. Only the tenant scheduler, which counts I/O in flight, acts."""
 
-    def _collect(self) -> int | None:
+    def _dispatch(self) -> int | None:
+        """Takes every I/O that the scheduler hands back, and returns when to poll again."""
         poll, next_ns = self._function("poll"), ffi.new("uint64_t *")
         while struct := poll(self._native.pointer, self._clock(), next_ns):
-            io = self._native.kept.pop(struct)
+            io = self._native.keepalive.pop(struct)
             io._state = IoState.CANCELLED if struct.status else IoState.GRANTED
             if not io._awaited:
-                self._unclaimed.append(io)
+                self._ready.append(io)
             self._changed.notify_all()
         return deadline(next_ns[0])
 
@@ -183,20 +187,20 @@ class IoScheduler(Handle):
         """Returns whether a piece is granted, or False once all are done."""
         with self._native:
             io._awaited = True
-            give_up_ns = None if timeout is None else self._clock() + int(timeout * 1e9)
+            expiry_ns = None if timeout is None else self._clock() + int(timeout * _NS_PER_SECOND)
             while io._state is IoState.WAITING:
                 if self.closed:
                     self._native.raise_closed()
-                next_ns = self._collect()
+                next_ns = self._dispatch()
                 if io._state is IoState.WAITING:
-                    self._sleep(next_ns, give_up_ns)
+                    self._sleep(next_ns, expiry_ns)
             if io._state is IoState.CANCELLED:
                 raise CancelledError("the I/O was cancelled")
             return io._state is IoState.GRANTED
 
-    def _sleep(self, next_ns: int | None, give_up_ns: int | None) -> None:
+    def _sleep(self, next_ns: int | None, expiry_ns: int | None) -> None:
         now_ns = self._clock()
-        if give_up_ns is not None and now_ns >= give_up_ns:
+        if expiry_ns is not None and now_ns >= expiry_ns:
             raise TimeoutError("the I/O was not granted in time")
-        waits = [(ns - now_ns) / 1e9 for ns in (next_ns, give_up_ns) if ns is not None]
+        waits = [(ns - now_ns) / _NS_PER_SECOND for ns in (next_ns, expiry_ns) if ns is not None]
         self._changed.wait(min(*waits, threading.TIMEOUT_MAX) if waits else None)

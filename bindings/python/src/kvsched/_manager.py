@@ -10,9 +10,9 @@ from ._errors import StaleError, call
 from ._handle import Clock, Handle, Native
 from ._library import CData, ffi, lib
 from ._options import OptionValue, new_options
-from ._plan import Plan, Planner, Planning, Veto, between_nodes
+from ._plan import Plan, PlanHooks, Planner, Veto, read_endpoints
 from ._stats import Stats
-from ._structs import OpenEnum, Struct, deadline, filled, new_sized, read
+from ._structs import OpenEnum, Struct, deadline, fill_struct, from_struct, new_sized
 
 
 class OrderKind(OpenEnum):
@@ -91,7 +91,7 @@ class Manager(Handle):
     finish(), explain() and stats().
     """
 
-    _part = "manager"
+    _c_name = "manager"
 
     def __init__(self, *, transfer_leader: OrderHandler | None = None,
                  move_replica: OrderHandler | None = None, split: OrderHandler | None = None,
@@ -103,13 +103,13 @@ class Manager(Handle):
         self._clock = clock
         self._handlers = {OrderKind.TRANSFER: transfer_leader, OrderKind.MOVE: move_replica,
                           OrderKind.SPLIT: split, OrderKind.MERGE: merge}
-        self._lent: Native | None = None
+        self._explanation_root: Native | None = None  # the parent of explain()'s views
         # Only the heartbeats know how many dimensions there are, unless they are named.
-        planning = Planning(veto, None, planner, len(dimensions) or lib.KVSCHED_MAX_DIMENSIONS)
-        self._planning, self._ordering = Context(planning), Context(self)
-        self._plan_options = planning.options(self._planning, plan or {})
+        hooks = PlanHooks(veto, None, planner, len(dimensions) or lib.KVSCHED_MAX_DIMENSIONS)
+        self._plan_context, self._order_context = Context(hooks), Context(self)
+        self._plan_options = hooks.options(self._plan_context, plan or {})
         struct = new_options("manager", options)
-        struct.set(plan=self._plan_options.pointer, context=self._ordering.pointer,
+        struct.set(plan=self._plan_options.pointer, context=self._order_context.pointer,
                    dimensions=dimension_names(dimensions), load_floor=load_floor)
         for name, handler in zip(("transfer_leader", "move_replica", "split", "merge"),
                                  self._handlers.values()):
@@ -124,8 +124,8 @@ class Manager(Handle):
     def run(self) -> int | None:
         """Does what is due, and returns when to run again. Run it after any other change too."""
         next_ns = ffi.new("uint64_t *")
-        with self._native as manager, self._ordering, self._planning:
-            self._recall()
+        with self._native as manager, self._order_context, self._plan_context:
+            self._close_explanation()
             call(lib.kvsched_manager_run, manager, self._clock(), next_ns)
         return deadline(next_ns[0])
 
@@ -153,16 +153,16 @@ class Manager(Handle):
 
     def explain(self) -> Explanation:
         with self._native as manager:
-            struct = filled("kvsched_explanation", lib.kvsched_manager_explain, manager)
-            self._lent = self._lent or Native("explanation of an earlier run", manager, None,
-                                              self._native)
+            struct = fill_struct("kvsched_explanation", lib.kvsched_manager_explain, manager)
+            root = self._explanation_root = self._explanation_root or Native(
+                "explanation of an earlier run", manager, None, self._native)
             cluster = plan = None
             if struct.cluster:
-                cluster = ClusterView(Native("manager's cluster", struct.cluster, None, self._lent))
+                cluster = ClusterView(Native("manager's cluster", struct.cluster, None, root))
             if struct.plan:
                 plan = Plan.__new__(Plan)
-                plan._load(Native("manager's plan", struct.plan, None, self._lent))
-            return read(Explanation, struct, cluster=cluster, plan=plan)
+                plan._load(Native("manager's plan", struct.plan, None, root))
+            return from_struct(Explanation, struct, cluster=cluster, plan=plan)
 
     def stats(self) -> Stats:
         return self._stats()
@@ -170,13 +170,13 @@ class Manager(Handle):
     def close(self) -> None:
         with self._native.lock:
             super().close()
-            self._recall()
+            self._close_explanation()
 
-    def _recall(self) -> None:
-        """Closes what explain() lent out."""
-        lent, self._lent = self._lent, None
-        if lent:
-            lent.close()
+    def _close_explanation(self) -> None:
+        """Closes the views that explain() returned, since the next run invalidates them."""
+        root, self._explanation_root = self._explanation_root, None
+        if root:
+            root.close()
 
     def _unless_stale(self, function: Callable[..., int], *arguments: CData) -> bool:
         try:
@@ -188,7 +188,7 @@ class Manager(Handle):
 
 @callback(False, after_error=True)
 def on_order(manager: Manager, struct: CData) -> bool:
-    order = read(Order, struct, **between_nodes(struct))
+    order = from_struct(Order, struct, **read_endpoints(struct))
     handler = manager._handlers[order.kind]
     if handler is None or manager.closed:
         return False
@@ -197,4 +197,4 @@ def on_order(manager: Manager, struct: CData) -> bool:
         return handler(order) is not False
     finally:
         manager._native.reentrant = False
-        manager._recall()
+        manager._close_explanation()

@@ -48,7 +48,7 @@ class Meter:
 class Monitor(Handle):
     """Measures the load that each region puts on one node, for the Manager."""
 
-    _part = "monitor"
+    _c_name = "monitor"
 
     def __init__(self, node: Node, *, epoch: int | None = None, clock: Clock = time.monotonic_ns,
                  **options: OptionValue) -> None:

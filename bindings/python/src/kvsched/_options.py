@@ -24,25 +24,25 @@ def _as_text(value: OptionValue) -> str:
     return str(int(value) if isinstance(value, bool) else value)
 
 
-def new_options(part: str, values: Mapping[str, OptionValue]) -> Struct:
-    """A kvsched_PART_options, with `values` over its defaults."""
-    options = Struct(ffi.new(f"kvsched_{part}_options *"))
-    getattr(lib, f"kvsched_{part}_options_init")(options.pointer, ffi.sizeof(options.pointer[0]))
+def new_options(c_name: str, values: Mapping[str, OptionValue]) -> Struct:
+    """A kvsched_NAME_options struct for that `c_name`, with its defaults overridden by `values`."""
+    options = Struct(ffi.new(f"kvsched_{c_name}_options *"))
+    getattr(lib, f"kvsched_{c_name}_options_init")(options.pointer, ffi.sizeof(options.pointer[0]))
     for name, value in values.items():
         if not isinstance(value, (int, float, str, datetime.timedelta)):
             raise TypeError(f"{name}: {value!r} is no number, string or timedelta")
-        options.kept.append(to_chars(name, _as_text(value)))
+        options.keepalive.append(to_chars(name, _as_text(value)))
         try:
             call(lib.kvsched_options_set, ffi.addressof(options.pointer.base),
-                 to_chars("option", name), options.kept[-1])
+                 to_chars("option", name), options.keepalive[-1])
         except NotFoundError as error:
             raise InvalidError(str(error)) from None
     return options
 
 
-def describe(part: str) -> dict[str, Option]:
+def describe(c_name: str) -> dict[str, Option]:
     described = {}
-    options = new_options(part, {}).pointer
+    options = new_options(c_name, {}).pointer
     row = options.base.table
     while name := to_text(row.name):
         choices: list[str] = []

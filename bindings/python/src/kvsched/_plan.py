@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from typing import Any, Callable, Mapping
 
-from ._callbacks import Context, callback, written
+from ._callbacks import Context, callback, collect_text
 from ._cluster import ClusterView, Region, read_region
 from ._errors import call
 from ._handle import Handle, Native
 from ._library import CData, ffi, lib
 from ._options import OptionValue, new_options
-from ._structs import OpenEnum, Struct, each, filled, new_sized, read, to_chars
+from ._structs import OpenEnum, Struct, fill_struct, from_struct, iter_structs, new_sized, to_chars
 
 
 class Op(OpenEnum):
@@ -69,13 +69,13 @@ class PlanSummary:
     copied_bytes: int
 
 
-def between_nodes(struct: CData) -> dict[str, int]:
+def read_endpoints(struct: CData) -> dict[str, int]:
     """`from` is a keyword in Python, so these two fields have other names here."""
     return {"from_node": getattr(struct, "from"), "to_node": struct.to}
 
 
 def _read_action(struct: CData) -> Action:
-    return read(Action, struct, **between_nodes(struct))
+    return from_struct(Action, struct, **read_endpoints(struct))
 
 
 def _cluster_of(plan: Native) -> ClusterView:
@@ -106,8 +106,8 @@ class Draft:
 
     def _add(self, op: Op, region: int, reason: str, fields: dict[str, Any]) -> Action:
         action = Struct(new_sized("kvsched_action"), op=op, region=region, **fields).pointer
-        fitting = ffi.string(to_chars("reason", reason), len(action.reason) - 1)
-        action.reason = fitting.decode(errors="ignore").encode()
+        truncated = ffi.string(to_chars("reason", reason), len(action.reason) - 1)
+        action.reason = truncated.decode(errors="ignore").encode()
         with self._native as plan:
             call(lib.kvsched_plan_add, plan, action)
         return _read_action(action)
@@ -118,8 +118,8 @@ Planner = Callable[[Draft], None]
 
 
 @dataclass
-class Planning:
-    """The host's part in making plans."""
+class PlanHooks:
+    """The host's callbacks for planning."""
 
     veto: Veto | None
     progress: Callable[[float], None] | None
@@ -133,26 +133,26 @@ class Planning:
         if self.planner is not None:
             table = Struct(new_sized("kvsched_planner"), plan=lib.on_plan, context=context.pointer,
                            name=getattr(self.planner, "__name__", "custom"))
-            options.kept.append(table)
+            options.keepalive.append(table)
             options.set(custom_policy=table.pointer)
         return options
 
 
 @callback(True)
-def on_veto(planning: Any, region: CData, action: CData) -> bool:
-    return bool(planning.veto(read_region(region, planning.dimension_count), _read_action(action)))
+def on_veto(hooks: Any, region: CData, action: CData) -> bool:
+    return bool(hooks.veto(read_region(region, hooks.dimension_count), _read_action(action)))
 
 
 @callback(None)
-def on_progress(planning: Any, fraction: float) -> None:
-    planning.progress(fraction)
+def on_progress(hooks: Any, fraction: float) -> None:
+    hooks.progress(fraction)
 
 
 @callback(lib.KVSCHED_HOST_FAILED)
-def on_plan(planning: Any, plan: CData, options: CData, _: CData) -> Any:
+def on_plan(hooks: Any, plan: CData, options: CData, _: CData) -> Any:
     native = Native("Draft", plan, reentrant=False)
     try:
-        planning.planner(Draft(native, options.tolerance))
+        hooks.planner(Draft(native, options.tolerance))
     finally:
         native.close()
     return lib.KVSCHED_OK
@@ -164,15 +164,15 @@ class Plan(Handle):
     Falling short is no failure: `blockers` say why. They, `actions` and `summary` outlast close().
     """
 
-    _part = "plan"
+    _c_name = "plan"
 
     def __init__(self, cluster: ClusterView, *, veto: Veto | None = None,
                  progress: Callable[[float], None] | None = None, planner: Planner | None = None,
                  **options: OptionValue) -> None:
         """`veto` returns True to forbid an action, and `planner` replaces the option `policy`."""
-        planning = Planning(veto, progress, planner, len(cluster.summary().dimensions))
-        context = Context(planning)
-        struct, out = planning.options(context, options), ffi.new("kvsched_plan **")
+        hooks = PlanHooks(veto, progress, planner, len(cluster.summary().dimensions))
+        context = Context(hooks)
+        struct, out = hooks.options(context, options), ffi.new("kvsched_plan **")
         with cluster._native as pointer, context:
             call(lib.kvsched_plan_create, pointer, struct.pointer, out)
             self._load(Native("Plan", out[0], lib.kvsched_plan_destroy))
@@ -181,11 +181,11 @@ class Plan(Handle):
     def _load(self, native: Native) -> None:
         self._native, plan = native, native.pointer
         self.actions = tuple(
-            map(_read_action, each("kvsched_action", lib.kvsched_plan_action, plan)))
-        self.blockers = tuple(read(Blocker, blocker) for blocker
-                              in each("kvsched_blocker", lib.kvsched_plan_blocker, plan))
-        self.summary = read(PlanSummary,
-                            filled("kvsched_plan_summary", lib.kvsched_plan_summarize, plan))
+            map(_read_action, iter_structs("kvsched_action", lib.kvsched_plan_action, plan)))
+        self.blockers = tuple(from_struct(Blocker, blocker) for blocker
+                              in iter_structs("kvsched_blocker", lib.kvsched_plan_blocker, plan))
+        summary = fill_struct("kvsched_plan_summary", lib.kvsched_plan_summarize, plan)
+        self.summary = from_struct(PlanSummary, summary)
 
     @property
     def cluster(self) -> ClusterView:
@@ -194,7 +194,7 @@ class Plan(Handle):
 
     def to_json(self) -> str:
         with self._native as plan:
-            return written(lib.kvsched_plan_write_json, plan)
+            return collect_text(lib.kvsched_plan_write_json, plan)
 
 
 def fit_speed(references: Mapping[float, float], io_speed: float, *, degree: int = 1) -> float:

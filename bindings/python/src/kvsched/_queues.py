@@ -12,10 +12,10 @@ from ._library import CData, ffi, lib
 from ._options import OptionValue, new_options
 from ._selector import Feedback, Pick, Selector, Ticket, pick_fields
 from ._stats import Stats
-from ._structs import Struct, deadline, new_sized, read
+from ._structs import Struct, deadline, from_struct, new_sized
 
 T = TypeVar("T")
-_FULL = "the queue is at its bound"
+_FULL_MESSAGE = "the queue is at its bound"
 
 
 class _Entry(Generic[T]):
@@ -55,27 +55,29 @@ class HeldRequest(_Entry[T]):
 
 
 class _Holder(Handle):
+    """The base of the three queues, which keeps each request alive while it waits."""
+
     def stats(self) -> Stats:
         return self._stats()
 
     def _push(self, entry: _Entry[Any], *arguments: CData) -> int:
         with self._native as queue:
-            self._native.kept[entry._struct] = entry
+            self._native.keepalive[entry._struct] = entry
             try:
                 status = self._function("push")(queue, entry._struct, *arguments)
             except (TypeError, OverflowError):
-                del self._native.kept[entry._struct]
+                del self._native.keepalive[entry._struct]
                 raise
             if status:
-                del self._native.kept[entry._struct]
+                del self._native.keepalive[entry._struct]
             return int(status)
 
     def _cancel(self, struct: CData) -> bool:
         with self._native as queue:
-            if struct not in self._native.kept:
+            if struct not in self._native.keepalive:
                 return False
             check(self._function("cancel")(queue, struct))
-            del self._native.kept[struct]
+            del self._native.keepalive[struct]
             return True
 
 
@@ -91,7 +93,7 @@ class _ServerQueue(_Holder, Generic[T]):
         status = self._push(request, self._clock())
         if status == lib.KVSCHED_CANCELLED:
             return None
-        check(status, limit=_FULL, exists="a request with that id is queued",
+        check(status, limit=_FULL_MESSAGE, exists="a request with that id is queued",
               invalid="the weight or the wait is out of range")
         return request
 
@@ -101,24 +103,24 @@ class _ServerQueue(_Holder, Generic[T]):
             status = self._function("pop")(queue, self._clock(), out, *arguments)
             if status == lib.KVSCHED_AGAIN:
                 return None
-            request: Request[T] = self._native.kept.pop(out[0])
+            request: Request[T] = self._native.keepalive.pop(out[0])
         request.expired = status == lib.KVSCHED_TIMED_OUT
         return request
 
     def _finish(self, struct: CData, size_bytes: int | None) -> Feedback:
         feedback = new_sized("kvsched_feedback")
         with self._native as queue:
-            if struct not in self._native.kept:
+            if struct not in self._native.keepalive:
                 Struct(struct, size_bytes=size_bytes)
             check(self._function("finish")(queue, struct, self._clock(), feedback),
                   stale="the request is not running")
-        return read(Feedback, feedback)
+        return from_struct(Feedback, feedback)
 
 
 class Queue(_ServerQueue[T]):
     """Orders the requests that wait at a server."""
 
-    _part = "queue"
+    _c_name = "queue"
 
     def __init__(self, *, clock: Clock = time.monotonic_ns, **options: OptionValue) -> None:
         self._clock = clock
@@ -140,14 +142,14 @@ class Queue(_ServerQueue[T]):
 class TiedQueue(_ServerQueue[T]):
     """A server's queue for requests that wait at all their replicas at once."""
 
-    _part = "tied"
+    _c_name = "tied"
 
     def __init__(self, *, queue: Mapping[str, OptionValue] | None = None,
                  clock: Clock = time.monotonic_ns, **options: OptionValue) -> None:
         """`queue` holds the options of the Queue within."""
         self._clock = clock
-        self._inner = new_options("queue", queue or {})
-        self._create(new_options("tied", options), self._inner.pointer)
+        self._queue_options = new_options("queue", queue or {})
+        self._create(new_options("tied", options), self._queue_options.pointer)
         self.wake_ns: int | None = None
         """After pop() gave None: when to call it again, if nothing arrives."""
 
@@ -168,7 +170,7 @@ class TiedQueue(_ServerQueue[T]):
     def peer_started(self, id: int, rank: int) -> Request[T] | None:
         """Takes a peer's notice. Returns our copy, now out of the queue, if it was waiting."""
         with self._native as tied:
-            ours: Request[T] | None = self._native.kept.pop(
+            ours: Request[T] | None = self._native.keepalive.pop(
                 lib.kvsched_tied_peer_started(tied, id, rank), None)
         return ours
 
@@ -176,7 +178,7 @@ class TiedQueue(_ServerQueue[T]):
 class HeldQueue(_Holder, Generic[T]):
     """Keeps a request at the coordinator until one of its replicas has a free slot."""
 
-    _part = "held"
+    _c_name = "held"
 
     def __init__(self, selector: Selector, **options: OptionValue) -> None:
         """Closing the selector closes this too."""
@@ -186,7 +188,7 @@ class HeldQueue(_Holder, Generic[T]):
 
     def push(self, data: T, pick: Pick | Sequence[int]) -> HeldRequest[T]:
         request = HeldRequest(self, ffi.new("kvsched_held_request *"), data)
-        check(self._push(request, [pick_fields(pick)]), limit=_FULL,
+        check(self._push(request, [pick_fields(pick)]), limit=_FULL_MESSAGE,
               not_found="every candidate is tried or unknown",
               invalid=f"a held pick is no hedge, and has up to {lib.KVSCHED_MAX_HELD_CANDIDATES} "
                       "distinct candidates")
@@ -199,6 +201,6 @@ class HeldQueue(_Holder, Generic[T]):
             status = lib.kvsched_held_pop(held, self._selector._clock(), out, ticket)
             if status == lib.KVSCHED_AGAIN:
                 return None
-            request: HeldRequest[T] = self._native.kept.pop(out[0])
+            request: HeldRequest[T] = self._native.keepalive.pop(out[0])
         request.ticket = None if status else Ticket(self._selector, ticket)
         return request

@@ -4,15 +4,15 @@ import time
 from dataclasses import dataclass
 from typing import Any, Mapping, NoReturn, Sequence
 
-from ._errors import InvalidError, call, check, was_current
+from ._errors import InvalidError, call, check, check_unless_stale
 from ._handle import Clock, Handle
 from ._library import CData, ffi, lib
 from ._options import OptionValue, new_options
 from ._stats import Stats
-from ._structs import OpenEnum, Struct, deadline, new_sized, read
+from ._structs import OpenEnum, Struct, deadline, from_struct, new_sized
 
 _PICK_SIZE = ffi.sizeof("kvsched_pick")
-_CAUSES = {
+_PICK_MESSAGES = {
     "not_found": "every candidate is tried, draining or unknown",
     "limit": "the hedge budget is spent",
     "invalid": f"a pick takes up to {lib.KVSCHED_MAX_CANDIDATES} distinct candidates and a weight "
@@ -71,7 +71,7 @@ class Pick:
 
 
 def pick_fields(pick: Pick | Sequence[int]) -> dict[str, Any]:
-    """A kvsched_pick, in the form that cffi takes. It holds the memory that the struct needs."""
+    """A kvsched_pick, in the form that cffi takes. It keeps the arrays alive."""
     if not isinstance(pick, Pick):
         candidates = ffi.new("uint64_t[]", tuple(pick))
         return {"struct_size": _PICK_SIZE, "candidates": candidates,
@@ -114,10 +114,10 @@ class Ticket:
 
     def finish(self, outcome: Outcome = Outcome.REPLY, feedback: Feedback | None = None) -> bool:
         """False if it had already ended."""
-        told = ffi.NULL if feedback is None else Struct.of("kvsched_feedback", feedback).pointer
+        struct = ffi.NULL if feedback is None else Struct.of("kvsched_feedback", feedback).pointer
         with self._selector._native as selector:
-            ended = was_current(lib.kvsched_selector_finish(selector, self._ticket, outcome, told,
-                                                            self._selector._clock()))
+            ended = check_unless_stale(lib.kvsched_selector_finish(
+                selector, self._ticket, outcome, struct, self._selector._clock()))
         self._open = False
         return ended
 
@@ -151,7 +151,7 @@ class Selector(Handle):
     A pick with no candidate left raises NotFoundError, and a hedge over the budget LimitError.
     """
 
-    _part = "selector"
+    _c_name = "selector"
 
     def __init__(self, replicas: Sequence[int] = (), *, clock: Clock = time.monotonic_ns,
                  **options: OptionValue) -> None:
@@ -176,25 +176,25 @@ class Selector(Handle):
             check(lib.kvsched_selector_replica_status(selector, replica, self._clock(), status,
                                                       ffi.sizeof(status[0])),
                   not_found=f"there is no replica {replica}")
-        return read(ReplicaStatus, status)
+        return from_struct(ReplicaStatus, status)
 
     def pick(self, pick: Pick | Sequence[int]) -> Ticket:
         picks, ticket = [pick_fields(pick)], ffi.new("kvsched_ticket *")
         with self._native as selector:
             if status := lib.kvsched_selector_pick(selector, picks, self._clock(), ticket):
-                check(status, **_CAUSES)
+                check(status, **_PICK_MESSAGES)
         return Ticket(self, ticket)
 
     def pick_ranked(self, pick: Pick | Sequence[int], count: int) -> list[Ticket]:
         """Up to `count` tickets, best first."""
         if count < 1:
             raise InvalidError(f"count: {count} is below 1")
-        room = ffi.new("size_t *", min(count, lib.KVSCHED_MAX_CANDIDATES))
-        picks, tickets = [pick_fields(pick)], ffi.new("kvsched_ticket[]", room[0])
+        length = ffi.new("size_t *", min(count, lib.KVSCHED_MAX_CANDIDATES))
+        picks, tickets = [pick_fields(pick)], ffi.new("kvsched_ticket[]", length[0])
         with self._native as selector:
-            check(lib.kvsched_selector_pick_ranked(selector, picks, self._clock(), tickets, room),
-                  **_CAUSES)
-        return [self._own(tickets[index]) for index in range(room[0])]
+            check(lib.kvsched_selector_pick_ranked(selector, picks, self._clock(), tickets, length),
+                  **_PICK_MESSAGES)
+        return [self._copy_ticket(tickets[index]) for index in range(length[0])]
 
     def pick_batch(self, picks: Sequence[Pick | Sequence[int]]) -> list[tuple[int, Ticket]]:
         """Each request's index and ticket, in the order in which to send them."""
@@ -202,20 +202,20 @@ class Selector(Handle):
         tickets, order = ffi.new("kvsched_ticket[]", len(fields)), ffi.new("size_t[]", len(fields))
         with self._native as selector:
             check(lib.kvsched_selector_pick_batch(selector, fields, len(fields), self._clock(),
-                                                  tickets, order), **_CAUSES)
-        return [(index, self._own(tickets[index])) for index in order]
+                                                  tickets, order), **_PICK_MESSAGES)
+        return [(index, self._copy_ticket(tickets[index])) for index in order]
 
     def report(self, replica: int, feedback: Feedback) -> None:
         """Takes feedback that came apart from a reply, as in a heartbeat."""
-        told = Struct.of("kvsched_feedback", feedback).pointer
+        struct = Struct.of("kvsched_feedback", feedback).pointer
         with self._native as selector:
-            check(lib.kvsched_selector_report(selector, replica, told, self._clock()),
+            check(lib.kvsched_selector_report(selector, replica, struct, self._clock()),
                   not_found=f"there is no replica {replica}")
 
     def stats(self) -> Stats:
         return self._stats(self._clock())
 
-    def _own(self, ticket: CData) -> Ticket:
+    def _copy_ticket(self, ticket: CData) -> Ticket:
         return Ticket(self, ffi.new("kvsched_ticket *", ticket))
 
 

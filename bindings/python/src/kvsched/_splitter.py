@@ -10,7 +10,7 @@ from ._handle import Clock, Handle
 from ._library import CData, ffi, lib
 from ._options import OptionValue, new_options
 from ._stats import Stats
-from ._structs import OpenEnum, read, to_bytes
+from ._structs import OpenEnum, from_struct, to_bytes
 
 
 class Access(OpenEnum):
@@ -48,20 +48,20 @@ class Split:
 
 
 @dataclass
-class _Keys:
+class _KeyHooks:
     compare: Any
     align: Any
 
 
 @callback(0)
-def on_compare(keys: _Keys, a: CData, a_bytes: int, b: CData, b_bytes: int) -> int:
-    order = keys.compare(to_bytes(a, a_bytes), to_bytes(b, b_bytes))
+def on_compare(hooks: _KeyHooks, a: CData, a_bytes: int, b: CData, b_bytes: int) -> int:
+    order = hooks.compare(to_bytes(a, a_bytes), to_bytes(b, b_bytes))
     return int(order > 0) - int(order < 0)
 
 
 @callback(0)
-def on_align(keys: _Keys, key: CData, key_bytes: int, capacity_bytes: int) -> int:
-    aligned = ffi.from_buffer(keys.align(to_bytes(key, key_bytes)))
+def on_align(hooks: _KeyHooks, key: CData, key_bytes: int, capacity_bytes: int) -> int:
+    aligned = ffi.from_buffer(hooks.align(to_bytes(key, key_bytes)))
     if len(aligned) > capacity_bytes:
         raise InvalidError(f"align: {len(aligned)} bytes are over the {capacity_bytes} allowed")
     ffi.memmove(key, aligned, len(aligned))
@@ -71,14 +71,14 @@ def on_align(keys: _Keys, key: CData, key_bytes: int, capacity_bytes: int) -> in
 class Splitter(Handle):
     """Finds the key that divides a region's load in a wanted ratio."""
 
-    _part = "splitter"
+    _c_name = "splitter"
 
     def __init__(self, *, compare: Callable[[bytes, bytes], int] | None = None,
                  align: Callable[[bytes], bytes] | None = None, clock: Clock = time.monotonic_ns,
                  **options: OptionValue) -> None:
         """`compare` orders two keys by its sign. `align` moves a key back to a safe boundary."""
         self._clock = clock
-        self._context = Context(_Keys(compare, align))
+        self._context = Context(_KeyHooks(compare, align))
         struct = new_options("splitter", options)
         struct.set(context=self._context.pointer, align=None if align is None else lib.on_align,
                    compare=None if compare is None else lib.on_compare)
@@ -110,7 +110,7 @@ class Splitter(Handle):
             call(finish_if_due, splitter, self._clock(), split, ffi.sizeof(split[0]))
             if not split.struct_size:
                 return None
-            return read(Split, split, key=to_bytes(split.key, split.key_bytes))
+            return from_struct(Split, split, key=to_bytes(split.key, split.key_bytes))
 
     def stats(self) -> Stats:
         return self._stats()

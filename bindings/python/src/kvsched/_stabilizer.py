@@ -28,13 +28,13 @@ _GRANTED = Attempt(True, None)
 class Stabilizer(IoScheduler):
     """Keeps a store's I/O within what a volume was paid for, and chooses who waits."""
 
-    _part = "stabilizer"
+    _c_name = "stabilizer"
 
     def __init__(self, *, clock: Clock = time.monotonic_ns, **options: OptionValue) -> None:
         """The contract has no default: give `paid_iops` or a `volume`."""
         self._values = options
         self._create(new_options("stabilizer", options))
-        self._start(clock)
+        self._init_scheduler(clock)
 
     def configure(self, **options: OptionValue) -> None:
         """Changes the options that are named, with effect at once. The policy has to stay."""

@@ -2,7 +2,7 @@
 
 from typing import Iterator, Mapping
 
-from ._callbacks import written
+from ._callbacks import collect_text
 from ._library import CData, ffi, lib
 from ._structs import to_text
 
@@ -34,7 +34,7 @@ class Stats(Mapping[str, float]):
         return f"Stats({self._values})"
 
     def to_json(self) -> str:
-        return written(lib.kvsched_stats_write_json, ffi.addressof(self._counters.base))
+        return collect_text(lib.kvsched_stats_write_json, ffi.addressof(self._counters.base))
 
     def to_prometheus(self) -> str:
-        return written(lib.kvsched_stats_write_prometheus, ffi.addressof(self._counters.base))
+        return collect_text(lib.kvsched_stats_write_prometheus, ffi.addressof(self._counters.base))

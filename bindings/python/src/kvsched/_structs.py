@@ -9,7 +9,7 @@ from ._errors import InvalidError
 from ._library import CData, ffi
 
 T = TypeVar("T")
-NEVER = 2**64 - 1
+NEVER = 2**64 - 1  # KVSCHED_NEVER, a macro that cffi does not see
 
 
 class OpenEnum(enum.IntEnum):
@@ -51,7 +51,7 @@ class Struct:
 
     def __init__(self, pointer: CData, **fields: Any) -> None:
         self.pointer = pointer
-        self.kept: list[Any] = []
+        self.keepalive: list[Any] = []
         self.set(**fields)
 
     @classmethod
@@ -77,7 +77,7 @@ class Struct:
             value = to_chars(name, value)
         elif isinstance(value, Sequence):
             return [self._converted(name, item) for item in value]
-        self.kept.append(value)
+        self.keepalive.append(value)
         return value
 
 
@@ -94,20 +94,20 @@ def _readers(cls: Any) -> dict[str, Callable[[CData], Any]]:
     return {field.name: _reader(field.type) for field in dataclasses.fields(cls)}
 
 
-def read(cls: Callable[..., T], struct: CData, **given: Any) -> T:
-    """Copies a struct. Its arrays and pointers, other than strings, have to be `given`."""
+def from_struct(cls: Callable[..., T], struct: CData, **given: Any) -> T:
+    """Copies a struct to a dataclass. Arrays and pointers, other than strings, must be `given`."""
     return cls(**given, **{name: convert(getattr(struct, name))
                            for name, convert in _readers(cls).items() if name not in given})
 
 
-def filled(ctype: str, function: Callable[..., Any], *arguments: CData) -> CData:
+def fill_struct(ctype: str, function: Callable[..., Any], *arguments: CData) -> CData:
     """The struct that `function` fills in, given its address and size after `arguments`."""
     struct = ffi.new(f"{ctype} *")
     function(*arguments, struct, ffi.sizeof(ctype))
     return struct
 
 
-def each(ctype: str, function: Callable[..., bool], owner: CData) -> Iterator[CData]:
+def iter_structs(ctype: str, function: Callable[..., bool], owner: CData) -> Iterator[CData]:
     """Yields the same struct, filled in with each of the owner's items in turn."""
     struct, size, index = ffi.new(f"{ctype} *"), ffi.sizeof(ctype), 0
     while function(owner, index, struct, size):

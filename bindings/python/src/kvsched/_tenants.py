@@ -33,7 +33,7 @@ def on_shortfall(shortfalls: dict[int, float], tenant: int, vops: float) -> None
 class Tenants(IoScheduler):
     """Shares a device among tenants, each with its reserved requests."""
 
-    _part = "tenants"
+    _c_name = "tenants"
 
     def __init__(self, *, costs: Costs | None = None, stabilizer: Stabilizer | None = None,
                  clock: Clock | None = None, **options: OptionValue) -> None:
@@ -50,9 +50,9 @@ class Tenants(IoScheduler):
                        stabilizer=stabilizer and borrowed.enter_context(stabilizer._native))
             self._create(struct, parent=stabilizer._native if stabilizer else None)
         if stabilizer:
-            self._start(clock or stabilizer._clock, stabilizer._changed)
+            self._init_scheduler(clock or stabilizer._clock, stabilizer._changed)
         else:
-            self._start(clock or time.monotonic_ns)
+            self._init_scheduler(clock or time.monotonic_ns)
 
     @staticmethod
     def terms() -> dict[str, Option]:
@@ -63,7 +63,8 @@ class Tenants(IoScheduler):
         """Adds a tenant, or replaces its terms. Raises ShortfallError if they don't fit."""
         struct, shortfall = new_options("tenant", terms), ffi.new("double *")
         try:
-            self._change(lib.kvsched_tenants_set, tenant, struct.pointer, self._clock(), shortfall)
+            self._call_and_notify(lib.kvsched_tenants_set, tenant, struct.pointer, self._clock(),
+                                  shortfall)
         except LimitError as cause:
             error = ShortfallError(*cause.args)
             error.shortfall_vops = shortfall[0]
@@ -71,7 +72,7 @@ class Tenants(IoScheduler):
 
     def remove(self, tenant: int) -> None:
         """Cancels the tenant's waiting I/Os too."""
-        self._change(lib.kvsched_tenants_remove, tenant)
+        self._call_and_notify(lib.kvsched_tenants_remove, tenant)
         self._shortfalls.pop(tenant, None)
 
     def count(self, tenant: int, job: Job, size_bytes: int) -> None:
@@ -99,10 +100,10 @@ class Tenants(IoScheduler):
                   not_found=f"there is no tenant {tenant}")
         return Stats(counters)
 
-    def _change(self, function: Callable[..., int], *arguments: CData) -> None:
+    def _call_and_notify(self, function: Callable[..., int], *arguments: CData) -> None:
         with self._changed:
             self._call(function, *arguments)
             self._changed.notify_all()
 
-    def _leave_device(self, scheduler: CData, struct: CData) -> None:
+    def _complete(self, scheduler: CData, struct: CData) -> None:
         check(lib.kvsched_tenants_complete(scheduler, struct))

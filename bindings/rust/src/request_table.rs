@@ -1,4 +1,5 @@
-//! The requests that a queue points at. The queue owns them, so none can be dropped while it waits.
+//! The table of the requests that wait in a queue, with the values that they stand for.
+//! The table owns both, so that neither can be dropped while the library points at the request.
 
 use std::fmt;
 use std::ptr::NonNull;
@@ -44,32 +45,36 @@ impl<T> From<Rejected<T>> for Error {
     }
 }
 
-/// The request comes first, so that its address is the entry's.
+/// The request is the first field, so a pointer to it can be cast to a pointer to the entry.
 #[repr(C)]
 struct Entry<R> {
     request: R,
     slot: usize,
 }
 
-/// A raw box, as the library writes to the request through pointers of its own.
-struct Lodger<R, T> {
+/// A slot in use. The entry is a leaked `Box`, because a live one would claim unique access while
+/// the library writes to the request through its own pointers.
+struct Slot<R, T> {
     entry: NonNull<Entry<R>>,
     serial: u64,
     value: T,
 }
 
-/// Declare it after the queue, which must be destroyed first.
-pub(crate) struct Lodged<R, T> {
-    slots: Vec<Option<Lodger<R, T>>>,
+/// A slab of requests. Declare this field after the queue, so that the queue is dropped first.
+pub(crate) struct RequestTable<R, T> {
+    slots: Vec<Option<Slot<R, T>>>,
+    /// The indexes of exactly those slots that are `None`.
     free: Vec<usize>,
+    /// Unique in the process, so that another queue's key matches nothing.
     queue: u64,
+    /// Counts the pushes, so that a stale key doesn't match a slot that was reused.
     serial: u64,
 }
 
-impl<R, T> Lodged<R, T> {
+impl<R, T> RequestTable<R, T> {
     pub(crate) fn new() -> Self {
-        static QUEUES: AtomicU64 = AtomicU64::new(0);
-        let queue = QUEUES.fetch_add(1, Ordering::Relaxed);
+        static NEXT_QUEUE_ID: AtomicU64 = AtomicU64::new(0);
+        let queue = NEXT_QUEUE_ID.fetch_add(1, Ordering::Relaxed);
         Self { slots: Vec::new(), free: Vec::new(), queue, serial: 0 }
     }
 
@@ -86,25 +91,25 @@ impl<R, T> Lodged<R, T> {
         let entry = NonNull::from(Box::leak(Box::new(Entry { request, slot })));
         self.serial += 1;
         let (queue, serial) = (self.queue, self.serial);
-        self.slots[slot] = Some(Lodger { entry, serial, value });
+        self.slots[slot] = Some(Slot { entry, serial, value });
         match push(entry.as_ptr().cast()) {
             Ok(()) => Ok(Key { queue, serial, slot }),
-            Err(error) => Err(Rejected { value: self.vacate(slot).0, error }),
+            Err(error) => Err(Rejected { value: self.remove(slot).0, error }),
         }
     }
 
-    fn vacate(&mut self, slot: usize) -> (T, R) {
-        let lodger = self.slots[slot].take().expect("the slot is in use");
+    fn remove(&mut self, slot: usize) -> (T, R) {
+        let occupied = self.slots[slot].take().expect("the slot is in use");
         self.free.push(slot);
-        // SAFETY: `add` made the box, and the queue has let it go.
-        (lodger.value, unsafe { Box::from_raw(lodger.entry.as_ptr()) }.request)
+        // SAFETY: `add` made the box, and the queue no longer points at it.
+        (occupied.value, unsafe { Box::from_raw(occupied.entry.as_ptr()) }.request)
     }
 
     /// # Safety
-    /// `request` is null, or one from `add` that the queue has just let go.
+    /// `request` is null, or one from `add` that has just left the queue.
     pub(crate) unsafe fn take(&mut self, request: *mut R) -> Option<(T, R)> {
         let slot = unsafe { request.cast::<Entry<R>>().as_ref() }?.slot;
-        Some(self.vacate(slot))
+        Some(self.remove(slot))
     }
 
     pub(crate) fn cancel(
@@ -112,10 +117,10 @@ impl<R, T> Lodged<R, T> {
         key: Key,
         cancel: impl FnOnce(*mut R) -> sys::kvsched_status,
     ) -> Option<T> {
-        let lodger = self.slots.get(key.slot)?.as_ref()?;
-        let ours = (key.queue, key.serial) == (self.queue, lodger.serial);
-        (ours && cancel(lodger.entry.as_ptr().cast()) == sys::KVSCHED_OK)
-            .then(|| self.vacate(key.slot).0)
+        let occupied = self.slots.get(key.slot)?.as_ref()?;
+        let ours = (key.queue, key.serial) == (self.queue, occupied.serial);
+        (ours && cancel(occupied.entry.as_ptr().cast()) == sys::KVSCHED_OK)
+            .then(|| self.remove(key.slot).0)
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -123,11 +128,11 @@ impl<R, T> Lodged<R, T> {
     }
 }
 
-impl<R, T> Drop for Lodged<R, T> {
+impl<R, T> Drop for RequestTable<R, T> {
     fn drop(&mut self) {
-        for lodger in self.slots.iter().flatten() {
+        for occupied in self.slots.iter().flatten() {
             // SAFETY: `add` made the box, and the queue is gone.
-            drop(unsafe { Box::from_raw(lodger.entry.as_ptr()) });
+            drop(unsafe { Box::from_raw(occupied.entry.as_ptr()) });
         }
     }
 }
