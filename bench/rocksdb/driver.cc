@@ -27,8 +27,32 @@ using Clock = std::chrono::steady_clock;
 using Nanoseconds = std::chrono::nanoseconds;
 using Property = rocksdb::DB::Properties;
 
+// The shape of the workload. The values are arbitrary, but docs/rocksdb.md depends on them.
 constexpr size_t value_bytes = 1000, get_threads = 64, flood_threads = 32;
 constexpr auto put_period = 10ms, sync_period = 100ms, sample_period = 100ms;
+constexpr uint64_t batch_puts = 100;            // in a batch of the initial load, or of the flood
+constexpr uint64_t max_batch_puts = 1000;       // in a batch of the open loop, when it is behind
+constexpr uint64_t flood_batches_per_sync = 10; // on average
+constexpr int background_jobs = 4;
+
+// RocksDB's default sizes are divided by this, so that a run of minutes holds many compactions.
+constexpr uint64_t size_divisor = 8;
+
+// About 1% of false positives, by RocksDB's filter_policy.h.
+constexpr double bloom_bits_per_key = 10;
+
+// The defaults of NewGenericRateLimiter(), which must be repeated to reach its later arguments.
+constexpr int64_t limiter_refill_period_us = 100000;
+constexpr int32_t limiter_fairness = 10;
+
+// Added to each key's number, so that all keys have 13 digits and sort in numeric order.
+constexpr uint64_t key_base = 1000000000000;
+
+// Independent streams of random numbers from the workload's seed.
+constexpr uint64_t get_stream = 0, put_stream = 1, load_stream = 2;
+
+constexpr double ms_per_second = 1e3, us_per_second = 1e6, ns_per_second = 1e9;
+constexpr double mib = 1 << 20;
 
 void check(const rocksdb::Status &status)
 {
@@ -41,23 +65,22 @@ double seconds(Nanoseconds time)
     return std::chrono::duration<double>(time).count();
 }
 
-// An eighth of RocksDB's default sizes, so that a run of minutes holds many compactions.
 rocksdb::Options store_options()
 {
     rocksdb::Options options;
     rocksdb::BlockBasedTableOptions tables;
-    tables.filter_policy.reset(rocksdb::NewBloomFilterPolicy(10));
+    tables.filter_policy.reset(rocksdb::NewBloomFilterPolicy(bloom_bits_per_key));
     tables.no_block_cache = true;
     options.table_factory.reset(NewBlockBasedTableFactory(tables));
     options.create_if_missing = true;
     options.use_direct_reads = options.use_direct_io_for_flush_and_compaction = true;
     options.compression = rocksdb::kNoCompression;
-    options.write_buffer_size /= 8;
-    options.target_file_size_base /= 8;
-    options.max_bytes_for_level_base /= 8;
-    options.soft_pending_compaction_bytes_limit /= 8;
-    options.hard_pending_compaction_bytes_limit /= 8;
-    options.max_background_jobs = 4;
+    options.write_buffer_size /= size_divisor;
+    options.target_file_size_base /= size_divisor;
+    options.max_bytes_for_level_base /= size_divisor;
+    options.soft_pending_compaction_bytes_limit /= size_divisor;
+    options.hard_pending_compaction_bytes_limit /= size_divisor;
+    options.max_background_jobs = background_jobs;
     options.statistics = rocksdb::CreateDBStatistics();
     return options;
 }
@@ -72,8 +95,9 @@ class Store
         options_.env = env;
         if (limiter.rocksdb_share > 0)
             options_.rate_limiter.reset(rocksdb::NewGenericRateLimiter(
-                int64_t(limiter.rocksdb_share * workload.paid_iops * (256 << 10)), 100000, 10,
-                rocksdb::RateLimiter::Mode::kAllIo, limiter.auto_tuned));
+                int64_t(limiter.rocksdb_share * workload.paid_iops * emulated::unit_bytes),
+                limiter_refill_period_us, limiter_fairness, rocksdb::RateLimiter::Mode::kAllIo,
+                limiter.auto_tuned));
         if (!limiter.uri_options.empty())
             check(kvsched::RocksDbPlugin::attach(
                 "kvsched://paid_iops=" + std::to_string(workload.paid_iops) + '&' +
@@ -93,11 +117,11 @@ class Store
     template <typename Draw> void put(uint64_t count, bool sync, Draw draw)
     {
         rocksdb::WriteBatch batch;
-        rocksdb::WriteOptions how;
-        how.sync = sync;
+        rocksdb::WriteOptions write_options;
+        write_options.sync = sync;
         while (count--)
             check(batch.Put(key(draw()), value_));
-        check(db_->Write(how, &batch));
+        check(db_->Write(write_options, &batch));
     }
 
     uint64_t property(const std::string &name)
@@ -108,10 +132,10 @@ class Store
 
     double stall_s() const
     {
-        return double(options_.statistics->getTickerCount(rocksdb::STALL_MICROS)) / 1e6;
+        return double(options_.statistics->getTickerCount(rocksdb::STALL_MICROS)) / us_per_second;
     }
 
-    void settle()
+    void flush_and_wait_for_compactions()
     {
         check(db_->Flush({}));
         while (property(Property::kCompactionPending) || property(Property::kNumRunningCompactions))
@@ -121,7 +145,7 @@ class Store
   private:
     std::string key(uint64_t draw) const
     {
-        return std::to_string(1000000000000 + draw % keys_);
+        return std::to_string(key_base + draw % keys_);
     }
 
     uint64_t keys_;
@@ -130,8 +154,8 @@ class Store
     std::unique_ptr<rocksdb::DB> db_;
 };
 
-// Tables never change, so a copy can link them.
-std::string fresh_copy(const std::string &folder, const std::string &name)
+// Copies the prepared database. Tables never change, so they are hard-linked.
+std::string copy_database(const std::string &folder, const std::string &name)
 {
     namespace fs = std::filesystem;
     fs::path copy = fs::path(folder) / name;
@@ -145,18 +169,18 @@ std::string fresh_copy(const std::string &folder, const std::string &name)
 }
 
 // When a run starts, starts to be measured, and ends.
-struct Span {
+struct RunTimes {
     Clock::time_point start, from, to;
 };
 
-Span span_from_now(const Workload &workload)
+RunTimes times_from_now(const Workload &workload)
 {
     Clock::time_point start = Clock::now(), from = start + Nanoseconds(workload.warm_ns);
     return {start, from, from + Nanoseconds(workload.run_ns)};
 }
 
 // Runs `task(0)` to `task(count - 1)` on threads of their own, and gives the sum of their results.
-template <typename Task> std::future<double> in_threads(size_t count, Task task)
+template <typename Task> std::future<double> sum_over_threads(size_t count, Task task)
 {
     return std::async(std::launch::async, [=] {
         prctl(PR_SET_TIMERSLACK, 1); // or each sleep would end 50 us late; threads inherit it
@@ -178,17 +202,17 @@ struct Get {
     double latency_ms;
 };
 
-// Arrivals at the peak rate, thinned to the wave.
-std::vector<Get> draw_gets(const Workload &workload, const Span &span)
+// A Poisson process whose rate follows a sine wave, drawn by thinning one at the peak rate.
+std::vector<Get> draw_gets(const Workload &workload, const RunTimes &times)
 {
-    sim_random random = sim_random_start(workload.seed, 0);
+    sim_random random = sim_random_start(workload.seed, get_stream);
     double peak = workload.gets * workload.paid_iops * (1 + workload.swing);
     std::vector<Get> gets;
-    for (double ns = 0; (ns += sim_random_exponential(&random, 1e9 / peak)) <
+    for (double ns = 0; (ns += sim_random_exponential(&random, ns_per_second / peak)) <
                         double(workload.warm_ns + workload.run_ns);) {
         double wave = 1 + workload.swing * std::sin(2 * M_PI * ns / double(workload.wave_ns));
         if (sim_random_uniform(&random) * (1 + workload.swing) < wave)
-            gets.push_back({span.start + Nanoseconds(int64_t(ns)), sim_random_bits(&random)});
+            gets.push_back({times.start + Nanoseconds(int64_t(ns)), sim_random_bits(&random)});
     }
     return gets;
 }
@@ -199,49 +223,50 @@ double serve_gets(Store &store, std::vector<Get> &gets, std::atomic<size_t> &nex
     for (size_t i = next++; i < gets.size(); i = next++) {
         std::this_thread::sleep_until(gets[i].due);
         store.get(gets[i].key);
-        gets[i].latency_ms = 1000 * seconds(Clock::now() - gets[i].due);
+        gets[i].latency_ms = ms_per_second * seconds(Clock::now() - gets[i].due);
     }
     return 0;
 }
 
 // Writes all that has come due, and returns how many Puts ended while the run was measured.
-double serve_puts(Store &store, const Workload &workload, const Span &span)
+double serve_puts(Store &store, const Workload &workload, const RunTimes &times)
 {
-    sim_random random = sim_random_start(workload.seed, 1);
+    sim_random random = sim_random_start(workload.seed, put_stream);
     uint64_t done = 0, measured = 0;
-    for (auto now = Clock::now(), synced = now; now < span.to; now = Clock::now()) {
-        auto due = uint64_t(seconds(now - span.start) * workload.puts * workload.paid_iops);
-        uint64_t count = std::min<uint64_t>(due - done, 1000);
+    for (auto now = Clock::now(), synced = now; now < times.to; now = Clock::now()) {
+        auto due = uint64_t(seconds(now - times.start) * workload.puts * workload.paid_iops);
+        uint64_t count = std::min<uint64_t>(due - done, max_batch_puts);
         bool sync = now - synced >= sync_period;
         store.put(count, sync, [&] { return sim_random_bits(&random); });
         synced = sync ? now : synced;
         done += count;
-        measured += now >= span.from && Clock::now() < span.to ? count : 0;
+        measured += now >= times.from && Clock::now() < times.to ? count : 0;
         std::this_thread::sleep_until(now + put_period);
     }
     return double(measured);
 }
 
-void observe(Store &store, emulated::Volume &volume, const Workload &workload, const Span &span,
-             LatencyResult &result)
+void sample_run(Store &store, emulated::Volume &volume, const Workload &workload,
+                const RunTimes &times, LatencyResult &result)
 {
-    std::this_thread::sleep_until(span.from);
+    std::this_thread::sleep_until(times.from);
     emulated::Bucket::Usage before = volume.usage();
     double stalled_before = store.stall_s();
-    int64_t samples = (span.to - span.from) / sample_period / 2 * 2;
+    // An even number, so that the two halves of the run have equally many.
+    int64_t samples = (times.to - times.from) / sample_period / 2 * 2;
     for (int64_t i = 0; i < samples; i++) {
-        Clock::time_point due = span.from + (i + 1) * sample_period;
+        Clock::time_point due = times.from + (i + 1) * sample_period;
         std::this_thread::sleep_until(due);
-        result.pause_ms = std::max(result.pause_ms, 1000 * seconds(Clock::now() - due));
+        result.pause_ms = std::max(result.pause_ms, ms_per_second * seconds(Clock::now() - due));
         result.last_debt_mib =
-            double(store.property(Property::kEstimatePendingCompactionBytes)) / (1 << 20);
+            double(store.property(Property::kEstimatePendingCompactionBytes)) / mib;
         result.debt_mib[2 * i / samples] += 2 * result.last_debt_mib / double(samples);
     }
     emulated::Bucket::Usage after = volume.usage();
     result.last_level0_files = store.property(Property::kNumFilesAtLevelPrefix + "0");
     result.stall_s = store.stall_s() - stalled_before;
     result.use =
-        double(after.tokens - before.tokens) / workload.paid_iops / seconds(span.to - span.from);
+        double(after.tokens - before.tokens) / workload.paid_iops / seconds(times.to - times.from);
     result.throttled = double(after.throttled - before.throttled) / double(after.ios - before.ios);
 }
 
@@ -249,17 +274,18 @@ void observe(Store &store, emulated::Volume &volume, const Workload &workload, c
 
 // The rate at which `threads` complete `request(random)` while the run is measured.
 template <typename Request>
-std::future<double> repeat(size_t threads, uint64_t seed, const Span &span, Request request)
+std::future<double> closed_loop_rate(size_t threads, uint64_t seed, const RunTimes &times,
+                                     Request request)
 {
-    return in_threads(threads, [=](size_t thread) {
+    return sum_over_threads(threads, [=](size_t thread) {
         sim_random random = sim_random_start(seed, thread);
         double count = 0;
-        for (auto now = Clock::now(); now < span.to;) {
+        for (auto now = Clock::now(); now < times.to;) {
             request(random);
             now = Clock::now();
-            count += now >= span.from && now < span.to;
+            count += now >= times.from && now < times.to;
         }
-        return count / seconds(span.to - span.from);
+        return count / seconds(times.to - times.from);
     });
 }
 
@@ -269,12 +295,12 @@ std::future<double> repeat(size_t threads, uint64_t seed, const Span &span, Requ
 void prepare(const Workload &workload, const std::string &folder)
 {
     Store store(workload, folder + "/start", rocksdb::Env::Default(), {});
-    sim_random random = sim_random_start(workload.seed, 2);
+    sim_random random = sim_random_start(workload.seed, load_stream);
     for (uint64_t next = 0; next < workload.keys;)
-        store.put(100, false, [&] { return next++; });
-    for (uint64_t done = 0; done < workload.keys / 2; done += 100)
-        store.put(100, false, [&] { return sim_random_bits(&random); });
-    store.settle();
+        store.put(batch_puts, false, [&] { return next++; });
+    for (uint64_t done = 0; done < workload.keys / 2; done += batch_puts)
+        store.put(batch_puts, false, [&] { return sim_random_bits(&random); });
+    store.flush_and_wait_for_compactions();
 }
 
 LatencyResult measure_latency(const Workload &workload, const std::string &folder,
@@ -282,19 +308,20 @@ LatencyResult measure_latency(const Workload &workload, const std::string &folde
 {
     auto volume = std::make_shared<emulated::Volume>(workload.paid_iops);
     std::unique_ptr<rocksdb::Env> env = rocksdb::NewCompositeEnv(volume);
-    Store store(workload, fresh_copy(folder, "run"), env.get(), limiter);
-    Span span = span_from_now(workload);
-    std::vector<Get> gets = draw_gets(workload, span);
+    Store store(workload, copy_database(folder, "run"), env.get(), limiter);
+    RunTimes times = times_from_now(workload);
+    std::vector<Get> gets = draw_gets(workload, times);
     std::atomic<size_t> next{0};
-    auto readers = in_threads(get_threads, [&](size_t) { return serve_gets(store, gets, next); });
-    auto writer = in_threads(1, [&](size_t) { return serve_puts(store, workload, span); });
+    auto readers =
+        sum_over_threads(get_threads, [&](size_t) { return serve_gets(store, gets, next); });
+    auto writer = sum_over_threads(1, [&](size_t) { return serve_puts(store, workload, times); });
     LatencyResult result = {};
-    observe(store, *volume, workload, span, result);
-    result.puts_a_second = writer.get() / seconds(span.to - span.from);
+    sample_run(store, *volume, workload, times, result);
+    result.puts_per_second = writer.get() / seconds(times.to - times.from);
     readers.get();
     std::vector<double> latencies;
     for (const Get &get : gets)
-        if (get.due >= span.from)
+        if (get.due >= times.from)
             latencies.push_back(get.latency_ms);
     result.get_ms = sim_percentiles_of(latencies.data(), latencies.size());
     return result;
@@ -303,19 +330,20 @@ LatencyResult measure_latency(const Workload &workload, const std::string &folde
 TenantResult measure_tenants(const Workload &workload, const std::string &folder,
                              const Limiter &reader, const Limiter &flood)
 {
-    constexpr uint64_t batch = 100;
     std::unique_ptr<rocksdb::Env> env =
         rocksdb::NewCompositeEnv(std::make_shared<emulated::Volume>(workload.paid_iops));
-    Store quiet(workload, fresh_copy(folder, "run"), env.get(), reader);
-    Store flooded(workload, fresh_copy(folder, "flood"), env.get(), flood);
-    Span span = span_from_now(workload);
-    auto gets = repeat(1, workload.seed, span,
-                       [&](sim_random &random) { quiet.get(sim_random_bits(&random)); });
-    auto flood_gets = repeat(flood_threads, workload.seed, span,
-                             [&](sim_random &random) { flooded.get(sim_random_bits(&random)); });
-    auto flood_batches = repeat(1, workload.seed + 1, span, [&](sim_random &random) {
-        flooded.put(batch, sim_random_below(&random, 10) == 0,
-                    [&] { return sim_random_bits(&random); });
+    Store reader_store(workload, copy_database(folder, "run"), env.get(), reader);
+    Store flood_store(workload, copy_database(folder, "flood"), env.get(), flood);
+    RunTimes times = times_from_now(workload);
+    auto gets = closed_loop_rate(1, workload.seed, times, [&](sim_random &random) {
+        reader_store.get(sim_random_bits(&random));
     });
-    return {gets.get(), flood_gets.get(), batch * flood_batches.get()};
+    auto flood_gets =
+        closed_loop_rate(flood_threads, workload.seed, times,
+                         [&](sim_random &random) { flood_store.get(sim_random_bits(&random)); });
+    auto flood_batches = closed_loop_rate(1, workload.seed + 1, times, [&](sim_random &random) {
+        flood_store.put(batch_puts, sim_random_below(&random, flood_batches_per_sync) == 0,
+                        [&] { return sim_random_bits(&random); });
+    });
+    return {gets.get(), flood_gets.get(), batch_puts * flood_batches.get()};
 }

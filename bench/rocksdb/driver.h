@@ -1,4 +1,4 @@
-// Loads on a real RocksDB, over an emulated volume. A failure of RocksDB's is thrown.
+// Runs workloads on a real RocksDB over an emulated volume. An error from RocksDB is thrown.
 #ifndef BENCH_ROCKSDB_DRIVER_H
 #define BENCH_ROCKSDB_DRIVER_H
 
@@ -13,7 +13,7 @@ extern "C" {
 struct Workload {
     kvsched_options base;
     double paid_iops;
-    double gets, swing, puts; // the rates are shares of the paid IOPS
+    double gets, swing, puts; // the rates are multiples of the paid IOPS, and `swing` of `gets`
     uint64_t wave_ns, warm_ns, run_ns;
     uint64_t keys, seed;
 };
@@ -27,15 +27,15 @@ struct Limiter {
 
 struct LatencyResult {
     sim_percentiles get_ms;
-    double puts_a_second, stall_s;
+    double puts_per_second, stall_s;
     double debt_mib[2], last_debt_mib; // means over the run's halves, and at its end
     uint64_t last_level0_files;
-    double pause_ms;       // the latest that a sleeping thread woke: the machine's own noise
+    double pause_ms;       // the longest oversleep of a thread, which is the machine's noise
     double use, throttled; // shares of the paid IOPS, and of the I/Os
 };
 
 struct TenantResult {
-    double gets_a_second, flood_gets_a_second, flood_puts_a_second;
+    double gets_per_second, flood_gets_per_second, flood_puts_per_second;
 };
 
 // Builds, in `folder`, the database that every run starts from.

@@ -1,7 +1,7 @@
 // A file system that delays I/O as a cloud volume does: a first-come token bucket, one second deep,
-// where an I/O costs a token for each 256 KiB begun. Each then takes 120 us, on top of the real
-// file system's time. It uses nothing of libkvsched, so that it can judge it. Buffered reads count
-// as cached, and buffered writes reach it when they are synced.
+// in which an I/O costs its size in units, rounded up. It shares no code with libkvsched, so it
+// is an independent check of it. Buffered reads count as cached, and buffered writes reach the
+// volume when they are synced.
 #ifndef BENCH_ROCKSDB_EMULATED_VOLUME_H
 #define BENCH_ROCKSDB_EMULATED_VOLUME_H
 
@@ -21,6 +21,14 @@ using rocksdb::IOOptions;
 using rocksdb::IOStatus;
 using rocksdb::Slice;
 
+// The most that Amazon EBS counts as one I/O on an SSD volume.
+constexpr uint64_t unit_bytes = 256 << 10;
+
+// Added to every I/O, on top of the real file system's time. It is an arbitrary stand-in for the
+// latency of a device.
+constexpr std::chrono::microseconds service_time(120);
+
+// Invariant: `tokens_` is at most `rate_`. Below 0 it is the backlog that a new I/O waits behind.
 class Bucket
 {
   public:
@@ -28,21 +36,23 @@ class Bucket
         uint64_t ios, tokens, throttled;
     };
 
-    explicit Bucket(double paid_iops) : rate_(paid_iops), level_(paid_iops)
+    explicit Bucket(double paid_iops) : rate_(paid_iops), tokens_(paid_iops)
     {
     }
 
-    void pass(uint64_t size_bytes)
+    // Blocks for as long as the volume would take over one I/O.
+    void admit(uint64_t size_bytes)
     {
         uint64_t cost = std::max<uint64_t>((size_bytes + unit_bytes - 1) / unit_bytes, 1);
         std::unique_lock lock(mutex_);
         auto now = std::chrono::steady_clock::now();
-        level_ = std::min(level_ + Seconds(now - then_).count() * rate_, rate_) - double(cost);
-        then_ = now;
-        Seconds held(std::max(-level_, 0.0) / rate_);
-        usage_ = {usage_.ios + 1, usage_.tokens + cost, usage_.throttled + (level_ < 0)};
+        tokens_ =
+            std::min(tokens_ + Seconds(now - refilled_at_).count() * rate_, rate_) - double(cost);
+        refilled_at_ = now;
+        Seconds delay(std::max(-tokens_, 0.0) / rate_);
+        usage_ = {usage_.ios + 1, usage_.tokens + cost, usage_.throttled + (tokens_ < 0)};
         lock.unlock();
-        std::this_thread::sleep_for(held + std::chrono::microseconds(120));
+        std::this_thread::sleep_for(delay + service_time);
     }
 
     Usage usage()
@@ -53,11 +63,10 @@ class Bucket
 
   private:
     using Seconds = std::chrono::duration<double>;
-    static constexpr uint64_t unit_bytes = 256 << 10;
 
     std::mutex mutex_;
-    double rate_, level_;
-    std::chrono::steady_clock::time_point then_ = std::chrono::steady_clock::now();
+    double rate_, tokens_;
+    std::chrono::steady_clock::time_point refilled_at_ = std::chrono::steady_clock::now();
     Usage usage_ = {};
 };
 
@@ -73,14 +82,14 @@ class ReadableFile : public rocksdb::FSRandomAccessFileOwnerWrapper
                   char *scratch, IODebugContext *debug) const override
     {
         if (use_direct_io() && offset < size_bytes_)
-            bucket_.pass(std::min(size, size_bytes_ - offset));
+            bucket_.admit(std::min(size, size_bytes_ - offset));
         return target()->Read(offset, size, options, result, scratch, debug);
     }
 
     IOStatus MultiRead(rocksdb::FSReadRequest *requests, size_t count, const IOOptions &options,
                        IODebugContext *debug) override
     {
-        // NOLINTNEXTLINE(bugprone-parent-virtual-call): that one calls Read() for each.
+        // NOLINTNEXTLINE(bugprone-parent-virtual-call): the base class calls Read() for each.
         return FSRandomAccessFile::MultiRead(requests, count, options, debug);
     }
 
@@ -108,7 +117,7 @@ class WritableFile : public rocksdb::FSWritableFileOwnerWrapper
     IOStatus PositionedAppend(const Slice &data, uint64_t offset, const IOOptions &options,
                               IODebugContext *debug) override
     {
-        bucket_.pass(data.size());
+        bucket_.admit(data.size());
         return target()->PositionedAppend(data, offset, options, debug);
     }
 
@@ -117,13 +126,13 @@ class WritableFile : public rocksdb::FSWritableFileOwnerWrapper
     {
         uint64_t written = std::min<uint64_t>(size, dirty_bytes_);
         dirty_bytes_ -= written;
-        bucket_.pass(written);
+        bucket_.admit(written);
         return target()->RangeSync(offset, size, options, debug);
     }
 
     IOStatus Sync(const IOOptions &options, IODebugContext *debug) override
     {
-        bucket_.pass(dirty_bytes_.exchange(0));
+        bucket_.admit(dirty_bytes_.exchange(0));
         return target()->Sync(options, debug);
     }
 

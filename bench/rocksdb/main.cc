@@ -56,9 +56,14 @@ constexpr cli_command usage = {
     "which\n"
     "tunes itself between that and a twentieth of it."};
 
+// The reader's reservation, as a share of the paid IOPS. It is arbitrary, but more than the half
+// that equal weights would give.
 constexpr double reserved_share = 0.7;
 
-Limiter limiter_named(const std::string &name)
+// Arbitrary bounds on the X of fixed=X and auto=X. The error message repeats them.
+constexpr double min_limiter_share = 0.001, max_limiter_share = 100;
+
+Limiter parse_limiter(const std::string &name)
 {
     size_t equals = name.find('=');
     if (equals == std::string::npos)
@@ -68,7 +73,7 @@ Limiter limiter_named(const std::string &name)
         return {name, name};
     char *end = nullptr;
     double share = std::strtod(name.c_str() + equals + 1, &end);
-    if (*end || !(share >= 0.001 && share <= 100))
+    if (*end || !(share >= min_limiter_share && share <= max_limiter_share))
         throw std::invalid_argument(name + ": the share must be from 0.001 to 100");
     return {name, "", share, kind == "auto"};
 }
@@ -85,7 +90,7 @@ bool compare_limiters(const Workload &workload, const std::string &folder,
         cli_table_row(
             &table, "%s\t%.2f\t%.2f\t%.2f\t%.0f\t%.1f\t%.0f\t%.0f\t%.0f\t%d\t%.1f%%\t%.1f%%\t%.0f",
             limiters[i].name.c_str(), run.get_ms.p50, run.get_ms.p99, run.get_ms.p999,
-            run.puts_a_second, run.stall_s, run.debt_mib[0], run.debt_mib[1], run.last_debt_mib,
+            run.puts_per_second, run.stall_s, run.debt_mib[0], run.debt_mib[1], run.last_debt_mib,
             int(run.last_level0_files), 100 * run.use, 100 * run.throttled, run.pause_ms);
     }
     cli_progress_clear();
@@ -106,8 +111,8 @@ bool compare_tenancy(const Workload &workload, const std::string &folder)
     for (const auto &[reader, flood] : cases) {
         TenantResult run = measure_tenants(workload, folder, reader, flood);
         cli_table_row(&table, "%s\t%.1f\t%.1f%%\t%.1f\t%.0f", reader.name.c_str(),
-                      run.gets_a_second, 100 * run.gets_a_second / reserved,
-                      run.flood_gets_a_second, run.flood_puts_a_second);
+                      run.gets_per_second, 100 * run.gets_per_second / reserved,
+                      run.flood_gets_per_second, run.flood_puts_per_second);
     }
     return cli_table_print(&table, stdout);
 }
@@ -121,7 +126,7 @@ bool compare(const Command &command, const Workload &workload, const std::string
     std::vector<Limiter> limiters;
     limiters.reserve(names.size());
     for (const std::string &name : names)
-        limiters.push_back(limiter_named(name));
+        limiters.push_back(parse_limiter(name));
     prepare(workload, folder);
     std::printf("RocksDB on an emulated volume of %g IOPS, measured for %g s.\n\n",
                 workload.paid_iops, double(workload.run_ns) / 1e9);

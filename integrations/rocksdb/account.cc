@@ -1,5 +1,6 @@
 #include "account.h"
 
+#include <cassert>
 #include <cerrno>
 #include <cstddef>
 #include <cstdio>
@@ -18,6 +19,9 @@ using rocksdb::Env;
 using rocksdb::IOOptions;
 using rocksdb::IOStatus;
 using rocksdb::Status;
+
+// A longer timeout counts as none. A year is arbitrary, but too short to overflow the clock.
+constexpr std::chrono::hours max_timeout(24 * 365);
 
 struct Counters {
     kvsched_stats base;
@@ -46,7 +50,7 @@ constexpr kvsched_metric metrics[] = {
     {},
 };
 
-IOStatus send_nothing(uint64_t, uint64_t)
+IOStatus no_io(uint64_t, uint64_t)
 {
     return IOStatus::OK();
 }
@@ -68,23 +72,23 @@ double value_of(const kvsched_stats &stats, const kvsched_metric &metric)
 
 Status Account::open(const std::string &uri, std::shared_ptr<Account> &account)
 {
-    auto fresh = std::make_shared<Account>();
-    const Settings &settings = fresh->settings_;
-    Status status = read_uri(uri, fresh->settings_);
+    auto created = std::make_shared<Account>();
+    const Settings &settings = created->settings_;
+    Status status = read_uri(uri, created->settings_);
     if (status.ok())
-        status = Volume::open(settings, fresh->volume_);
+        status = Volume::open(settings, created->volume_);
     if (status.ok())
-        status = fresh->volume_->add_tenant(settings.terms, fresh->tenant_);
+        status = created->volume_->add_tenant(settings.tenant, created->tenant_);
     if (!status.ok())
         return status;
     if (!settings.stats_path.empty()) {
-        if (!fresh->write_stats_file())
+        if (!created->write_stats_file())
             return invalid("stats: can't write " + settings.stats_path + ": " +
                            std::strerror(errno));
-        fresh->stats_writer_.emplace(std::chrono::nanoseconds(settings.stats_period_ns),
-                                     [self = fresh.get()] { self->write_stats_file(); });
+        created->stats_writer_.emplace(std::chrono::nanoseconds(settings.stats_period_ns),
+                                       [self = created.get()] { self->write_stats_file(); });
     }
-    account = std::move(fresh);
+    account = std::move(created);
     return status;
 }
 
@@ -98,11 +102,12 @@ Account::~Account()
         volume_->remove_tenant(tenant_);
 }
 
-// ---- Paying ----
+// ---- Charging ----
 
 // RocksDB gives no priority to Gets, the log and the manifest. They stay in the foreground even on
 // a compaction's thread, as others wait for the manifest.
-kvsched_io Account::request(kvsched_io_op op, uint64_t size_bytes, const IOOptions &options) const
+kvsched_io Account::make_request(kvsched_io_op op, uint64_t size_bytes,
+                                 const IOOptions &options) const
 {
     kvsched_io io = {};
     io.size_bytes = size_bytes;
@@ -112,12 +117,14 @@ kvsched_io Account::request(kvsched_io_op op, uint64_t size_bytes, const IOOptio
     Env::IOPriority given = options.rate_limiter_priority;
     if (given != Env::IO_TOTAL && current_job) {
         io.job = current_job->kind;
+        assert(io.job == KVSCHED_JOB_FLUSH || io.job == KVSCHED_JOB_COMPACTION);
         io.priority = kvsched_io_priority_of(io.job, current_job->level);
     } else if (given == Env::IO_LOW || given == Env::IO_MID) {
         io.job = KVSCHED_JOB_COMPACTION;
         io.priority = KVSCHED_IO_MEDIUM;
     } else if (given == Env::IO_HIGH && op == KVSCHED_IO_WRITE) {
-        // It stays high: with no listener, nothing would tell that the next memtable is filling.
+        // The flush keeps high priority: without the listener, nothing would promote it when the
+        // next memtable fills.
         io.job = KVSCHED_JOB_FLUSH;
     }
     return io;
@@ -125,8 +132,7 @@ kvsched_io Account::request(kvsched_io_op op, uint64_t size_bytes, const IOOptio
 
 Clock::time_point Account::deadline_of(const IOOptions &options)
 {
-    // A longer one could overflow the clock.
-    bool bounded = options.timeout.count() > 0 && options.timeout < std::chrono::hours(24 * 365);
+    bool bounded = options.timeout.count() > 0 && options.timeout < max_timeout;
     return bounded ? Clock::now() + options.timeout : Clock::time_point::max();
 }
 
@@ -138,26 +144,26 @@ bool Account::acquire(kvsched_io &io, Clock::time_point deadline)
     }
     job_bytes_[io.job] += io.granted_bytes;
     if (io.no_wait)
-        hurried_++;
+        no_wait_ios_++;
     return true;
 }
 
-IOStatus Account::pay(kvsched_io_op op, uint64_t size_bytes, const IOOptions &options)
+IOStatus Account::charge(kvsched_io_op op, uint64_t size_bytes, const IOOptions &options)
 {
-    return send(op, size_bytes, options, send_nothing);
+    return send(op, size_bytes, options, no_io);
 }
 
-void Account::settle(kvsched_io_op op, uint64_t size_bytes, const IOOptions &options)
+void Account::charge_or_overdraw(kvsched_io_op op, uint64_t size_bytes, const IOOptions &options)
 {
-    kvsched_io io = request(op, size_bytes, options);
-    while (!send_request(io, options, send_nothing).ok())
+    kvsched_io io = make_request(op, size_bytes, options);
+    while (!send_request(io, options, no_io).ok())
         io.no_wait = true;
 }
 
 void Account::set_closing(bool closing)
 {
     closing_ = closing;
-    volume_->rouse();
+    volume_->wake_waiters();
 }
 
 void Account::set_debt(const void *source, double debt)
@@ -178,7 +184,7 @@ void Account::count_buffered_miss()
     buffered_misses_++;
 }
 
-void Account::each_stats(const std::function<void(const kvsched_stats &)> &visit) const
+void Account::for_each_stats(const std::function<void(const kvsched_stats &)> &visit) const
 {
     Counters own = {{sizeof own, "rocksdb", metrics},
                     job_bytes_[KVSCHED_JOB_GET],
@@ -187,7 +193,7 @@ void Account::each_stats(const std::function<void(const kvsched_stats &)> &visit
                     job_bytes_[KVSCHED_JOB_COMPACTION],
                     buffered_misses_,
                     timeouts_,
-                    hurried_,
+                    no_wait_ios_,
                     debt_};
     visit(own.base);
     kvsched_stabilizer_counters stabilizer;
@@ -201,7 +207,7 @@ void Account::each_stats(const std::function<void(const kvsched_stats &)> &visit
 std::map<std::string, double> Account::stats() const
 {
     std::map<std::string, double> values;
-    each_stats([&](const kvsched_stats &stats) {
+    for_each_stats([&](const kvsched_stats &stats) {
         for (const kvsched_metric *metric = stats.table; metric->name; metric++)
             values[std::string(stats.object) + '.' + metric->name] = value_of(stats, *metric);
     });
@@ -211,7 +217,7 @@ std::map<std::string, double> Account::stats() const
 std::string Account::stats_json() const
 {
     std::string text = "{\"version\": 1";
-    each_stats([&](const kvsched_stats &stats) {
+    for_each_stats([&](const kvsched_stats &stats) {
         text.append(",\n\"").append(stats.object).append("\": ");
         kvsched_stats_write_json(&stats, append_to, &text, nullptr);
         text.erase(text.find_last_not_of('\n') + 1);
@@ -222,24 +228,24 @@ std::string Account::stats_json() const
 std::string Account::stats_prometheus() const
 {
     std::string text;
-    each_stats([&](const kvsched_stats &stats) {
+    for_each_stats([&](const kvsched_stats &stats) {
         kvsched_stats_write_prometheus(&stats, append_to, &text, nullptr);
     });
     return text;
 }
 
-// By a rename, so that a reader never finds half a file.
+// Writes a temporary file and renames it, so that a reader never sees a partial file.
 bool Account::write_stats_file() const
 {
-    const std::string &path = settings_.stats_path, draft = path + ".tmp";
+    const std::string &path = settings_.stats_path, temporary = path + ".tmp";
     bool prometheus = path.substr(std::min(path.rfind('.'), path.size())) == ".prom";
-    std::ofstream file(draft);
+    std::ofstream file(temporary);
     file << (prometheus ? stats_prometheus() : stats_json());
     file.close();
-    if (file && !std::rename(draft.c_str(), path.c_str()))
+    if (file && !std::rename(temporary.c_str(), path.c_str()))
         return true;
     int cause = errno;
-    std::remove(draft.c_str());
+    std::remove(temporary.c_str());
     errno = cause;
     return false;
 }

@@ -1,4 +1,4 @@
-// What one database pays its volume, and its statistics.
+// Charges one database's I/O to its volume, and keeps the database's statistics.
 #ifndef KVSCHED_ROCKSDB_ACCOUNT_H
 #define KVSCHED_ROCKSDB_ACCOUNT_H
 
@@ -6,43 +6,52 @@
 
 #include <optional>
 
-#include "ticker.h"
+#include "periodic_task.h"
 #include "volume.h"
 
 namespace kvsched
 {
 
-// The background job of the calling thread, where a listener has named it.
+// The background job of the calling thread, if the listener has recorded one.
 struct Job {
     kvsched_io_job kind;
-    uint32_t level;
+    uint32_t level; // the one that a compaction reads from
 };
 extern thread_local std::optional<Job> current_job;
 
+// Any thread may call an account. Invariants:
+// - The settings, the volume and the tenant never change once open() has returned.
+// - Each granted piece is released exactly once, whether or not its I/O succeeds.
+// - No request's job is a prefetch, so every job is an index of `job_bytes_`.
 class Account
 {
   public:
     static rocksdb::Status open(const std::string &uri, std::shared_ptr<Account> &account);
     ~Account();
 
-    // Pays for an I/O a piece at a time, and calls `send(offset, size)` as each is granted.
+    // Charges an I/O piece by piece, and calls `send_piece(offset, size)` as each is granted.
     template <typename Send>
     rocksdb::IOStatus send(kvsched_io_op op, uint64_t size_bytes, const rocksdb::IOOptions &options,
                            Send send_piece)
     {
-        kvsched_io io = request(op, size_bytes, options);
+        kvsched_io io = make_request(op, size_bytes, options);
         return send_request(io, options, send_piece);
     }
 
-    // Pays for all of an I/O that can't be sent in pieces.
-    rocksdb::IOStatus pay(kvsched_io_op op, uint64_t size_bytes, const rocksdb::IOOptions &options);
+    // Waits until all of an I/O is charged, for one that can't be sent in pieces.
+    rocksdb::IOStatus charge(kvsched_io_op op, uint64_t size_bytes,
+                             const rocksdb::IOOptions &options);
 
-    // The same for one that must not fail: past its deadline it is charged as debt.
-    void settle(kvsched_io_op op, uint64_t size_bytes, const rocksdb::IOOptions &options);
+    // Like charge(), for an I/O that must not fail. At its deadline it overdraws the volume.
+    void charge_or_overdraw(kvsched_io_op op, uint64_t size_bytes,
+                            const rocksdb::IOOptions &options);
 
-    // While a database closes, its I/O goes at once and is charged as debt.
+    // While a database closes, its I/O doesn't wait, and overdraws the volume if it must.
     void set_closing(bool closing);
+
+    // `debt` is the compaction debt, which is 1 at a write stall. `source` says who measured it.
     void set_debt(const void *source, double debt);
+
     void count_request(kvsched_io_job job, uint64_t size_bytes);
     void count_buffered_miss();
 
@@ -61,8 +70,8 @@ class Account
     }
 
   private:
-    kvsched_io request(kvsched_io_op op, uint64_t size_bytes,
-                       const rocksdb::IOOptions &options) const;
+    kvsched_io make_request(kvsched_io_op op, uint64_t size_bytes,
+                            const rocksdb::IOOptions &options) const;
     bool acquire(kvsched_io &io, Clock::time_point deadline);
 
     template <typename Send>
@@ -82,17 +91,17 @@ class Account
     }
 
     static Clock::time_point deadline_of(const rocksdb::IOOptions &options);
-    void each_stats(const std::function<void(const kvsched_stats &)> &visit) const;
+    void for_each_stats(const std::function<void(const kvsched_stats &)> &visit) const;
     bool write_stats_file() const;
 
     Settings settings_ = {};
     std::shared_ptr<Volume> volume_;
     uint64_t tenant_ = 0;
     std::atomic<bool> closing_{false};
-    std::atomic<double> debt_{0};
+    std::atomic<double> debt_{0}; // the latest from any source, for the statistics
     std::atomic<uint64_t> job_bytes_[KVSCHED_JOB_COMPACTION + 1] = {};
-    std::atomic<uint64_t> buffered_misses_{0}, timeouts_{0}, hurried_{0};
-    std::optional<Ticker> stats_writer_;
+    std::atomic<uint64_t> buffered_misses_{0}, timeouts_{0}, no_wait_ios_{0};
+    std::optional<PeriodicTask> stats_writer_;
 };
 
 } // namespace kvsched

@@ -13,28 +13,31 @@ namespace
 
 using namespace rocksdb;
 
-class ClosingWatch : public Logger
+// What RocksDB 7.8.3 logs, at INFO_LEVEL, from Close() and CancelAllBackgroundWork().
+constexpr char shutdown_message[] = "Shutdown: canceling all background work";
+
+class ShutdownDetector : public Logger
 {
   public:
-    ClosingWatch(std::shared_ptr<Logger> target, std::shared_ptr<Account> account)
+    ShutdownDetector(std::shared_ptr<Logger> target, std::shared_ptr<Account> account)
         : target_(std::move(target)), account_(std::move(account))
     {
     }
 
     void Logv(const char *format, va_list arguments) override
     {
-        notice(format);
+        check_for_shutdown(format);
         target_->Logv(format, arguments);
     }
 
     void Logv(const InfoLogLevel level, const char *format, va_list arguments) override
     {
-        notice(format);
+        check_for_shutdown(format);
         if (level >= target_->GetInfoLogLevel())
             target_->Logv(level, format, arguments);
     }
 
-    // Low enough to be shown the line, whatever is written.
+    // RocksDB drops lines below this level, so it must be at most that of the shutdown message.
     InfoLogLevel GetInfoLogLevel() const override
     {
         return std::min(target_->GetInfoLogLevel(), INFO_LEVEL);
@@ -66,9 +69,9 @@ class ClosingWatch : public Logger
     }
 
   private:
-    void notice(const char *format)
+    void check_for_shutdown(const char *format)
     {
-        if (std::strstr(format, "Shutdown: canceling all background work"))
+        if (std::strstr(format, shutdown_message))
             account_->set_closing(true);
     }
 
@@ -99,7 +102,8 @@ class ChargedFileSystem : public FileSystemWrapper
         return account_;
     }
 
-    // A database's column families come as it opens, and go once its background jobs have ended.
+    // RocksDB registers paths when it opens a column family, and unregisters them after its
+    // background jobs have ended. Either call means that no shutdown is waiting for I/O.
     Status RegisterDbPaths(const std::vector<std::string> &paths) override
     {
         account_->set_closing(false);
@@ -162,7 +166,7 @@ class ChargedFileSystem : public FileSystemWrapper
     {
         IOStatus status = target()->NewLogger(name, options, log, debug);
         if (status.ok())
-            *log = watch_for_closing(*log, account_);
+            *log = detect_shutdown(*log, account_);
         return status;
     }
 
@@ -202,11 +206,12 @@ class ChargedEnv : public EnvWrapper
     {
         Status status = target()->NewLogger(name, log);
         if (status.ok())
-            *log = watch_for_closing(*log, account_);
+            *log = detect_shutdown(*log, account_);
         return status;
     }
 
-    // Only a closing database takes back its flushes. This covers a rolling log that drops INFO.
+    // Only a closing database unschedules its flushes. This detects the shutdown when a rolling log
+    // drops the message.
     int UnSchedule(void *tag, Priority pool) override
     {
         if (pool == Priority::HIGH)
@@ -237,10 +242,10 @@ std::shared_ptr<Env> new_env(Env *base, const std::shared_ptr<Account> &account)
     return std::make_shared<ChargedEnv>(base, account);
 }
 
-std::shared_ptr<Logger> watch_for_closing(std::shared_ptr<Logger> log,
-                                          std::shared_ptr<Account> account)
+std::shared_ptr<Logger> detect_shutdown(std::shared_ptr<Logger> log,
+                                        std::shared_ptr<Account> account)
 {
-    return std::make_shared<ClosingWatch>(std::move(log), std::move(account));
+    return std::make_shared<ShutdownDetector>(std::move(log), std::move(account));
 }
 
 } // namespace kvsched

@@ -15,9 +15,10 @@ new_file_system(const std::shared_ptr<rocksdb::FileSystem> &base, std::shared_pt
 // An Env that is `base` in all but its file system.
 std::shared_ptr<rocksdb::Env> new_env(rocksdb::Env *base, const std::shared_ptr<Account> &account);
 
-// A closing database waits for its background jobs, and tells no listener. It does tell its log.
-std::shared_ptr<rocksdb::Logger> watch_for_closing(std::shared_ptr<rocksdb::Logger> log,
-                                                   std::shared_ptr<Account> account);
+// Wraps a log to detect that its database is closing. RocksDB then waits for the background jobs
+// without calling any listener, so a line in the log is the only sign.
+std::shared_ptr<rocksdb::Logger> detect_shutdown(std::shared_ptr<rocksdb::Logger> log,
+                                                 std::shared_ptr<Account> account);
 
 } // namespace kvsched
 

@@ -1,5 +1,6 @@
 #include "files.h"
 
+#include <cassert>
 #include <cstring>
 
 #include "page_cache.h"
@@ -11,45 +12,55 @@ namespace
 
 using namespace rocksdb;
 
+// How much of a buffered table is written back at a time. This is an arbitrary size, small enough
+// that a table reaches the volume in many steps.
+constexpr uint64_t table_chunk_bytes = 1 << 20;
+
+// As the end of a range, it covers all that was appended.
+constexpr uint64_t end_of_file = UINT64_MAX;
+
 // ---- Reading ----
 
-// What the two kinds of readable file have in common.
-class Reader
+// Charges the reads of a random-access or a sequential file. A read is charged in only one way:
+// in advance, or afterwards by its measured page cache misses, or not at all.
+class ReadCharger
 {
   public:
-    Reader(std::shared_ptr<Account> account, bool direct)
+    ReadCharger(std::shared_ptr<Account> account, bool direct)
         : account_(std::move(account)), direct_(direct),
           measured_(!direct && account_->settings().buffered_reads == "measured"),
           in_advance_(direct || account_->settings().buffered_reads == "all")
     {
+        assert(!(measured_ && in_advance_));
     }
 
-    // Pays for requests that go whole and together: each one before, or the misses after.
+    // Charges a batch that can't be split: each request beforehand, or the misses afterwards.
     template <typename Read>
-    IOStatus batch(const FSReadRequest *requests, size_t count, const IOOptions &options,
-                   Read read) const
+    IOStatus charge_batch(const FSReadRequest *requests, size_t count, const IOOptions &options,
+                          Read read) const
     {
         uint64_t size_bytes = 0;
         for (size_t i = 0; i < count; i++) {
             size_bytes += requests[i].len;
-            if (IOStatus status = pay_in_advance(requests[i].len, options); !status.ok())
+            if (IOStatus status = charge_in_advance(requests[i].len, options); !status.ok())
                 return status;
         }
-        return measure(size_bytes, count, options, read);
+        return charge_misses(size_bytes, count, options, read);
     }
 
     template <typename Read>
-    IOStatus whole(uint64_t size_bytes, const IOOptions &options, Read read) const
+    IOStatus charge_read(uint64_t size_bytes, const IOOptions &options, Read read) const
     {
         if (measured_)
-            return measure(size_bytes, 1, options, read);
-        if (IOStatus status = pay_in_advance(size_bytes, options); !status.ok())
+            return charge_misses(size_bytes, 1, options, read);
+        if (IOStatus status = charge_in_advance(size_bytes, options); !status.ok())
             return status;
         return read();
     }
 
     template <typename Read>
-    IOStatus measure(uint64_t size_bytes, size_t count, const IOOptions &options, Read read) const
+    IOStatus charge_misses(uint64_t size_bytes, size_t count, const IOOptions &options,
+                           Read read) const
     {
         if (!measured_ || !count)
             return read();
@@ -57,7 +68,7 @@ class Reader
         IOStatus status = read();
         for (auto misses = meter.after_reads(count, size_bytes); misses.count--;) {
             account_->count_buffered_miss();
-            account_->settle(KVSCHED_IO_READ, misses.each_bytes, options);
+            account_->charge_or_overdraw(KVSCHED_IO_READ, misses.each_bytes, options);
         }
         return status;
     }
@@ -73,13 +84,13 @@ class Reader
     }
 
   private:
-    IOStatus pay_in_advance(uint64_t size_bytes, const IOOptions &options) const
+    IOStatus charge_in_advance(uint64_t size_bytes, const IOOptions &options) const
     {
         if (!in_advance_)
             return IOStatus::OK();
         if (direct_)
             PageCacheMeter::of_this_thread().discount(size_bytes);
-        return account_->pay(KVSCHED_IO_READ, size_bytes, options);
+        return account_->charge(KVSCHED_IO_READ, size_bytes, options);
     }
 
     std::shared_ptr<Account> account_;
@@ -92,16 +103,16 @@ class ChargedRandomAccessFile : public FSRandomAccessFileOwnerWrapper
     ChargedRandomAccessFile(std::unique_ptr<FSRandomAccessFile> file,
                             std::shared_ptr<Account> account, uint64_t size_bytes)
         : FSRandomAccessFileOwnerWrapper(std::move(file)),
-          reader_(std::move(account), target()->use_direct_io()), size_bytes_(size_bytes)
+          charger_(std::move(account), target()->use_direct_io()), size_bytes_(size_bytes)
     {
     }
 
     IOStatus Read(uint64_t offset, size_t size, const IOOptions &options, Slice *result,
                   char *scratch, IODebugContext *debug) const override
     {
-        if (reader_.direct())
+        if (charger_.direct())
             return read_in_pieces(offset, size, options, result, scratch, debug);
-        return reader_.whole(size, options, [&] {
+        return charger_.charge_read(size, options, [&] {
             return target()->Read(offset, size, options, result, scratch, debug);
         });
     }
@@ -109,15 +120,15 @@ class ChargedRandomAccessFile : public FSRandomAccessFileOwnerWrapper
     IOStatus MultiRead(FSReadRequest *requests, size_t count, const IOOptions &options,
                        IODebugContext *debug) override
     {
-        auto batch = [&] { return target()->MultiRead(requests, count, options, debug); };
-        return reader_.batch(requests, count, options, batch);
+        auto read = [&] { return target()->MultiRead(requests, count, options, debug); };
+        return charger_.charge_batch(requests, count, options, read);
     }
 
     IOStatus ReadAsync(FSReadRequest &request, const IOOptions &options,
                        std::function<void(const FSReadRequest &, void *)> done, void *argument,
                        void **handle, IOHandleDeleter *deleter, IODebugContext *debug) override
     {
-        return reader_.whole(within_file(request.offset, request.len), options, [&] {
+        return charger_.charge_read(within_file(request.offset, request.len), options, [&] {
             return target()->ReadAsync(request, options, done, argument, handle, deleter, debug);
         });
     }
@@ -125,8 +136,8 @@ class ChargedRandomAccessFile : public FSRandomAccessFileOwnerWrapper
     IOStatus Prefetch(uint64_t offset, size_t size, const IOOptions &options,
                       IODebugContext *debug) override
     {
-        return reader_.measure(size, 1, options,
-                               [&] { return target()->Prefetch(offset, size, options, debug); });
+        return charger_.charge_misses(
+            size, 1, options, [&] { return target()->Prefetch(offset, size, options, debug); });
     }
 
   private:
@@ -153,14 +164,14 @@ class ChargedRandomAccessFile : public FSRandomAccessFileOwnerWrapper
             filled += status.ok() ? piece.size() : 0;
             return status;
         };
-        IOStatus status = reader_.account().send(KVSCHED_IO_READ, charged, options, read_piece);
+        IOStatus status = charger_.account().send(KVSCHED_IO_READ, charged, options, read_piece);
         meter.discount(filled);
         *result = Slice(scratch, status.ok() ? filled : 0);
         return status;
     }
 
-    Reader reader_;
-    uint64_t size_bytes_;
+    ReadCharger charger_;
+    uint64_t size_bytes_; // of the file; 0 if it is unknown, or reads are buffered
 };
 
 class ChargedSequentialFile : public FSSequentialFileOwnerWrapper
@@ -168,33 +179,36 @@ class ChargedSequentialFile : public FSSequentialFileOwnerWrapper
   public:
     ChargedSequentialFile(std::unique_ptr<FSSequentialFile> file, std::shared_ptr<Account> account)
         : FSSequentialFileOwnerWrapper(std::move(file)),
-          reader_(std::move(account), target()->use_direct_io())
+          charger_(std::move(account), target()->use_direct_io())
     {
     }
 
     IOStatus Read(size_t size, const IOOptions &options, Slice *result, char *scratch,
                   IODebugContext *debug) override
     {
-        return reader_.whole(size, options,
-                             [&] { return target()->Read(size, options, result, scratch, debug); });
+        return charger_.charge_read(
+            size, options, [&] { return target()->Read(size, options, result, scratch, debug); });
     }
 
     IOStatus PositionedRead(uint64_t offset, size_t size, const IOOptions &options, Slice *result,
                             char *scratch, IODebugContext *debug) override
     {
-        return reader_.whole(size, options, [&] {
+        return charger_.charge_read(size, options, [&] {
             return target()->PositionedRead(offset, size, options, result, scratch, debug);
         });
     }
 
   private:
-    Reader reader_;
+    ReadCharger charger_;
 };
 
 // ---- Writing ----
 
 // A buffered append is no I/O until it is synced. A table would then reach the volume in one burst,
-// so its pages are paid for and sent on as they come.
+// so it is charged and written back a chunk at a time as it grows.
+//
+// Invariant: `charged_bytes_` <= `buffered_bytes_`, and neither ever falls. Both count from the
+// opening of the file, and stay 0 with direct I/O.
 class ChargedWritableFile : public FSWritableFileOwnerWrapper
 {
   public:
@@ -203,7 +217,7 @@ class ChargedWritableFile : public FSWritableFileOwnerWrapper
     {
     }
 
-    // With no listener, the only word of a stall is the priority that tables get during one.
+    // Without the listener, the only sign of a write stall is that tables get IO_USER during one.
     void SetIOPriority(Env::IOPriority priority) override
     {
         FSWritableFile::SetIOPriority(priority);
@@ -248,61 +262,60 @@ class ChargedWritableFile : public FSWritableFileOwnerWrapper
     IOStatus RangeSync(uint64_t offset, uint64_t size, const IOOptions &options,
                        IODebugContext *debug) override
     {
-        if (uint64_t due = take_unpaid(offset + size); due > 0)
-            pay(due, options);
+        if (uint64_t due = take_uncharged(offset + size); due > 0)
+            charge(due, options);
         return target()->RangeSync(offset, size, options, debug);
     }
 
     IOStatus Sync(const IOOptions &options, IODebugContext *debug) override
     {
-        pay(take_unpaid(UINT64_MAX), options);
+        charge(take_uncharged(end_of_file), options);
         return target()->Sync(options, debug);
     }
 
     IOStatus Fsync(const IOOptions &options, IODebugContext *debug) override
     {
-        pay(take_unpaid(UINT64_MAX), options);
+        charge(take_uncharged(end_of_file), options);
         return target()->Fsync(options, debug);
     }
 
   private:
-    static constexpr uint64_t table_chunk_bytes = 1 << 20;
-
     // A sync may come without its file's priority.
-    void pay(uint64_t size_bytes, IOOptions options)
+    void charge(uint64_t size_bytes, IOOptions options)
     {
         if (options.rate_limiter_priority == Env::IO_TOTAL)
             options.rate_limiter_priority = GetIOPriority();
-        account_->settle(KVSCHED_IO_WRITE, size_bytes, options);
+        account_->charge_or_overdraw(KVSCHED_IO_WRITE, size_bytes, options);
     }
 
-    // Marks the buffered bytes before `end` as paid, and says how many were not. The log may be
-    // synced by one thread while another appends.
-    uint64_t take_unpaid(uint64_t end)
+    // Marks the buffered bytes before `end` as charged, and returns how many were not yet. It is
+    // atomic because one thread may sync the log while another appends.
+    uint64_t take_uncharged(uint64_t end)
     {
         end = std::min<uint64_t>(end, buffered_bytes_);
-        uint64_t paid = paid_bytes_;
-        while (paid < end && !paid_bytes_.compare_exchange_weak(paid, end))
+        uint64_t charged = charged_bytes_;
+        assert(charged <= buffered_bytes_);
+        while (charged < end && !charged_bytes_.compare_exchange_weak(charged, end))
             continue;
-        return paid < end ? end - paid : 0;
+        return charged < end ? end - charged : 0;
     }
 
     template <typename Write>
     IOStatus append(const Slice &data, const IOOptions &options, IODebugContext *debug, Write write)
     {
         if (use_direct_io()) {
-            pay(data.size(), options);
+            charge(data.size(), options);
             return write();
         }
         IOStatus status = write();
-        uint64_t paid = paid_bytes_, unpaid = (buffered_bytes_ += data.size()) - paid;
-        if (!status.ok() || GetIOPriority() == Env::IO_TOTAL || unpaid < table_chunk_bytes)
+        uint64_t charged = charged_bytes_, uncharged = (buffered_bytes_ += data.size()) - charged;
+        if (!status.ok() || GetIOPriority() == Env::IO_TOTAL || uncharged < table_chunk_bytes)
             return status;
-        return RangeSync(paid, unpaid - unpaid % table_chunk_bytes, options, debug);
+        return RangeSync(charged, uncharged - uncharged % table_chunk_bytes, options, debug);
     }
 
     std::shared_ptr<Account> account_;
-    std::atomic<uint64_t> buffered_bytes_{0}, paid_bytes_{0};
+    std::atomic<uint64_t> buffered_bytes_{0}, charged_bytes_{0};
 };
 
 class ChargedDirectory : public FSDirectoryWrapper
@@ -315,14 +328,14 @@ class ChargedDirectory : public FSDirectoryWrapper
 
     IOStatus Fsync(const IOOptions &options, IODebugContext *debug) override
     {
-        account_->settle(KVSCHED_IO_WRITE, 0, options);
+        account_->charge_or_overdraw(KVSCHED_IO_WRITE, 0, options);
         return FSDirectoryWrapper::Fsync(options, debug);
     }
 
     IOStatus FsyncWithDirOptions(const IOOptions &options, IODebugContext *debug,
                                  const DirFsyncOptions &reason) override
     {
-        account_->settle(KVSCHED_IO_WRITE, 0, options);
+        account_->charge_or_overdraw(KVSCHED_IO_WRITE, 0, options);
         return FSDirectoryWrapper::FsyncWithDirOptions(options, debug, reason);
     }
 

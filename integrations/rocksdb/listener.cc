@@ -13,35 +13,50 @@ namespace
 
 using namespace rocksdb;
 
-// Reads a database's debt on a thread of its own. No event comes while a flush waits and the next
-// memtable fills, and the waiting thread can't ask, as it may hold the database's lock.
-class DebtWatch
+// How often the debt is sampled. This is arbitrary, but much less than the second that the
+// volume's bucket lasts.
+constexpr std::chrono::milliseconds debt_period(50);
+
+// How long the limits from the OPTIONS file are cached. This is arbitrary: they seldom change, and
+// the file is slow to parse.
+constexpr std::chrono::minutes limits_lifetime(1);
+
+// RocksDB's rule for `max_write_buffer_number`: above this, it slows writes one memtable early.
+constexpr int early_slowdown_memtables = 3;
+
+// Samples a database's compaction debt on a thread of its own. Events would not be enough: none
+// comes while a flush waits and the next memtable fills. Nor can the waiting thread query the
+// database, as it may hold the database's lock.
+//
+// Invariants: the sampler never outlives the database, and a monitor that is destroyed leaves a
+// debt of 0 behind.
+class DebtMonitor
 {
   public:
-    DebtWatch(DB *db, std::shared_ptr<Account> account, const std::string &family)
+    DebtMonitor(DB *db, std::shared_ptr<Account> account, const std::string &family)
         : db_(db), default_family_(db->DefaultColumnFamily()), account_(std::move(account)),
-          flushing_(family), other_families_changed_(family != kDefaultColumnFamilyName)
+          flushing_family_(family), other_families_changed_(family != kDefaultColumnFamilyName)
     {
-        ticker_.emplace(std::chrono::milliseconds(50),
-                        [this] { account_->set_debt(this, debt()); });
+        sampler_.emplace(debt_period, [this] { account_->set_debt(this, debt()); });
     }
 
-    ~DebtWatch()
+    ~DebtMonitor()
     {
-        ticker_.reset();
+        sampler_.reset();
         account_->set_debt(this, 0);
     }
 
-    // Of all the handles, only this one lasts until the database closes.
-    bool ends_with(const ColumnFamilyHandle *handle) const
+    // Only the default family's handle lasts until the database closes, so its deletion is the
+    // signal to stop sampling.
+    bool is_default_family(const ColumnFamilyHandle *handle) const
     {
         return handle == default_family_;
     }
 
-    void notice(const std::string &family, bool flushing)
+    void on_event(const std::string &family, bool flushing)
     {
         std::lock_guard lock(mutex_);
-        flushing_ = flushing ? family : flushing_;
+        flushing_family_ = flushing ? family : flushing_family_;
         other_families_changed_ |= family != kDefaultColumnFamilyName;
     }
 
@@ -75,20 +90,22 @@ class DebtWatch
         return sum_of(DB::Properties::kEstimatePendingCompactionBytes) / double(limit);
     }
 
-    // How much of the room for writes behind a flush is used. With over three memtables, RocksDB
-    // slows writes one early.
+    // While a flush is pending, writes go to the remaining memtables. This is how full those are.
     double memtable_debt(const ColumnFamilyOptions &options) const
     {
-        int limit = options.max_write_buffer_number - (options.max_write_buffer_number > 3);
-        double sealed = sum_of(DB::Properties::kNumImmutableMemTable);
+        int limit = options.max_write_buffer_number -
+                    (options.max_write_buffer_number > early_slowdown_memtables);
+        double immutable = sum_of(DB::Properties::kNumImmutableMemTable);
         double filling =
             sum_of(DB::Properties::kCurSizeActiveMemTable) / double(options.write_buffer_size);
         int merged = options.min_write_buffer_number_to_merge;
-        return sealed < merged ? 0 : (sealed - merged + filling) / std::max(limit - merged, 1);
+        return immutable < merged ? 0
+                                  : (immutable - merged + filling) / std::max(limit - merged, 1);
     }
 
-    // Without a family's handle, its limits can be had only from the OPTIONS file, and its files
-    // only from a list of all. Both are slow, so they wait for an event of such a family.
+    // The monitor has no handles for families other than the default. It must read their limits
+    // from the OPTIONS file, and their level-0 files from the metadata of all families. Both are
+    // slow, so this runs only after an event for such a family, or when a debt may be stale.
     void read_other_families()
     {
         std::vector<ColumnFamilyMetaData> families;
@@ -105,14 +122,14 @@ class DebtWatch
 
     void read_limits()
     {
-        ConfigOptions how;
-        how.env = db_->GetEnv();
-        how.ignore_unknown_options = true;
-        how.invoke_prepare_options = false;
+        ConfigOptions config;
+        config.env = db_->GetEnv();
+        config.ignore_unknown_options = true;
+        config.invoke_prepare_options = false;
         DBOptions unused;
         limits_.clear();
-        LoadLatestOptions(how, db_->GetName(), &unused, &limits_).PermitUncheckedError();
-        limits_expire_ = Clock::now() + std::chrono::minutes(1);
+        LoadLatestOptions(config, db_->GetName(), &unused, &limits_).PermitUncheckedError();
+        limits_expire_ = Clock::now() + limits_lifetime;
     }
 
     const ColumnFamilyOptions &limits_of(const std::string &name) const
@@ -126,7 +143,7 @@ class DebtWatch
     double debt()
     {
         std::unique_lock lock(mutex_);
-        std::string flushing = flushing_, level0_files = "0";
+        std::string flushing = flushing_family_, level0_files = "0";
         bool changed = std::exchange(other_families_changed_, false);
         lock.unlock();
         default_limits_ = ColumnFamilyOptions(db_->GetOptions());
@@ -143,15 +160,15 @@ class DebtWatch
     const ColumnFamilyHandle *default_family_;
     std::shared_ptr<Account> account_;
 
-    std::mutex mutex_; // guards the next two; the rest is the ticker's
-    std::string flushing_;
+    std::mutex mutex_;            // guards the next two; only the sampler's thread changes the rest
+    std::string flushing_family_; // of the latest flush to begin
     bool other_families_changed_;
 
     ColumnFamilyOptions default_limits_;
     std::vector<ColumnFamilyDescriptor> limits_;
     Clock::time_point limits_expire_;
     double other_level0_debt_ = 0;
-    std::optional<Ticker> ticker_;
+    std::optional<PeriodicTask> sampler_;
 };
 
 class Listener : public EventListener
@@ -166,8 +183,9 @@ class Listener : public EventListener
         return "kvsched";
     }
 
-    // ---- Jobs. Unlike a flush's own events, these come in pairs on the thread that does the I/O.
+    // ---- Jobs ----
 
+    // Unlike a flush's own events, these two come in pairs on the thread that does the I/O.
     void OnTableFileCreationStarted(const TableFileCreationBriefInfo &table) override
     {
         if (table.reason == TableFileCreationReason::kFlush)
@@ -197,48 +215,49 @@ class Listener : public EventListener
         current_job.reset();
     }
 
-    // ---- Debt
+    // ---- Debt ----
 
     void OnFlushBegin(DB *db, const FlushJobInfo &job) override
     {
-        notice(db, job.cf_name, true);
+        on_event(db, job.cf_name, true);
     }
 
     void OnFlushCompleted(DB *db, const FlushJobInfo &job) override
     {
-        notice(db, job.cf_name, false);
+        on_event(db, job.cf_name, false);
     }
 
     void OnCompactionBegin(DB *db, const CompactionJobInfo &job) override
     {
-        notice(db, job.cf_name, false);
+        on_event(db, job.cf_name, false);
     }
 
     void OnCompactionCompleted(DB *db, const CompactionJobInfo &job) override
     {
-        notice(db, job.cf_name, false);
+        on_event(db, job.cf_name, false);
     }
 
     void OnColumnFamilyHandleDeletionStarted(ColumnFamilyHandle *handle) override
     {
         std::lock_guard lock(mutex_);
-        for (auto watch = watches_.begin(); watch != watches_.end();)
-            watch = watch->second.ends_with(handle) ? watches_.erase(watch) : std::next(watch);
+        for (auto monitor = monitors_.begin(); monitor != monitors_.end();)
+            monitor = monitor->second.is_default_family(handle) ? monitors_.erase(monitor)
+                                                                : std::next(monitor);
     }
 
   private:
-    void notice(DB *db, const std::string &family, bool flushing)
+    void on_event(DB *db, const std::string &family, bool flushing)
     {
         std::shared_ptr<Account> account = account_of(*db->GetFileSystem());
         std::lock_guard lock(mutex_);
         if (account)
-            watches_.try_emplace(db, db, account, family).first->second.notice(family, flushing);
+            monitors_.try_emplace(db, db, account, family).first->second.on_event(family, flushing);
     }
 
-    std::shared_ptr<Env> env_;
-    std::mutex mutex_;
-    std::map<uint32_t, int> base_levels_;
-    std::map<DB *, DebtWatch> watches_;
+    std::shared_ptr<Env> env_;            // only kept alive
+    std::mutex mutex_;                    // guards both maps
+    std::map<uint32_t, int> base_levels_; // the first level below 0, by column family id
+    std::map<DB *, DebtMonitor> monitors_;
 };
 
 } // namespace

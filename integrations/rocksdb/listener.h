@@ -1,4 +1,4 @@
-// Names each background thread's job, and reports how near writes are to a stall.
+// Records each background thread's job, and reports how near writes are to a stall.
 #ifndef KVSCHED_ROCKSDB_LISTENER_H
 #define KVSCHED_ROCKSDB_LISTENER_H
 

@@ -1,4 +1,4 @@
-// The two ways in: a program attaches the plug-in, or RocksDB finds it by name.
+// The entry points: a program attaches the plug-in, or RocksDB loads it by name.
 #include <rocksdb/utilities/object_registry.h>
 
 #include "file_system.h"
@@ -12,23 +12,23 @@ namespace
 
 using namespace rocksdb;
 
-FileSystem *load_file_system(const std::string &uri, std::unique_ptr<FileSystem> *made,
+FileSystem *load_file_system(const std::string &uri, std::unique_ptr<FileSystem> *result,
                              std::string *message)
 {
     std::shared_ptr<Account> account;
     Status status = Account::open(uri, account);
     if (status.ok())
-        *made = new_file_system(FileSystem::Default(), account);
+        *result = new_file_system(FileSystem::Default(), account);
     else
         *message = status.getState();
-    return made->get();
+    return result->get();
 }
 
-EventListener *load_listener(const std::string &, std::unique_ptr<EventListener> *made,
+EventListener *load_listener(const std::string &, std::unique_ptr<EventListener> *result,
                              std::string *)
 {
-    *made = new_listener(nullptr);
-    return made->get();
+    *result = new_listener(nullptr);
+    return result->get();
 }
 
 __attribute__((constructor)) void register_names()
@@ -53,7 +53,7 @@ Status RocksDbPlugin::attach(const std::string &uri, DBOptions *options, RocksDb
     options->listeners.emplace_back(new_listener(env));
     options->env = env.get();
     if (options->info_log)
-        options->info_log = watch_for_closing(options->info_log, account);
+        options->info_log = detect_shutdown(options->info_log, account);
     if (plugin)
         plugin->account_ = account;
     return Status::OK();

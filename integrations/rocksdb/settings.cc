@@ -11,7 +11,7 @@ namespace
 
 using rocksdb::Status;
 
-struct OwnOptions {
+struct PluginOptions {
     kvsched_options base;
     const char *share, *buffered_reads, *stats;
     uint64_t stats_period_ns;
@@ -23,15 +23,18 @@ const char *buffered_reads_name(size_t index)
     return names[index];
 }
 
-constexpr kvsched_option own_table[] = {
-    {"share", KVSCHED_OPTION_TEXT, offsetof(OwnOptions, share), "",
+// Arbitrary bounds on `stats_period`: 10 ms and one day.
+constexpr double min_stats_period_ns = 1e7, max_stats_period_ns = 8.64e13;
+
+constexpr kvsched_option plugin_table[] = {
+    {"share", KVSCHED_OPTION_TEXT, offsetof(PluginOptions, share), "",
      "Databases that give the same name share one contract, as tenants"},
-    {"buffered_reads", KVSCHED_OPTION_CHOICE, offsetof(OwnOptions, buffered_reads), "measured",
+    {"buffered_reads", KVSCHED_OPTION_CHOICE, offsetof(PluginOptions, buffered_reads), "measured",
      "Which reads through the page cache to charge", 0, 0, buffered_reads_name},
-    {"stats", KVSCHED_OPTION_TEXT, offsetof(OwnOptions, stats), "",
+    {"stats", KVSCHED_OPTION_TEXT, offsetof(PluginOptions, stats), "",
      "A file to keep the statistics in"},
-    {"stats_period", KVSCHED_OPTION_DURATION, offsetof(OwnOptions, stats_period_ns), "1s",
-     "How often to rewrite it", 1e7, 8.64e13},
+    {"stats_period", KVSCHED_OPTION_DURATION, offsetof(PluginOptions, stats_period_ns), "1s",
+     "How often to rewrite it", min_stats_period_ns, max_stats_period_ns},
     {},
 };
 
@@ -42,7 +45,7 @@ std::string trimmed(const std::string &text)
 }
 
 // A first word on its own is a preset, as in kvsched://gp3?paid_iops=6000.
-Status split(const std::string &text, Pairs &pairs)
+Status parse_pairs(const std::string &text, OptionMap &pairs)
 {
     for (size_t at = 0, end = 0; at < text.size(); at = end + 1) {
         end = std::min(text.find_first_of("?&,;", at), text.size());
@@ -63,8 +66,8 @@ Status split(const std::string &text, Pairs &pairs)
 }
 
 // Sets an option in the first of `tables` that has it, and points `owner` there.
-Status set(const std::vector<kvsched_options *> &tables, const Pairs::value_type &pair,
-           kvsched_options *&owner)
+Status set_option(const std::vector<kvsched_options *> &tables, const OptionMap::value_type &pair,
+                  kvsched_options *&owner)
 {
     std::string known;
     for (kvsched_options *options : tables) {
@@ -80,19 +83,20 @@ Status set(const std::vector<kvsched_options *> &tables, const Pairs::value_type
     return invalid("unknown option \"" + pair.first + "\" (there are " + known + ")");
 }
 
-Status apply(const Pairs &pairs, Settings &settings, OwnOptions &own)
+Status apply(const OptionMap &pairs, Settings &settings, PluginOptions &plugin)
 {
     kvsched_options *contract = &settings.contract.base, *scheduler = &settings.scheduler.base;
-    kvsched_options *terms = &settings.terms.base, *owner = nullptr;
+    kvsched_options *tenant = &settings.tenant.base, *owner = nullptr;
     auto share = pairs.find("share");
     for (const auto &pair : pairs) {
-        if (Status status = set({contract, &own.base, terms, scheduler}, pair, owner); !status.ok())
+        if (Status status = set_option({contract, &plugin.base, tenant, scheduler}, pair, owner);
+            !status.ok())
             return status;
-        if ((owner == terms || owner == scheduler) &&
+        if ((owner == tenant || owner == scheduler) &&
             (share == pairs.end() || share->second.empty()))
             return invalid(pair.first + " is for tenants, so it needs share=NAME");
         if (owner == contract || owner == scheduler)
-            settings.volume_pairs.insert(pair);
+            settings.volume_options.insert(pair);
     }
     return Status::OK();
 }
@@ -109,29 +113,29 @@ Status read_uri(const std::string &uri, Settings &settings)
     const std::string scheme = "kvsched://", text = trimmed(uri);
     if (text.compare(0, scheme.size(), scheme) != 0)
         return invalid('"' + text + "\" does not start with " + scheme);
-    Pairs pairs;
-    OwnOptions own;
-    kvsched_options_init(&own.base, sizeof own, own_table);
+    OptionMap pairs;
+    PluginOptions plugin;
+    kvsched_options_init(&plugin.base, sizeof plugin, plugin_table);
     kvsched_stabilizer_options_init(&settings.contract, sizeof settings.contract);
     kvsched_tenants_options_init(&settings.scheduler, sizeof settings.scheduler);
-    kvsched_tenant_options_init(&settings.terms, sizeof settings.terms);
-    Status status = split(text.substr(scheme.size()), pairs);
+    kvsched_tenant_options_init(&settings.tenant, sizeof settings.tenant);
+    Status status = parse_pairs(text.substr(scheme.size()), pairs);
     if (status.ok())
-        status = apply(pairs, settings, own);
-    settings.share = own.share;
-    settings.buffered_reads = own.buffered_reads;
-    settings.stats_path = own.stats;
-    settings.stats_period_ns = own.stats_period_ns;
+        status = apply(pairs, settings, plugin);
+    settings.share = plugin.share;
+    settings.buffered_reads = plugin.buffered_reads;
+    settings.stats_path = plugin.stats;
+    settings.stats_period_ns = plugin.stats_period_ns;
     return status;
 }
 
-Status amend_contract(const std::string &text, kvsched_stabilizer_options &contract)
+Status update_contract(const std::string &text, kvsched_stabilizer_options &contract)
 {
-    Pairs pairs;
+    OptionMap pairs;
     kvsched_options *owner = nullptr;
-    Status status = split(text, pairs);
+    Status status = parse_pairs(text, pairs);
     for (auto pair = pairs.begin(); status.ok() && pair != pairs.end(); ++pair)
-        status = set({&contract.base}, *pair, owner);
+        status = set_option({&contract.base}, *pair, owner);
     return status;
 }
 

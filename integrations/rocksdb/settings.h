@@ -11,17 +11,18 @@
 namespace kvsched
 {
 
-using Pairs = std::map<std::string, std::string>;
+// The text of each option's value, by its name.
+using OptionMap = std::map<std::string, std::string>;
 
 struct Settings {
-    // The volume's
+    // Of the volume.
     kvsched_stabilizer_options contract;
     kvsched_tenants_options scheduler;
-    Pairs volume_pairs; // those two as they were given
-    std::string share;
+    OptionMap volume_options; // the text of those two, to compare when a share is opened again
+    std::string share;        // empty unless the volume is shared
 
-    // The database's
-    kvsched_tenant_options terms;
+    // Of the database.
+    kvsched_tenant_options tenant;
     std::string buffered_reads, stats_path;
     uint64_t stats_period_ns;
 };
@@ -29,8 +30,9 @@ struct Settings {
 rocksdb::Status read_uri(const std::string &uri, Settings &settings);
 
 // Applies NAME=VALUE pairs to a contract. Other options are refused.
-rocksdb::Status amend_contract(const std::string &text, kvsched_stabilizer_options &contract);
+rocksdb::Status update_contract(const std::string &text, kvsched_stabilizer_options &contract);
 
+// An InvalidArgument status whose message names the plug-in.
 rocksdb::Status invalid(const std::string &message);
 
 } // namespace kvsched

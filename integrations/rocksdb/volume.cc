@@ -1,6 +1,7 @@
 #include "volume.h"
 
 #include <algorithm>
+#include <cassert>
 
 namespace kvsched
 {
@@ -14,50 +15,51 @@ uint64_t now_ns()
     return uint64_t(std::chrono::nanoseconds(Clock::now().time_since_epoch()).count());
 }
 
-struct Shares {
+// The process's shared volumes, by their `share` names.
+struct SharedVolumes {
     std::mutex mutex;
     std::map<std::string, std::weak_ptr<Volume>> volumes;
 };
 
 } // namespace
 
-// ---- Life and settings ----
+// ---- Lifetime and settings ----
 
 Status Volume::create(const Settings &settings, std::shared_ptr<Volume> &volume)
 {
     kvsched_error error;
-    auto fresh = std::make_shared<Volume>();
-    if (kvsched_stabilizer_create(&settings.contract, &fresh->stabilizer_, &error))
+    auto created = std::make_shared<Volume>();
+    if (kvsched_stabilizer_create(&settings.contract, &created->stabilizer_, &error))
         return invalid(error.message);
     kvsched_tenants_options scheduler = settings.scheduler;
-    scheduler.stabilizer = fresh->stabilizer_;
-    if (!settings.share.empty() && kvsched_tenants_create(&scheduler, &fresh->tenants_, &error))
+    scheduler.stabilizer = created->stabilizer_;
+    if (!settings.share.empty() && kvsched_tenants_create(&scheduler, &created->tenants_, &error))
         return invalid(error.message);
-    fresh->contract_ = settings.contract;
-    fresh->founding_pairs_ = settings.volume_pairs;
-    fresh->timer_ = std::thread(&Volume::keep_time, fresh.get());
-    volume = std::move(fresh);
+    created->contract_ = settings.contract;
+    created->initial_options_ = settings.volume_options;
+    created->timer_ = std::thread(&Volume::run_timer, created.get());
+    volume = std::move(created);
     return Status::OK();
 }
 
 Status Volume::open(const Settings &settings, std::shared_ptr<Volume> &volume)
 {
-    static Shares shares;
+    static SharedVolumes shared;
     if (settings.share.empty())
         return create(settings, volume);
-    std::lock_guard lock(shares.mutex);
-    std::weak_ptr<Volume> &known = shares.volumes[settings.share];
+    std::lock_guard lock(shared.mutex);
+    std::weak_ptr<Volume> &known = shared.volumes[settings.share];
     if (!(volume = known.lock())) {
         Status status = create(settings, volume);
         known = volume;
         return status;
     }
-    const Pairs &founding = volume->founding_pairs_;
-    for (const auto &[name, value] : settings.volume_pairs) {
-        auto first = founding.find(name);
-        if (first == founding.end() || first->second != value)
+    const OptionMap &initial = volume->initial_options_;
+    for (const auto &[name, value] : settings.volume_options) {
+        auto first = initial.find(name);
+        if (first == initial.end() || first->second != value)
             return invalid(name + ": share " + settings.share + " is already open with " +
-                           (first == founding.end() ? "the default" : first->second));
+                           (first == initial.end() ? "the default" : first->second));
     }
     return Status::OK();
 }
@@ -65,6 +67,7 @@ Status Volume::open(const Settings &settings, std::shared_ptr<Volume> &volume)
 Volume::~Volume()
 {
     std::unique_lock lock(mutex_);
+    assert(waiters_.empty());
     stopped_ = true;
     lock.unlock();
     rescheduled_.notify_one();
@@ -78,21 +81,21 @@ Status Volume::change_contract(const std::string &text)
 {
     kvsched_error error;
     std::lock_guard lock(mutex_);
-    kvsched_stabilizer_options amended = contract_;
-    if (Status status = amend_contract(text, amended); !status.ok())
+    kvsched_stabilizer_options updated = contract_;
+    if (Status status = update_contract(text, updated); !status.ok())
         return status;
-    if (kvsched_stabilizer_configure(stabilizer_, &amended, now_ns(), &error))
+    if (kvsched_stabilizer_configure(stabilizer_, &updated, now_ns(), &error))
         return invalid(error.message);
-    contract_ = amended;
+    contract_ = updated;
     dispatch();
     return Status::OK();
 }
 
-Status Volume::add_tenant(const kvsched_tenant_options &terms, uint64_t &tenant)
+Status Volume::add_tenant(const kvsched_tenant_options &options, uint64_t &tenant)
 {
     kvsched_error error;
     tenant = ++last_tenant_;
-    if (tenants_ && kvsched_tenants_set(tenants_, tenant, &terms, now_ns(), nullptr, &error))
+    if (tenants_ && kvsched_tenants_set(tenants_, tenant, &options, now_ns(), nullptr, &error))
         return invalid(error.message);
     return Status::OK();
 }
@@ -124,40 +127,44 @@ kvsched_status Volume::submit(kvsched_io &io)
                     : kvsched_stabilizer_submit(stabilizer_, &io, now_ns());
 }
 
-// Needs the lock.
+// Wakes the waiters that are granted, and moves the timer to the next deadline. Needs the lock.
 void Volume::dispatch()
 {
     uint64_t now = now_ns(), next = KVSCHED_NEVER;
     while (kvsched_io *io = tenants_ ? kvsched_tenants_poll(tenants_, now, &next)
                                      : kvsched_stabilizer_poll(stabilizer_, now, &next)) {
         auto *waiter = static_cast<Waiter *>(io->context);
+        assert(waiter && !waiter->granted);
         waiter->granted = true;
         waiter->woken.notify_one();
     }
-    if (next < next_ns_)
+    if (next < next_poll_ns_)
         rescheduled_.notify_one();
-    next_ns_ = next;
+    next_poll_ns_ = next;
 }
 
-void Volume::keep_time()
+void Volume::run_timer()
 {
     for (std::unique_lock lock(mutex_); !stopped_; dispatch()) {
-        if (next_ns_ == KVSCHED_NEVER)
+        if (next_poll_ns_ == KVSCHED_NEVER)
             rescheduled_.wait(lock);
         else
-            rescheduled_.wait_until(lock, Clock::time_point(std::chrono::nanoseconds(next_ns_)));
+            rescheduled_.wait_until(lock,
+                                    Clock::time_point(std::chrono::nanoseconds(next_poll_ns_)));
     }
 }
 
-// Polls run under the lock, so a request that isn't granted by the end can still be cancelled.
-bool Volume::await(kvsched_io &io, Clock::time_point deadline, const std::atomic<bool> &hurried)
+// Waits for a queued request, which another thread's poll may have granted already. If it is not
+// granted by the end of the wait, it is cancelled.
+bool Volume::await(kvsched_io &io, Clock::time_point deadline, const std::atomic<bool> &closing)
 {
     auto *waiter = static_cast<Waiter *>(io.context);
     std::unique_lock lock(mutex_);
     waiters_.insert(waiter);
     waiting_++;
+    assert(waiting_ == waiters_.size());
     dispatch();
-    waiter->woken.wait_until(lock, deadline, [&] { return waiter->granted || hurried; });
+    waiter->woken.wait_until(lock, deadline, [&] { return waiter->granted || closing; });
     waiting_--;
     waiters_.erase(waiter);
     if (!waiter->granted) {
@@ -168,14 +175,14 @@ bool Volume::await(kvsched_io &io, Clock::time_point deadline, const std::atomic
     return waiter->granted;
 }
 
-bool Volume::acquire(kvsched_io &io, Clock::time_point deadline, const std::atomic<bool> &hurried)
+bool Volume::acquire(kvsched_io &io, Clock::time_point deadline, const std::atomic<bool> &closing)
 {
     Waiter waiter;
     io.context = &waiter;
     bool granted = false;
     do {
-        io.no_wait = io.no_wait || hurried;
-        granted = submit(io) != KVSCHED_AGAIN || await(io, deadline, hurried);
+        io.no_wait = io.no_wait || closing;
+        granted = submit(io) != KVSCHED_AGAIN || await(io, deadline, closing);
     } while (!granted && Clock::now() < deadline);
     io.context = nullptr;
     return granted;
@@ -192,7 +199,7 @@ void Volume::release(kvsched_io &io)
     }
 }
 
-void Volume::rouse()
+void Volume::wake_waiters()
 {
     std::lock_guard lock(mutex_);
     for (Waiter *waiter : waiters_)

@@ -1,4 +1,4 @@
-// One contract, and the threads that wait for its tokens. This gives the library a clock.
+// A volume's scheduler, and the threads that wait for its tokens. It supplies the library's clock.
 #ifndef KVSCHED_ROCKSDB_VOLUME_H
 #define KVSCHED_ROCKSDB_VOLUME_H
 
@@ -17,6 +17,13 @@ namespace kvsched
 
 using Clock = std::chrono::steady_clock;
 
+// Invariants:
+// - `stabilizer_` is never null once the volume is open. If `tenants_` is set, all I/O is submitted
+//   there, and otherwise to the stabilizer.
+// - The `context` of every queued request is a Waiter on the stack of a thread inside acquire().
+// - Every poll and cancel runs under `mutex_`, so a waiter that is not `granted` is still queued.
+// - While `mutex_` is free, `waiting_` is the size of `waiters_`.
+// - The timer thread wakes by `next_poll_ns_`.
 class Volume
 {
   public:
@@ -27,18 +34,20 @@ class Volume
     rocksdb::Status change_contract(const std::string &text);
 
     // These do nothing on a volume that isn't shared.
-    rocksdb::Status add_tenant(const kvsched_tenant_options &terms, uint64_t &tenant);
+    rocksdb::Status add_tenant(const kvsched_tenant_options &options, uint64_t &tenant);
     void remove_tenant(uint64_t tenant);
 
-    // Blocks until the request's next piece is granted, and is false if the deadline comes first.
-    // While `hurried` is set it doesn't wait: the request is charged as debt.
-    bool acquire(kvsched_io &io, Clock::time_point deadline, const std::atomic<bool> &hurried);
+    // Blocks until the request's next piece is granted, or returns false at the deadline.
+    // While `closing` is set it doesn't wait, and later I/O repays the tokens.
+    bool acquire(kvsched_io &io, Clock::time_point deadline, const std::atomic<bool> &closing);
+
+    // Ends a granted piece.
     void release(kvsched_io &io);
 
-    // Has the waiters look at their `hurried` again.
-    void rouse();
+    // Wakes the waiters so that they check their `closing` flags again.
+    void wake_waiters();
 
-    // The stabilizer is given the greatest debt of any source.
+    // Sets one source's compaction debt. The stabilizer is given the greatest of all sources.
     void set_debt(const void *source, double debt);
 
     kvsched_stabilizer *stabilizer() const
@@ -60,23 +69,23 @@ class Volume
 
     static rocksdb::Status create(const Settings &settings, std::shared_ptr<Volume> &volume);
     kvsched_status submit(kvsched_io &io);
-    bool await(kvsched_io &io, Clock::time_point deadline, const std::atomic<bool> &hurried);
+    bool await(kvsched_io &io, Clock::time_point deadline, const std::atomic<bool> &closing);
     void dispatch();
-    void keep_time();
+    void run_timer();
 
     kvsched_stabilizer *stabilizer_ = nullptr;
     kvsched_tenants *tenants_ = nullptr;
-    Pairs founding_pairs_;
+    OptionMap initial_options_; // from the URI that created the volume
     std::atomic<uint64_t> last_tenant_{0};
-    std::atomic<size_t> waiting_{0};
+    std::atomic<size_t> waiting_{0}; // lets release() skip the lock when nobody waits
 
     std::mutex mutex_; // guards the rest, and every poll
     kvsched_stabilizer_options contract_ = {};
-    std::map<const void *, double> debts_;
+    std::map<const void *, double> debts_; // by source; each is above 0
     std::unordered_set<Waiter *> waiters_;
-    uint64_t next_ns_ = KVSCHED_NEVER;
+    uint64_t next_poll_ns_ = KVSCHED_NEVER;
     bool stopped_ = false;
-    std::condition_variable rescheduled_;
+    std::condition_variable rescheduled_; // wakes the timer thread
     std::thread timer_;
 };
 

@@ -1,5 +1,5 @@
-// On real RocksDB. Waits here are bounds that a slow machine can't break: a limiter takes at least
-// so long, or something ends long before the contract alone would have let it.
+// On real RocksDB. A slow machine can't break the bounds on time here: each is either a lower
+// bound, or far below the time that the contract alone would take.
 #include <rocksdb/convenience.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -11,7 +11,7 @@
 
 // ---- Options ----
 
-static const char *const mistakes[][2] = {
+static const char *const bad_uris[][2] = {
     {"kvsched://paid_iop=500", "unknown option \"paid_iop\" (there are volume,"},
     {"kvsched://paid_iops=lots", "paid_iops: \"lots\""},
     {"kvsched://paid_iops=1,000", "\"000\" is not NAME=VALUE"},
@@ -24,11 +24,11 @@ static const char *const mistakes[][2] = {
     {"gp3", "does not start with kvsched://"},
 };
 
-TEST_EACH(a_wrong_option_is_named_and_changes_nothing, COUNT(mistakes))
+TEST_EACH(a_wrong_option_is_named_and_changes_nothing, COUNT(bad_uris))
 {
     rocksdb::Options options;
-    std::string said = RocksDbPlugin::attach(mistakes[_i][0], &options).ToString();
-    ASSERT_CONTAINS(said.c_str(), mistakes[_i][1]);
+    std::string message = RocksDbPlugin::attach(bad_uris[_i][0], &options).ToString();
+    ASSERT_CONTAINS(message.c_str(), bad_uris[_i][1]);
     ASSERT(options.env == rocksdb::Env::Default() && options.listeners.empty());
 }
 
@@ -55,8 +55,8 @@ TEST_EACH(gets_are_charged_and_held_to_the_rate, 2)
     store.put(0, 300);
     ok(store.db->Flush({}));
     double seconds = 0;
-    auto read = [&] { seconds = seconds_for([&] { store.get(0, 300); }); };
-    ck_assert_double_eq(store.rise_of("stabilizer.high_tokens", read), 300);
+    auto read = [&] { seconds = time_seconds([&] { store.get(0, 300); }); };
+    ck_assert_double_eq(store.increase_of("stabilizer.high_tokens", read), 300);
     ck_assert_double_ge(seconds, 0.5);
 }
 
@@ -73,7 +73,7 @@ TEST(a_batch_is_charged_by_the_read_and_a_deadline_ends_the_wait)
         store.db->MultiGet(store.uncached, store.db->DefaultColumnFamily(), keys.size(),
                            keys.data(), values.data(), statuses.data());
     };
-    ck_assert_double_eq(store.rise_of("stabilizer.high_tokens", read), 4);
+    ck_assert_double_eq(store.increase_of("stabilizer.high_tokens", read), 4);
     ASSERT(values[3] == value_of(700));
 
     ok(store.plugin.change_contract("paid_iops=1"));
@@ -87,9 +87,9 @@ TEST(the_log_is_charged_when_it_is_synced)
 {
     Store store;
     store.open("paid_iops=1000");
-    ck_assert_double_eq(store.rise_of("stabilizer.high_tokens", [&] { store.put(0, 250); }), 0);
-    double bytes = store.rise_of("rocksdb.log_bytes", [&] { ok(store.db->SyncWAL()); });
-    ck_assert_double_eq_tol(bytes, 250 * 4000, 10000);
+    ck_assert_double_eq(store.increase_of("stabilizer.high_tokens", [&] { store.put(0, 250); }), 0);
+    double bytes = store.increase_of("rocksdb.log_bytes", [&] { ok(store.db->SyncWAL()); });
+    ck_assert_double_eq_tol(bytes, 250 * value_bytes, 10000);
 }
 
 TEST_EACH(buffered_reads_are_charged_as_they_reach_the_device, 3)
@@ -105,9 +105,9 @@ TEST_EACH(buffered_reads_are_charged_as_they_reach_the_device, 3)
             store.get(key, 1);
     };
     read();
-    ck_assert_double_eq_tol(store.rise_of("stabilizer.high_tokens", read), cached[_i], 3);
+    ck_assert_double_eq_tol(store.increase_of("stabilizer.high_tokens", read), cached[_i], 3);
     ASSERT(!test_run("for f in $SCRATCH/db/*.sst; do dd if=$f iflag=nocache count=0; done").status);
-    ck_assert_double_eq_tol(store.rise_of("stabilizer.high_tokens", read), evicted[_i], 40);
+    ck_assert_double_eq_tol(store.increase_of("stabilizer.high_tokens", read), evicted[_i], 40);
 }
 
 TEST_EACH(jobs_get_their_priorities_and_their_data_survives_going_in_pieces, 2)
@@ -122,13 +122,13 @@ TEST_EACH(jobs_get_their_priorities_and_their_data_survives_going_in_pieces, 2)
         ok(store.db->CompactFiles({}, {file}, level));
     };
     store.put(0, 800);
-    ck_assert_double_gt(store.rise_of("stabilizer.medium_bytes", [&] { ok(store.db->Flush({})); }),
-                        3 * mib);
+    ck_assert_double_gt(
+        store.increase_of("stabilizer.medium_bytes", [&] { ok(store.db->Flush({})); }), 3 * mib);
     for (int level = 1; level <= 3; level++)
-        ck_assert_double_gt(store.rise_of("stabilizer.medium_bytes", [&] { compact_to(level); }),
-                            100000);
+        ck_assert_double_gt(
+            store.increase_of("stabilizer.medium_bytes", [&] { compact_to(level); }), 100000);
     ck_assert_double_eq(store.stat("stabilizer.low_bytes"), 0);
-    ck_assert_double_gt(store.rise_of("stabilizer.low_bytes", [&] { compact_to(4); }), 100000);
+    ck_assert_double_gt(store.increase_of("stabilizer.low_bytes", [&] { compact_to(4); }), 100000);
     store.get(0, 800);
 }
 
@@ -175,7 +175,7 @@ TEST(a_flush_that_is_held_back_is_promoted_as_the_next_memtable_fills)
     store.open("paid_iops=1000");
     store.put(0, 10000);
     ok(store.plugin.change_contract("paid_iops=2"));
-    ok(store.db->Flush(in_the_background()));
+    ok(store.db->Flush(background_flush()));
     eventually([&] { return store.stat("stabilizer.waiting") > 0; });
     ck_assert_double_eq(store.stat("stabilizer.floor"), 0.05);
     store.put(0, 12000);
@@ -227,8 +227,9 @@ TEST(a_reservation_holds_beside_a_flood)
                 i < 4 ? quiet.get(0, 1) : i < 6 ? flooded.put(0, 1, synced) : flooded.get(0, 1);
         });
     eventually([&] { return flooded.stat("tenant.vops") > 120; });
-    double all = 0, own = quiet.rise_of("tenant.vops", [&] {
-        all = quiet.rise_of("stabilizer.high_tokens", [] { std::this_thread::sleep_for(1500ms); });
+    double all = 0, own = quiet.increase_of("tenant.vops", [&] {
+        all = quiet.increase_of("stabilizer.high_tokens",
+                                [] { std::this_thread::sleep_for(1500ms); });
     });
     stop = true;
     for (std::thread &thread : threads)
@@ -236,7 +237,7 @@ TEST(a_reservation_holds_beside_a_flood)
     ck_assert_double_ge(own / all, 0.95 * 0.7);
 }
 
-// ---- Ending ----
+// ---- Closing and crashing ----
 
 // The flush alone is 80 s of the contract.
 TEST_EACH(closing_does_not_wait_for_tokens, 5)
@@ -257,10 +258,10 @@ TEST_EACH(closing_does_not_wait_for_tokens, 5)
     rocksdb::WriteOptions unlogged;
     unlogged.disableWAL = _i != 1; // then closing has to finish the flush
     store.put(0, 2600, unlogged);
-    ok(store.db->Flush(in_the_background()));
+    ok(store.db->Flush(background_flush()));
     store.put(2600, 1, unlogged);
     std::this_thread::sleep_for(100ms);
-    ck_assert_double_lt(seconds_for([&] { ok(store.db->Close()); }), 20);
+    ck_assert_double_lt(time_seconds([&] { ok(store.db->Close()); }), 20);
     store.db.reset();
 
     Store again;
@@ -274,10 +275,10 @@ TEST(the_limit_holds_again_after_a_reopen)
     store.open("paid_iops=1000");
     store.db.reset();
     store.open("");
-    ck_assert_double_eq(store.rise_of("rocksdb.hurried", [&] { ok(store.db->SyncWAL()); }), 0);
+    ck_assert_double_eq(store.increase_of("rocksdb.hurried", [&] { ok(store.db->SyncWAL()); }), 0);
 }
 
-// Tells of each synced write, once both kinds of background job have run and tokens are short.
+// Reports each synced write on a pipe, once a compaction has run and tokens are short.
 [[noreturn]] static void write_until_killed(Store &store, int acknowledgements)
 {
     rocksdb::WriteOptions synced;

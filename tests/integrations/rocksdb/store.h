@@ -17,6 +17,13 @@ using kvsched::RocksDbPlugin;
 
 constexpr int mib = 1 << 20;
 
+// Just under RocksDB's default block size of 4 KiB, so that each key fills about one block.
+constexpr int value_bytes = 4000;
+
+// eventually() gives up after an arbitrary 20 s of sleep.
+constexpr auto poll_period = 2ms;
+constexpr int max_polls = 10000;
+
 inline void ok(const rocksdb::Status &status)
 {
     if (!status.ok())
@@ -32,12 +39,12 @@ inline std::string scratch(const std::string &name)
 inline void eventually(const std::function<bool()> &holds)
 {
     for (int tries = 0; !holds(); tries++) {
-        ASSERT(tries < 10000);
-        std::this_thread::sleep_for(2ms);
+        ASSERT(tries < max_polls);
+        std::this_thread::sleep_for(poll_period);
     }
 }
 
-inline double seconds_for(const std::function<void()> &work)
+inline double time_seconds(const std::function<void()> &work)
 {
     auto start = std::chrono::steady_clock::now();
     work();
@@ -46,7 +53,7 @@ inline double seconds_for(const std::function<void()> &work)
 
 inline std::string value_of(int key)
 {
-    return std::string(4000, char('a' + key % 26));
+    return std::string(value_bytes, char('a' + key % 26));
 }
 
 struct Store {
@@ -67,11 +74,10 @@ struct Store {
         db.reset(opened);
     }
 
-    // Each key fills about a block.
-    void put(int first, int count, const rocksdb::WriteOptions &how = {}) const
+    void put(int first, int count, const rocksdb::WriteOptions &write_options = {}) const
     {
         for (int key = first; key < first + count; key++)
-            ok(db->Put(how, std::to_string(key), value_of(key)));
+            ok(db->Put(write_options, std::to_string(key), value_of(key)));
     }
 
     void get(int first, int count) const
@@ -88,7 +94,7 @@ struct Store {
         return plugin.stats().at(name);
     }
 
-    double rise_of(const std::string &name, const std::function<void()> &work) const
+    double increase_of(const std::string &name, const std::function<void()> &work) const
     {
         double before = stat(name);
         work();
@@ -102,7 +108,7 @@ struct Store {
     std::unique_ptr<rocksdb::DB> db;
 };
 
-inline rocksdb::FlushOptions in_the_background()
+inline rocksdb::FlushOptions background_flush()
 {
     rocksdb::FlushOptions options;
     options.wait = false;

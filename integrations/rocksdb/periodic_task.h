@@ -1,6 +1,6 @@
-// A thread that repeats a task until it is destroyed.
-#ifndef KVSCHED_ROCKSDB_TICKER_H
-#define KVSCHED_ROCKSDB_TICKER_H
+// A thread that runs a task at once, and then again after each period until it is destroyed.
+#ifndef KVSCHED_ROCKSDB_PERIODIC_TASK_H
+#define KVSCHED_ROCKSDB_PERIODIC_TASK_H
 
 #include <chrono>
 #include <condition_variable>
@@ -11,19 +11,19 @@
 namespace kvsched
 {
 
-class Ticker
+class PeriodicTask
 {
   public:
-    Ticker(std::chrono::nanoseconds period, std::function<void()> task)
+    PeriodicTask(std::chrono::nanoseconds period, std::function<void()> task)
         : thread_([this, period, task = std::move(task)] {
               do
                   task();
-              while (rest(period));
+              while (sleep_for(period));
           })
     {
     }
 
-    ~Ticker()
+    ~PeriodicTask()
     {
         std::unique_lock lock(mutex_);
         stopped_ = true;
@@ -33,7 +33,8 @@ class Ticker
     }
 
   private:
-    bool rest(std::chrono::nanoseconds period)
+    // Returns false once the task is to stop.
+    bool sleep_for(std::chrono::nanoseconds period)
     {
         std::unique_lock lock(mutex_);
         return !woken_.wait_for(lock, period, [this] { return stopped_; });
@@ -42,7 +43,7 @@ class Ticker
     std::mutex mutex_;
     std::condition_variable woken_;
     bool stopped_ = false;
-    std::thread thread_;
+    std::thread thread_; // last, because it starts to use the other members at once
 };
 
 } // namespace kvsched
