@@ -1,92 +1,126 @@
-/* A beat: brings the view up to date, and decides unless there is cause to hold still. */
+#include "balance/manager/beat.h"
+
 #include <inttypes.h>
 #include <math.h>
 
 #include "balance/cluster/load.h"
-#include "balance/manager/manager.h"
+#include "balance/manager/activity.h"
+#include "balance/manager/decide.h"
+#include "balance/manager/merge.h"
+#include "balance/manager/snapshot.h"
+
+enum {
+    /* A node reports even its coldest regions once in each refresh. A region that has missed this
+     * many no longer exists. It is an arbitrary margin for lost heartbeats. */
+    MAX_MISSED_REFRESHES = 4
+};
+
+static bool is_silent(const kvsched_manager *manager, const kvs_live_node *node)
+{
+    return kvs_live_node_is_silent(node, &manager->clock, manager->options.down_beats);
+}
+
+/* ---- Updating the view ---- */
 
 static void update_nodes(kvsched_manager *manager)
 {
-    uint64_t beat_ns = 0;
+    uint64_t longest_interval_ns = 0;
     for (size_t n = 0; n < manager->view.nodes.count; n++) {
-        kvs_live_node *node = kvs_live_node_at(manager, n);
+        kvs_live_node *node = kvs_view_node(&manager->view, n);
         if (!node->reports && !node->heard_ns)
-            node->heard_ns = manager->now_ns;
+            node->heard_ns = manager->clock.now_ns;
         kvsched_node_state state =
-            node->reports && !kvs_is_silent(manager, node) ? node->report.state : KVSCHED_NODE_DOWN;
-        state = node->set_state > state ? node->set_state : state;
+            node->reports && !is_silent(manager, node) ? node->report.state : KVSCHED_NODE_DOWN;
+        /* The states are in the order up, draining, down. */
+        state = node->operator_state > state ? node->operator_state : state;
         manager->upset |= state != node->state;
         node->state = state;
         for (int layer = 0; state != KVSCHED_NODE_DOWN && layer < KVS_LAYERS; layer++)
-            if (node->report.interval_ns[layer] > beat_ns)
-                beat_ns = node->report.interval_ns[layer];
+            longest_interval_ns = kvs_max_u64(longest_interval_ns, node->report.interval_ns[layer]);
     }
-    manager->beat_ns = beat_ns ? beat_ns : manager->beat_ns;
+    if (longest_interval_ns)
+        manager->clock.beat_ns = longest_interval_ns;
 }
 
-/* Silence says that a region is no more only if some node would have reported it. */
-static bool has_lapsed(const kvsched_manager *manager, const kvs_live_region *region)
+/* Only the time in which some node would have reported the region counts against it. */
+static bool has_expired(const kvsched_manager *manager, const kvs_live_region *region)
 {
     for (unsigned slot = 0; slot < region->replica_count; slot++) {
-        const kvs_live_node *node = kvs_live_node_at(manager, region->replicas[slot]);
-        double cycle_ns = (double)node->report.refresh_beats * (double)manager->beat_ns;
-        uint64_t since_ns = region->heard_ns > node->back_ns ? region->heard_ns : node->back_ns;
-        if (node->state != KVSCHED_NODE_DOWN)
-            return manager->now_ns >
-                   kvs_time_add(since_ns, kvs_ns_truncate(KVS_MISSED_REFRESHES * cycle_ns));
+        const kvs_live_node *node = kvs_view_node(&manager->view, region->replicas[slot]);
+        if (node->state == KVSCHED_NODE_DOWN)
+            continue;
+        uint64_t since_ns = kvs_max_u64(region->heard_ns, node->reconnected_ns);
+        uint64_t beats = MAX_MISSED_REFRESHES * node->report.refresh_beats;
+        return manager->clock.now_ns > kvs_beats_after(&manager->clock, since_ns, beats);
     }
     return false;
 }
 
-static void forget_lapsed_regions(kvsched_manager *manager)
+static void remove_expired_regions(kvsched_manager *manager)
 {
     for (size_t r = manager->view.regions.count; r--;)
-        if (has_lapsed(manager, &manager->view.regions.items[r]))
+        if (has_expired(manager, &manager->view.regions.items[r]))
             kvs_view_remove_region(&manager->view, r);
 }
 
-/* Whether the manager has heard of the node's replicas, or has waited long enough for them. */
-static bool knows(const kvsched_manager *manager, kvs_live_node *node, uint32_t replicas)
+static kvsched_status complete_measured_splits(kvsched_manager *manager, kvsched_error *error)
 {
+    kvs_pending_splits *pending = &manager->pending_splits;
+    if (!pending->regions.count || manager->tasks.running[KVSCHED_ORDER_SPLIT] ||
+        !kvs_pending_splits_measured(pending, &manager->clock, manager->options.min_beats))
+        return KVSCHED_OK;
+    KVS_TRY(kvs_pending_splits_complete(pending, error));
+    manager->parts_measured = true;
+    return KVSCHED_OK;
+}
+
+/* ---- Causes to wait. Each sets the activity if it holds. ---- */
+
+/* Whether the snapshot has all of the node's replicas, or there is no use in waiting for them. */
+static bool has_learnt_node(const kvsched_manager *manager, size_t n)
+{
+    kvs_live_node *node = kvs_view_node(&manager->view, n);
     if (!node->reports)
-        return node->set_state == KVSCHED_NODE_DOWN || kvs_is_silent(manager, node);
-    node->known |= replicas >= node->report.replica_count ||
-                   manager->beats > KVS_MISSED_REFRESHES * node->report.refresh_beats;
-    return node->known || node->state == KVSCHED_NODE_DOWN;
+        return node->operator_state == KVSCHED_NODE_DOWN || is_silent(manager, node);
+    node->regions_known |=
+        manager->snapshot.cluster->nodes.items[n].replica_count >= node->report.replica_count ||
+        manager->clock.beats > MAX_MISSED_REFRESHES * node->report.refresh_beats;
+    return node->regions_known || node->state == KVSCHED_NODE_DOWN;
 }
 
 static bool is_learning(kvsched_manager *manager)
 {
     for (size_t n = 0; n < manager->view.nodes.count; n++) {
-        kvs_live_node *node = kvs_live_node_at(manager, n);
-        uint32_t replicas = manager->snapshot->nodes.items[n].replica_count;
-        if (knows(manager, node, replicas))
+        if (has_learnt_node(manager, n))
             continue;
-        kvs_manager_say(manager, KVSCHED_ACTIVITY_LEARNING, "waiting to hear %s node %" PRIu64,
-                        node->reports ? "of all the regions on" : "from", node->id);
+        const kvs_live_node *node = kvs_view_node(&manager->view, n);
+        kvs_set_activity(manager, KVSCHED_ACTIVITY_LEARNING, "waiting to hear %s node %" PRIu64,
+                         node->reports ? "of all the regions on" : "from", node->id);
         return true;
     }
-    if (manager->beats >= manager->options.min_beats)
+    if (manager->clock.beats >= manager->options.min_beats)
         return false;
-    kvs_manager_say(manager, KVSCHED_ACTIVITY_LEARNING,
-                    "measuring: %" PRIu64 " of %" PRIu64 " beats have passed", manager->beats,
-                    manager->options.min_beats);
+    kvs_set_activity(manager, KVSCHED_ACTIVITY_LEARNING,
+                     "measuring: %" PRIu64 " of %" PRIu64 " beats have passed",
+                     manager->clock.beats, manager->options.min_beats);
     return true;
 }
 
-/* The change in a node's total that our orders don't explain, over that total or its fair share. */
+/* The change in a node's total between its last two reports, over the larger of that total and its
+ * fair share. It is 0 if the manager's own orders can explain the change. */
 static double swing_of(const kvsched_manager *manager, size_t n, unsigned dim)
 {
-    const kvs_live_node *node = kvs_live_node_at(manager, n);
-    double scale =
-        kvs_inverse_fair_share(manager->snapshot, &manager->snapshot->nodes.items[n], dim);
-    if (node->state == KVSCHED_NODE_DOWN || node->running_orders ||
-        manager->now_ns < node->stirred_until_ns)
+    const kvsched_cluster *cluster = manager->snapshot.cluster;
+    const kvs_live_node *node = kvs_view_node(&manager->view, n);
+    if (node->state == KVSCHED_NODE_DOWN || kvs_live_node_is_settling(node, &manager->clock))
         return 0;
+    double scale = kvs_inverse_fair_share(cluster, &cluster->nodes.items[n], dim);
     double before = node->previous_load[dim] * scale, after = node->report.load[dim] * scale;
     return fabs(after - before) / fmax(before, 1);
 }
 
+/* The Libra paper suspends scheduling while load fluctuates. Here the pause has a limit, so that
+ * one erratic node can't stop all balancing. */
 static bool is_swinging(kvsched_manager *manager)
 {
     for (size_t n = 0; n < manager->view.nodes.count; n++) {
@@ -96,10 +130,10 @@ static bool is_swinging(kvsched_manager *manager)
                 continue;
             if (++manager->swinging_beats > manager->options.swing_beats)
                 return false;
-            kvs_manager_say(manager, KVSCHED_ACTIVITY_SWINGING,
-                            "the %s of node %" PRIu64 " swung by %.0f%% between heartbeats",
-                            manager->snapshot->dimensions[dim], kvs_live_node_at(manager, n)->id,
-                            100 * swing);
+            kvs_set_activity(manager, KVSCHED_ACTIVITY_SWINGING,
+                             "the %s of node %" PRIu64 " swung by %.0f%% between heartbeats",
+                             manager->snapshot.cluster->dimensions[dim],
+                             kvs_view_node(&manager->view, n)->id, 100 * swing);
             return true;
         }
     }
@@ -107,21 +141,29 @@ static bool is_swinging(kvsched_manager *manager)
     return false;
 }
 
-kvsched_status kvs_manager_beat(kvsched_manager *manager, kvsched_error *error)
+static bool has_no_node_up(kvsched_manager *manager)
+{
+    if (manager->snapshot.cluster->total_capacity[0] > 0)
+        return false;
+    kvs_set_activity(manager, KVSCHED_ACTIVITY_BLOCKED, "no node is up");
+    return true;
+}
+
+kvsched_status kvs_run_beat(kvsched_manager *manager, kvsched_error *error)
 {
     manager->may_start = false;
-    manager->beats++;
+    manager->clock.beats++;
     update_nodes(manager);
-    forget_lapsed_regions(manager);
-    KVS_TRY(kvs_parts_conclude(manager, error));
-    KVS_TRY(kvs_take_snapshot(manager, error));
-    if (manager->mode == KVSCHED_MODE_PAUSE || is_learning(manager) || is_swinging(manager))
+    remove_expired_regions(manager);
+    KVS_TRY(complete_measured_splits(manager, error));
+    KVS_TRY(kvs_snapshot_take(manager, error));
+    if (manager->mode == KVSCHED_MODE_PAUSE || is_learning(manager) || is_swinging(manager) ||
+        has_no_node_up(manager))
         return KVSCHED_OK;
-    if (manager->snapshot->total_capacity[0] == 0) {
-        kvs_manager_say(manager, KVSCHED_ACTIVITY_BLOCKED, "no node is up");
-        return KVSCHED_OK;
-    }
     KVS_TRY(kvs_decide(manager, error));
     manager->may_start = manager->mode == KVSCHED_MODE_ACT;
+    if (manager->tasks.waiting || kvs_tasks_running(&manager->tasks) ||
+        kvs_splits_in_progress(manager))
+        return KVSCHED_OK;
     return kvs_plan_merge(manager, error);
 }

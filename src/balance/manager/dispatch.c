@@ -1,59 +1,96 @@
-/* Gives orders. A task may overtake earlier ones, so that leader transfers don't wait for data to
- * be copied, but never one on its own region, nor one that makes the room that it needs. */
+#include "balance/manager/dispatch.h"
+
 #include <math.h>
 
 #include "balance/cluster/load.h"
-#include "balance/manager/manager.h"
+#include "balance/manager/outcome.h"
+#include "balance/manager/snapshot.h"
 #include "balance/plan/rules.h"
+#include "core/check.h"
 
-static void wake_by(kvsched_manager *manager, uint64_t time_ns)
+#define NS_PER_SECOND 1e9
+
+static void schedule_pass(kvsched_manager *manager, uint64_t time_ns)
 {
-    manager->wake_ns = time_ns < manager->wake_ns ? time_ns : manager->wake_ns;
+    manager->dispatcher.next_pass_ns = kvs_min_u64(manager->dispatcher.next_pass_ns, time_ns);
 }
 
-static bool has_come(kvsched_manager *manager, uint64_t time_ns)
+/* If the wait is not over, this also schedules a pass for its end. */
+static bool wait_is_over(kvsched_manager *manager, uint64_t until_ns)
 {
-    if (time_ns > manager->now_ns)
-        wake_by(manager, time_ns);
-    return time_ns <= manager->now_ns;
+    if (until_ns <= manager->clock.now_ns)
+        return true;
+    schedule_pass(manager, until_ns);
+    return false;
+}
+
+/* ---- Whether a task may start ---- */
+
+static bool is_ready(kvsched_manager *manager, const kvs_task *task, const kvs_live_region *live)
+{
+    if (live->epoch_unknown || !wait_is_over(manager, live->backoff.until_ns))
+        return false;
+    if (!kvs_task_relocates(task))
+        return true;
+    return !live->measuring &&
+           wait_is_over(manager, kvs_view_node(&manager->view, task->to)->backoff.until_ns);
 }
 
 static bool within_caps(kvsched_manager *manager, const kvs_task *task, const kvs_live_region *live)
 {
     const kvsched_manager_options *options = &manager->options;
-    if (live->unheard || !has_come(manager, live->backoff.until_ns))
-        return false;
-    if (!kvs_task_shifts(task))
-        return !kvs_live_node_at(manager, live->leader)->splitting;
-    const kvs_live_node *to = kvs_live_node_at(manager, task->to);
-    if (live->measuring || !has_come(manager, to->backoff.until_ns))
-        return false;
+    const kvs_view *view = &manager->view;
+    size_t running = manager->tasks.running[task->order.kind];
     if (task->order.kind == KVSCHED_ORDER_TRANSFER)
-        return manager->running[KVSCHED_ORDER_TRANSFER] < options->max_running_transfers;
-    return manager->running[KVSCHED_ORDER_MOVE] < options->max_running_moves &&
-           kvs_live_node_at(manager, task->from)->running_moves < options->max_node_moves &&
-           to->running_moves < options->max_node_moves && has_come(manager, manager->next_copy_ns);
+        return running < options->max_running_transfers;
+    if (task->order.kind == KVSCHED_ORDER_MOVE)
+        return running < options->max_running_moves &&
+               kvs_view_node(view, task->from)->running.moves < options->max_node_moves &&
+               kvs_view_node(view, task->to)->running.moves < options->max_node_moves &&
+               wait_is_over(manager, manager->dispatcher.next_move_ns);
+    /* A node's splitter samples one region at a time. */
+    return !kvs_view_node(view, live->leader)->running.splits;
 }
 
-/* The snapshot counts running moves as done, but their bytes are still on the disks that they
- * leave. And load may overtake what is to leave its target only while no new peak comes of it. */
-static bool target_has_room(const kvsched_manager *manager, const kvs_task *task,
-                            const kvs_region *region)
+/* Whether heartbeats since the snapshot have left the region where it was, and unpinned. */
+static bool matches_snapshot(const kvs_live_region *live, const kvs_region *region)
 {
-    const kvs_live_node *live = kvs_live_node_at(manager, task->to);
-    kvs_node target = manager->snapshot->nodes.items[task->to];
-    if (task->order.kind == KVSCHED_ORDER_MOVE &&
-        target.bytes + live->leaving_bytes + region->bytes > target.byte_limit)
+    bool same = live->leader == region->leader && live->replica_count == region->replica_count;
+    for (unsigned slot = 0; slot < live->replica_count; slot++)
+        same &= kvs_has_replica(region, live->replicas[slot]);
+    return same && !live->pinned;
+}
+
+/* The snapshot counts running moves as done, but their bytes are still on the disks they leave. */
+static bool target_has_space(const kvsched_manager *manager, const kvs_task *task,
+                             const kvs_region *region)
+{
+    const kvs_node *target = &manager->snapshot.cluster->nodes.items[task->to];
+    double leaving_bytes = (double)kvs_view_node(&manager->view, task->to)->running.leaving_bytes;
+    return task->order.kind != KVSCHED_ORDER_MOVE ||
+           target->bytes + leaving_bytes + region->bytes <= target->byte_limit;
+}
+
+/* Load may overtake a task that takes load off its target only if the target then stays under the
+ * peak from before the plan, or within the tolerance. */
+static bool overtakes_into_new_peak(const kvsched_manager *manager, const kvs_task *task,
+                                    const kvs_region *region)
+{
+    if (kvs_view_node(&manager->view, task->to)->outflow_waiting_pass != manager->dispatcher.pass)
         return false;
-    if (live->shedding_pass != manager->pass)
-        return true;
+    /* Only a plan puts two waiting tasks in the list. */
+    const kvsched_plan *plan = manager->last_plan.plan;
+    assert(plan);
+    kvs_node target = manager->snapshot.cluster->nodes.items[task->to];
     for (unsigned dim = 0; dim < KVS_DIMS; dim++)
         target.load[dim] +=
             kvs_replica_load(region, task->from)[dim] -
             (task->order.kind == KVSCHED_ORDER_TRANSFER ? region->follower_load[dim] : 0);
-    return kvs_max_relative_load(manager->snapshot, &target) <=
-           1 + fmax(manager->plan->imbalance_before, manager->plan_options.tolerance);
+    return kvs_max_relative_load(manager->snapshot.cluster, &target) >
+           1 + fmax(plan->imbalance_before, manager->plan_options.tolerance);
 }
+
+/* ---- Starting it ---- */
 
 /* The dimension in which the region is the largest part of its leader's fair share. */
 static size_t heaviest_dimension(const kvsched_cluster *cluster, const kvs_region *region)
@@ -64,112 +101,118 @@ static size_t heaviest_dimension(const kvsched_cluster *cluster, const kvs_regio
     return kvs_dominant_dimension(cluster, &alone);
 }
 
-static void write_order(kvsched_manager *manager, kvs_task *task, const kvs_live_region *live,
-                        const kvs_region *region)
+static double copy_time_ns(uint64_t bytes, uint64_t bytes_per_second)
 {
-    const kvsched_manager_options *options = &manager->options;
-    kvsched_order *order = &task->order;
-    task->leader = live->leader;
-    order->id = ++manager->last_order;
-    order->epoch = live->epoch;
-    order->leader = kvs_live_node_at(manager, live->leader)->id;
-    order->reason = task->reason;
-    order->copied_bytes = task->order.kind == KVSCHED_ORDER_MOVE ? live->size_bytes : 0;
-    order->dimension =
-        task->order.kind == KVSCHED_ORDER_SPLIT ? heaviest_dimension(manager->snapshot, region) : 0;
-    double byte_ns = (double)order->copied_bytes * 1e9;
-    order->deadline_ns = kvs_time_add(
-        manager->now_ns, kvs_ns_truncate((double)options->timeout_ns +
-                                         byte_ns / (double)options->slowest_copy_bytes));
-    order->timeout_ns = order->deadline_ns - manager->now_ns;
-    if (task->order.kind == KVSCHED_ORDER_MOVE)
-        manager->next_copy_ns = kvs_time_add(
-            manager->now_ns, kvs_ns_truncate(ceil(byte_ns / (double)options->copy_rate_bytes)));
+    return (double)bytes * NS_PER_SECOND / (double)bytes_per_second;
 }
 
+static void complete_order(kvsched_manager *manager, kvs_task *task, const kvs_live_region *live,
+                           const kvs_region *region)
+{
+    const kvsched_manager_options *options = &manager->options;
+    uint64_t now_ns = manager->clock.now_ns;
+    kvsched_order *order = &task->order;
+    task->leader = live->leader;
+    order->id = ++manager->dispatcher.last_order_id;
+    order->epoch = live->epoch;
+    order->leader = kvs_view_node(&manager->view, live->leader)->id;
+    order->reason = task->reason;
+    if (order->kind == KVSCHED_ORDER_SPLIT)
+        order->dimension = heaviest_dimension(manager->snapshot.cluster, region);
+    if (order->kind == KVSCHED_ORDER_MOVE) {
+        order->copied_bytes = live->size_bytes;
+        double copy_ns = ceil(copy_time_ns(order->copied_bytes, options->copy_rate_bytes));
+        manager->dispatcher.next_move_ns = kvs_time_add(now_ns, kvs_ns_truncate(copy_ns));
+    }
+    double allowed_ns = (double)options->timeout_ns +
+                        copy_time_ns(order->copied_bytes, options->slowest_copy_bytes);
+    order->deadline_ns = kvs_time_add(now_ns, kvs_ns_truncate(allowed_ns));
+    order->timeout_ns = order->deadline_ns - now_ns;
+}
+
+/* The callback may finish the order, so the manager must be consistent before it is called. */
 static void give_order(kvsched_manager *manager, kvs_task *task)
 {
     const kvsched_manager_options *options = &manager->options;
-    const kvsched_order_fn callbacks[] = {options->transfer_leader, options->move_replica,
-                                          options->split, options->merge};
-    kvs_task_set_state(manager, task, KVS_RUNNING);
-    manager->ordering = true;
+    const kvsched_order_fn callbacks[KVS_ORDER_KINDS] = {
+        options->transfer_leader, options->move_replica, options->split, options->merge};
+    kvs_task_set_state(&manager->tasks, task, KVS_TASK_RUNNING);
+    manager->call_context = KVS_IN_ORDER_CALLBACK;
     bool started = callbacks[task->order.kind](options->context, &task->order);
-    manager->ordering = false;
-    if (!started && task->state == KVS_RUNNING)
-        kvs_task_fail(manager, task, KVSCHED_HOST_FAILED, "the host could not start it");
+    manager->call_context = KVS_IN_RUN;
+    if (!started && task->state == KVS_TASK_RUNNING)
+        kvs_fail_order(manager, task, KVSCHED_HOST_FAILED, "the host could not start it");
 }
 
-/* Whether heartbeats since the snapshot have left the region where the snapshot has it. */
-static bool is_in_place(const kvs_live_region *live, const kvs_region *region)
-{
-    bool same = live->leader == region->leader && live->replica_count == region->replica_count;
-    for (unsigned slot = 0; slot < live->replica_count; slot++)
-        same &= kvs_has_replica(region, live->replicas[slot]);
-    return same && !live->pinned;
-}
-
-/* A task that is no longer legal just waits: the next beat's forecast drops it. */
+/* A task that is no longer legal just waits, and the next beat's forecast drops it. */
 static void try_to_start(kvsched_manager *manager, kvs_task *task, const kvs_live_region *live)
 {
-    kvsched_cluster *snapshot = manager->snapshot;
-    uint32_t index = kvs_map_get(&snapshot->region_index, live->id);
-    if (index == KVS_ABSENT || !within_caps(manager, task, live))
+    kvsched_cluster *cluster = manager->snapshot.cluster;
+    uint32_t index = kvs_map_get(&cluster->region_index, live->id);
+    if (index == KVS_ABSENT || !is_ready(manager, task, live) || !within_caps(manager, task, live))
         return;
-    kvs_region *region = &snapshot->regions.items[index];
-    kvsched_plan rules = kvs_rules(manager);
+    kvs_region *region = &cluster->regions.items[index];
+    kvsched_plan rules = kvs_snapshot_as_plan(manager);
     kvs_step step = {.op = (kvsched_op)task->order.kind,
                      .region = index,
                      .from = task->from,
                      .to = task->to,
                      .share = task->order.share};
-    if (!is_in_place(live, region) ||
+    if (!matches_snapshot(live, region) ||
         (task->order.kind != KVSCHED_ORDER_MERGE && !kvs_plan_can_apply(&rules, step)))
         return;
-    if (kvs_task_shifts(task)) {
-        if (!target_has_room(manager, task, region))
+    if (kvs_task_relocates(task)) {
+        if (!target_has_space(manager, task, region) ||
+            overtakes_into_new_peak(manager, task, region))
             return;
-        kvs_cluster_account(snapshot, region, -1);
+        kvs_cluster_account(cluster, region, -1);
         kvs_region_apply(region, step);
-        kvs_cluster_account(snapshot, region, 1);
+        kvs_cluster_account(cluster, region, 1);
     }
-    write_order(manager, task, live, region);
+    complete_order(manager, task, live, region);
     give_order(manager, task);
 }
 
-static void time_out(kvsched_manager *manager)
+/* ---- The pass ---- */
+
+static void time_out_overdue(kvsched_manager *manager)
 {
     for (size_t t = 0; t < manager->tasks.count; t++) {
         kvs_task *task = &manager->tasks.items[t];
-        if (task->state == KVS_RUNNING && manager->now_ns >= task->order.deadline_ns)
-            kvs_task_fail(manager, task, KVSCHED_TIMED_OUT, NULL);
+        if (task->state == KVS_TASK_RUNNING && manager->clock.now_ns >= task->order.deadline_ns)
+            kvs_fail_order(manager, task, KVSCHED_TIMED_OUT, NULL);
     }
+}
+
+/* Marks a region as busy for the rest of this pass. Returns it if it exists and was not busy. */
+static kvs_live_region *claim_region(kvsched_manager *manager, uint64_t id)
+{
+    kvs_live_region *live = kvs_view_region(&manager->view, id);
+    if (!live || live->busy_pass == manager->dispatcher.pass)
+        return NULL;
+    live->busy_pass = manager->dispatcher.pass;
+    return live;
 }
 
 void kvs_dispatch(kvsched_manager *manager)
 {
-    time_out(manager);
-    manager->wake_ns = KVSCHED_NEVER;
-    manager->pass++;
+    kvs_dispatcher *dispatcher = &manager->dispatcher;
+    time_out_overdue(manager);
+    dispatcher->next_pass_ns = KVSCHED_NEVER;
+    dispatcher->pass++;
     for (size_t t = 0; t < manager->tasks.count; t++) {
         kvs_task *task = &manager->tasks.items[t];
-        if (task->state == KVS_ENDED)
+        if (task->state == KVS_TASK_ENDED)
             continue;
-        kvs_live_region *live =
-            task->maker == KVS_ABSENT ? kvs_view_region(&manager->view, task->order.region) : NULL;
-        bool first = live && live->busy_pass != manager->pass;
-        if (live)
-            live->busy_pass = manager->pass;
-        kvs_live_region *absorbed = task->order.kind == KVSCHED_ORDER_MERGE
-                                        ? kvs_view_region(&manager->view, task->order.neighbour)
-                                        : NULL;
-        if (absorbed)
-            absorbed->busy_pass = manager->pass;
-        if (first && task->state == KVS_WAITING && manager->may_start)
+        const kvs_live_region *live =
+            task->parent_split == KVS_ABSENT ? claim_region(manager, task->order.region) : NULL;
+        if (task->order.kind == KVSCHED_ORDER_MERGE)
+            claim_region(manager, task->order.neighbour);
+        if (live && task->state == KVS_TASK_WAITING && manager->may_start)
             try_to_start(manager, task, live);
-        if (task->state == KVS_RUNNING)
-            wake_by(manager, task->order.deadline_ns);
-        else if (task->state == KVS_WAITING && kvs_task_shifts(task))
-            kvs_live_node_at(manager, task->from)->shedding_pass = manager->pass;
+        if (task->state == KVS_TASK_RUNNING)
+            schedule_pass(manager, task->order.deadline_ns);
+        else if (task->state == KVS_TASK_WAITING && kvs_task_relocates(task))
+            kvs_view_node(&manager->view, task->from)->outflow_waiting_pass = dispatcher->pass;
     }
 }

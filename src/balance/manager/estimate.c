@@ -2,18 +2,31 @@
 
 #include <math.h>
 
-/* The quick average's gain, and its variance over that of a sample. */
+/* The gain of the short moving average, a tuning choice. An exponential average with gain g has
+ * g / (2 - g) of the variance of one sample. */
 #define RECENT_GAIN 0.25f
 #define RECENT_VARIANCE (RECENT_GAIN / (2 - RECENT_GAIN))
 
-/* A shift is this many deviations, so that thousands of steady regions raise few alarms, and this
- * much of the mean, so that a load with no noise may drift. */
+/* A level shift is a gap between the two averages of this many standard deviations, so that
+ * thousands of steady regions raise few false alarms. It must also be this share of the mean, so
+ * that a load with no noise may drift. Both are tuning choices. */
 #define SHIFT_DEVIATIONS 5.0f
 #define SHIFT_SHARE 0.03f
 
-/* With fewer beats than these, a variance is no ground for an error, or for a shift. */
+/* The beats that a variance needs before it gives a standard error, whose formula divides by two
+ * fewer; and, as a tuning choice, before it can show a shift. */
 #define BEATS_FOR_ERROR 3.0f
 #define BEATS_FOR_SHIFT 8.0f
+
+/* The relative error of a younger mean. It is arbitrary, and large enough that only a gross
+ * overload is significant on such a mean. */
+#define UNKNOWN_RELATIVE_ERROR 0.5
+
+/* A guess has no beats behind it, and is arbitrarily weighted as half a sample. */
+#define GUESS_BEATS 0.5
+
+/* The usual three-sigma rule: parts whose sum is further than this from the whole have shifted. */
+#define RECONCILE_DEVIATIONS 3
 
 static bool has_shifted(const kvs_estimate *estimate, unsigned dim)
 {
@@ -23,7 +36,8 @@ static bool has_shifted(const kvs_estimate *estimate, unsigned dim)
            gap * gap > SHIFT_DEVIATIONS * SHIFT_DEVIATIONS * variance;
 }
 
-static float lesser(float a, float b)
+/* kvs_min() would convert to double and back, for each report of each region. */
+static float min_float(float a, float b)
 {
     return a < b ? a : b;
 }
@@ -34,11 +48,11 @@ bool kvs_estimate_add(kvs_estimate *estimate, unsigned dims, const float *sample
     if (beats <= 0)
         return false;
     bool shifted = false;
-    float total = lesser(estimate->beats + beats, memory), gain = lesser(beats / total, 1);
-    float quick_gain = lesser(beats * RECENT_GAIN, 1);
-    quick_gain = gain > quick_gain ? gain : quick_gain;
+    float total = min_float(estimate->beats + beats, memory), gain = min_float(beats / total, 1);
+    float recent_gain = min_float(beats * RECENT_GAIN, 1);
+    recent_gain = gain > recent_gain ? gain : recent_gain;
     for (unsigned dim = 0; dim < dims; dim++) {
-        estimate->recent[dim] += quick_gain * (sample[dim] - estimate->recent[dim]);
+        estimate->recent[dim] += recent_gain * (sample[dim] - estimate->recent[dim]);
         shifted |= estimate->beats >= BEATS_FOR_SHIFT && has_shifted(estimate, dim);
     }
     /* The sample that shows a shift may straddle it, or be a lone spike, so it is only a guess. */
@@ -59,28 +73,31 @@ void kvs_estimate_restart(kvs_estimate *estimate, double share)
         estimate->mean[dim] *= (float)share;
 }
 
-double kvs_estimate_error(const kvs_estimate *estimate, unsigned dim)
+double kvs_estimate_relative_error(const kvs_estimate *estimate, unsigned dim)
 {
     if (estimate->beats < BEATS_FOR_ERROR || estimate->mean[dim] <= 0)
-        return 0.5;
+        return UNKNOWN_RELATIVE_ERROR;
     /* Two fewer than the beats, as the variance is itself estimated from them. */
     return sqrt(estimate->variance[dim] / (estimate->beats - 2.0)) / estimate->mean[dim];
 }
 
-/* The variance of a mean, up to the relative noise, which we take to be the same for all parts. */
-static double spread(const kvs_estimate *estimate, unsigned dim)
+/* The variance of the mean, divided by the relative variance of a sample. That is taken to be the
+ * same for the whole and for all of its parts, so it cancels out of their weights. */
+static double scaled_variance(const kvs_estimate *estimate, unsigned dim)
 {
-    return (double)estimate->mean[dim] * estimate->mean[dim] / fmax(estimate->beats, 0.5);
+    return (double)estimate->mean[dim] * estimate->mean[dim] / fmax(estimate->beats, GUESS_BEATS);
 }
 
+/* The least-squares correction: a part takes the share of the `missing` load that it has of the
+ * total variance. */
 static void correct_part(kvs_estimate *part, const kvs_estimate *whole, const double *missing,
-                         const double *spreads)
+                         const double *total_variance)
 {
     double least_gain = 1;
     for (unsigned dim = 0; dim < KVS_DIMS; dim++) {
         if (whole->mean[dim] <= 0)
             continue;
-        double gain = spread(part, dim) / spreads[dim];
+        double gain = scaled_variance(part, dim) / total_variance[dim];
         double mean = fmax(0, part->mean[dim] + gain * missing[dim]),
                share = mean / whole->mean[dim];
         part->recent[dim] = part->mean[dim] = (float)mean;
@@ -94,17 +111,18 @@ static void correct_part(kvs_estimate *part, const kvs_estimate *whole, const do
 
 void kvs_estimate_reconcile(const kvs_estimate *whole, kvs_estimate *const *parts, size_t count)
 {
-    double missing[KVS_DIMS], spreads[KVS_DIMS];
+    double missing[KVS_DIMS], total_variance[KVS_DIMS];
     for (unsigned dim = 0; dim < KVS_DIMS; dim++) {
         double mean = missing[dim] = whole->mean[dim];
-        spreads[dim] = spread(whole, dim);
+        total_variance[dim] = scaled_variance(whole, dim);
         for (size_t i = 0; i < count; i++) {
             missing[dim] -= parts[i]->mean[dim];
-            spreads[dim] += spread(parts[i], dim);
+            total_variance[dim] += scaled_variance(parts[i], dim);
         }
-        if (fabs(missing[dim]) * mean > 3 * sqrt(whole->variance[dim] * spreads[dim]))
+        if (fabs(missing[dim]) * mean >
+            RECONCILE_DEVIATIONS * sqrt(whole->variance[dim] * total_variance[dim]))
             return;
     }
     for (size_t i = 0; i < count; i++)
-        correct_part(parts[i], whole, missing, spreads);
+        correct_part(parts[i], whole, missing, total_variance);
 }

@@ -1,4 +1,4 @@
-/* What the manager tells of itself. */
+/* The public calls that only read a manager: its counters and its explanation. */
 #include "balance/cluster/load.h"
 #include "balance/manager/manager.h"
 #include "core/sized.h"
@@ -39,11 +39,11 @@ void kvsched_manager_stats(const kvsched_manager *manager, kvsched_manager_count
                            size_t struct_size)
 {
     kvsched_manager_counters out = manager->counters;
-    const kvsched_cluster *snapshot = manager->snapshot;
+    const kvsched_cluster *snapshot = manager->snapshot.cluster;
     out.base = (kvsched_stats){sizeof out, "manager", metrics};
     out.activity = manager->activity;
-    out.orders_waiting = manager->waiting;
-    out.orders_running = kvs_tasks_running(manager);
+    out.orders_waiting = manager->tasks.waiting;
+    out.orders_running = kvs_tasks_running(&manager->tasks);
     out.regions = snapshot ? snapshot->regions.count : 0;
     out.imbalance = snapshot ? kvs_cluster_imbalance(snapshot) : 0;
     for (size_t n = 0; snapshot && n < snapshot->nodes.count; n++) {
@@ -65,8 +65,8 @@ void kvsched_manager_explain(const kvsched_manager *manager, kvsched_explanation
         .name = names[manager->activity],
         .message = manager->message,
         .last_failure = manager->last_failure,
-        .cluster = manager->snapshot,
-        .plan = manager->plan,
+        .cluster = manager->snapshot.cluster,
+        .plan = manager->last_plan.plan,
     };
     kvs_sized_write(explanation, struct_size, &out, sizeof out);
 }

@@ -1,132 +1,179 @@
-/* Takes in how orders ended. */
+#include "balance/manager/outcome.h"
+
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "balance/manager/manager.h"
+#include "balance/manager/replan.h"
+#include "core/check.h"
+#include "core/error.h"
 #include "core/sized.h"
 
-enum {
-    MOST_DOUBLINGS = 7
-};
-
-static void back_off(const kvsched_manager *manager, kvs_backoff *backoff, uint64_t beats)
+static void end_order(kvsched_manager *manager, kvs_task *task, kvs_task_state next)
 {
-    unsigned doublings = backoff->failures < MOST_DOUBLINGS ? backoff->failures : MOST_DOUBLINGS;
-    backoff->failures++;
-    backoff->until_ns = kvs_in_beats(manager, beats << doublings);
+    assert(task->state == KVS_TASK_RUNNING);
+    kvs_task_set_state(&manager->tasks, task, next);
+    if (kvs_task_relocates(task)) {
+        uint64_t settled_ns = kvs_beats_from_now(&manager->clock, manager->options.settle_beats);
+        kvs_view_node(&manager->view, task->from)->settled_ns = settled_ns;
+        kvs_view_node(&manager->view, task->to)->settled_ns = settled_ns;
+    }
 }
 
-void kvs_task_fail(kvsched_manager *manager, kvs_task *task, kvsched_status status,
-                   const char *reason)
+/* ---- Failure ---- */
+
+/* The splitter found that no split would help. */
+static bool is_declined_split(const kvs_task *task, kvsched_status status)
 {
-    static const char *const verbs[] = {"transferring", "moving", "splitting", "merging"};
-    kvs_live_region *region = kvs_view_region(&manager->view, task->order.region);
-    bool declined = task->order.kind == KVSCHED_ORDER_SPLIT && status == KVSCHED_REFUSED;
-    bool vanished = !region || status == KVSCHED_NOT_FOUND;
+    return task->order.kind == KVSCHED_ORDER_SPLIT && status == KVSCHED_REFUSED;
+}
+
+static void record_failure(kvsched_manager *manager, const kvs_task *task, kvsched_status status,
+                           const char *reason)
+{
+    static const char *const verbs[KVS_ORDER_KINDS] = {"transferring", "moving", "splitting",
+                                                       "merging"};
     snprintf(manager->last_failure, sizeof manager->last_failure, "%s region %" PRIu64 ": %s",
              verbs[task->order.kind], task->order.region,
              reason ? reason : kvsched_status_text(status));
-    manager->counters.declined_splits += declined;
-    manager->counters.timeouts += status == KVSCHED_TIMED_OUT;
-    manager->counters.failures += !declined && status != KVSCHED_TIMED_OUT;
-    if (region && vanished)
-        region->gone = true;
-    else if (region && declined)
-        back_off(manager, &region->split_backoff, manager->options.average_beats);
-    else if (region)
-        back_off(manager, &region->backoff, manager->options.backoff_beats);
-    if (kvs_task_shifts(task) && !vanished)
-        back_off(manager, &kvs_live_node_at(manager, task->to)->backoff,
-                 manager->options.backoff_beats);
-
-    /* A split that timed out may have happened, and must not happen twice. */
-    bool again = !declined && !vanished && ++task->tries < KVS_TRIES &&
-                 (kvs_task_shifts(task) ||
-                  (task->order.kind == KVSCHED_ORDER_SPLIT && status != KVSCHED_TIMED_OUT));
-    kvs_task_set_state(manager, task, again ? KVS_WAITING : KVS_ENDED);
-    if (!again)
-        kvs_tasks_drop_waiting(manager);
-    /* The snapshot counts the order as done, so it is no ground for others until the next beat. */
-    manager->may_start &= !kvs_task_shifts(task);
-    manager->plan_left_work &= again;
+    if (is_declined_split(task, status))
+        manager->counters.declined_splits++;
+    else if (status == KVSCHED_TIMED_OUT)
+        manager->counters.timeouts++;
+    else
+        manager->counters.failures++;
 }
 
-static void take_in_shift(kvsched_manager *manager, const kvs_task *task, kvs_live_region *region,
-                          bool news)
+/* Either the region or the target may be at fault, so both back off. */
+static void back_off(kvsched_manager *manager, const kvs_task *task, kvs_live_region *region,
+                     kvsched_status status)
 {
-    if (news)
-        kvs_live_region_shift(region, task->order.kind == KVSCHED_ORDER_MOVE, task->from, task->to);
-    region->settled_ns = kvs_in_beats(manager, manager->options.settle_beats);
-    region->left_node = task->from;
-    region->no_return_until_ns = kvs_in_beats(manager, manager->options.return_beats);
-    kvs_live_node_at(manager, task->to)->backoff = (kvs_backoff){0};
+    const kvs_beat_clock *clock = &manager->clock;
+    if (is_declined_split(task, status))
+        kvs_backoff_extend(&region->split_backoff, clock, manager->options.average_beats);
+    else
+        kvs_backoff_extend(&region->backoff, clock, manager->options.backoff_beats);
+    if (kvs_task_relocates(task))
+        kvs_backoff_extend(&kvs_view_node(&manager->view, task->to)->backoff, clock,
+                           manager->options.backoff_beats);
 }
 
-static void take_in_merge(kvsched_manager *manager, const kvs_task *task, kvs_live_region *region,
-                          bool news)
+static bool is_retryable(const kvs_task *task, kvsched_status status)
+{
+    /* A split that timed out may have happened, and must not happen twice. */
+    if (task->order.kind == KVSCHED_ORDER_SPLIT)
+        return status != KVSCHED_REFUSED && status != KVSCHED_TIMED_OUT;
+    /* A later search finds a merge again, if it is still possible. */
+    return task->order.kind != KVSCHED_ORDER_MERGE;
+}
+
+void kvs_fail_order(kvsched_manager *manager, kvs_task *task, kvsched_status status,
+                    const char *reason)
+{
+    kvs_live_region *region = kvs_view_region(&manager->view, task->order.region);
+    bool exists = region && status != KVSCHED_NOT_FOUND;
+    record_failure(manager, task, status, reason);
+    if (exists)
+        back_off(manager, task, region, status);
+    else if (region)
+        region->tombstone = true;
+
+    if (exists && task->retries_left && is_retryable(task, status)) {
+        task->retries_left--;
+        end_order(manager, task, KVS_TASK_WAITING);
+    } else {
+        end_order(manager, task, KVS_TASK_ENDED);
+        kvs_drop_plan(manager);
+    }
+    /* The snapshot counts the order as done, so no other order may rely on it. */
+    manager->may_start &= !kvs_task_relocates(task);
+}
+
+/* ---- Success ---- */
+
+static kvsched_status apply_split(kvsched_manager *manager, const kvs_task *task,
+                                  const kvsched_order_outcome *outcome, uint64_t epoch,
+                                  kvsched_error *error)
+{
+    if (outcome->new_region == task->order.region)
+        return KVS_INVALID(error,
+                           "outcome: \"new_region\" %" PRIu64 " is the region that was split",
+                           outcome->new_region);
+    if (!(outcome->share >= 0 && outcome->share < 1))
+        return KVS_INVALID(error, "outcome: \"share\" %g is not between 0 and 1", outcome->share);
+    kvs_finished_split split = {
+        .parent = task->order.region,
+        .child = outcome->new_region,
+        .epoch = epoch,
+        .share = outcome->share > 0 ? outcome->share : task->order.share,
+    };
+    KVS_TRY(kvs_pending_splits_add(&manager->pending_splits, split, &manager->clock, error));
+    kvs_tasks_resolve_region(&manager->tasks, task, split.child);
+    return KVSCHED_OK;
+}
+
+static void apply_relocation(kvsched_manager *manager, const kvs_task *task,
+                             kvs_live_region *region, bool already_reported)
+{
+    if (!already_reported)
+        kvs_live_region_relocate(region, task->order.kind == KVSCHED_ORDER_MOVE, task->from,
+                                 task->to);
+    region->settled_ns = kvs_beats_from_now(&manager->clock, manager->options.settle_beats);
+    region->previous_node = task->from;
+    region->no_return_until_ns = kvs_beats_from_now(&manager->clock, manager->options.return_beats);
+    kvs_view_node(&manager->view, task->to)->backoff = (kvs_backoff){0};
+}
+
+static void apply_merge(kvsched_manager *manager, const kvs_task *task, kvs_live_region *region,
+                        bool already_reported)
 {
     kvs_live_region *absorbed = kvs_view_region(&manager->view, task->order.neighbour);
     if (!absorbed)
         return;
-    absorbed->gone = true;
-    if (news) {
+    absorbed->tombstone = true;
+    if (!already_reported) {
         region->size_bytes += absorbed->size_bytes;
         region->end_hash = absorbed->end_hash;
     }
 }
 
 static kvsched_status succeed(kvsched_manager *manager, kvs_task *task,
-                              kvsched_order_outcome *outcome, kvsched_error *error)
+                              const kvsched_order_outcome *outcome, kvsched_error *error)
 {
-    uint64_t *const counts[] = {&manager->counters.transfers, &manager->counters.moves,
-                                &manager->counters.splits, &manager->counters.merges};
-    if (outcome->epoch <= task->order.epoch)
-        outcome->epoch = task->order.epoch + 1;
+    kvsched_manager_counters *counters = &manager->counters;
+    uint64_t *const done[KVS_ORDER_KINDS] = {&counters->transfers, &counters->moves,
+                                             &counters->splits, &counters->merges};
+    uint64_t epoch = outcome->epoch > task->order.epoch ? outcome->epoch : task->order.epoch + 1;
     if (task->order.kind == KVSCHED_ORDER_SPLIT)
-        KVS_TRY(kvs_parts_add(manager, task, outcome, error));
+        KVS_TRY(apply_split(manager, task, outcome, epoch, error));
     kvs_live_region *region = kvs_view_region(&manager->view, task->order.region);
     if (region) {
-        /* A heartbeat may have brought the news first, and perhaps later news with it. */
-        bool news = region->epoch < outcome->epoch;
-        if (kvs_task_shifts(task))
-            take_in_shift(manager, task, region, news);
+        /* A heartbeat may have shown this change first, and perhaps later ones with it. */
+        bool already_reported = region->epoch >= epoch;
+        if (kvs_task_relocates(task))
+            apply_relocation(manager, task, region, already_reported);
         else if (task->order.kind == KVSCHED_ORDER_MERGE)
-            take_in_merge(manager, task, region, news);
-        region->epoch = news ? outcome->epoch : region->epoch;
+            apply_merge(manager, task, region, already_reported);
+        region->epoch = kvs_max_u64(region->epoch, epoch);
         region->backoff = (kvs_backoff){0};
     }
-    ++*counts[task->order.kind];
-    manager->counters.copied_bytes += task->order.copied_bytes;
-    kvs_task_set_state(manager, task, KVS_ENDED);
+    ++*done[task->order.kind];
+    counters->copied_bytes += task->order.copied_bytes;
+    end_order(manager, task, KVS_TASK_ENDED);
     return KVSCHED_OK;
 }
 
-static kvs_task *find_running(const kvsched_manager *manager, uint64_t order)
-{
-    for (size_t t = 0; t < manager->tasks.count; t++)
-        if (manager->tasks.items[t].state == KVS_RUNNING &&
-            manager->tasks.items[t].order.id == order)
-            return &manager->tasks.items[t];
-    return NULL;
-}
-
-kvsched_status kvsched_manager_finish(kvsched_manager *manager,
-                                      const kvsched_order_outcome *outcome, uint64_t now_ns,
-                                      kvsched_error *error)
+kvsched_status kvs_finish_order(kvsched_manager *manager, const kvsched_order_outcome *outcome,
+                                kvsched_error *error)
 {
     kvsched_order_outcome given;
-    if (!manager)
-        return KVS_INVALID(error, "manager is NULL");
-    if (!manager->ordering)
-        KVS_TRY(kvs_manager_enter(manager, now_ns, error));
     KVS_TRY(kvs_sized_read(&given, sizeof given, outcome, "outcome", error));
-    kvs_task *task = find_running(manager, given.order);
+    kvs_task *task = kvs_tasks_find_running(&manager->tasks, given.order);
     if (!task)
         return KVS_FAIL(error, KVSCHED_STALE, "order %" PRIu64 " is not running", given.order);
     if (given.status == KVSCHED_OK)
         KVS_TRY(succeed(manager, task, &given, error));
     else
-        kvs_task_fail(manager, task, given.status, given.reason);
-    manager->wake_ns = 0;
+        kvs_fail_order(manager, task, given.status, given.reason);
+    manager->dispatcher.next_pass_ns = 0;
     return KVSCHED_OK;
 }

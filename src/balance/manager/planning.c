@@ -1,109 +1,83 @@
-/* The manager's two uses of plans: a fresh one, and a forecast of the tasks that still wait. */
-#include "balance/manager/manager.h"
+#include "balance/manager/planning.h"
 
-static bool is_shunned(const kvsched_manager *manager, const kvs_backoff *backoff)
+#include <math.h>
+
+#include "balance/cluster/load.h"
+#include "balance/manager/snapshot.h"
+#include "balance/planners/run.h"
+
+/* The most that the option "tolerance" of a plan accepts. */
+#define MAX_PLAN_TOLERANCE 1000
+
+bool kvs_has_work(const kvsched_manager *manager, const kvsched_cluster *cluster, bool overloaded)
 {
-    return backoff->failures >= KVS_TRIES && manager->now_ns < backoff->until_ns;
+    kvsched_plan_options options = manager->plan_options;
+    options.tolerance =
+        overloaded ? kvs_aim(manager) : fmax(options.tolerance, kvs_cluster_imbalance(cluster));
+    return kvs_planner_has_work(&manager->planner, cluster, &options);
 }
 
 static bool veto(void *context, const kvsched_region *region, const kvsched_action *action)
 {
     const kvsched_manager *manager = context;
+    const kvs_view *view = &manager->view;
     const kvsched_plan_options *host = &manager->plan_options;
     if (action->op == KVSCHED_TRANSFER_LEADER && !manager->options.transfer_leader)
         return true;
     if (action->op != KVSCHED_SPLIT) {
-        uint32_t to = kvs_map_get(&manager->view.node_index, action->to);
-        uint32_t from = kvs_map_get(&manager->view.node_index, action->from);
-        const kvs_live_region *live = kvs_view_region(&manager->view, region->id);
-        bool returns = to == live->left_node && manager->now_ns < live->no_return_until_ns &&
-                       kvs_live_node_at(manager, from)->state == KVSCHED_NODE_UP;
-        if (returns || is_shunned(manager, &kvs_live_node_at(manager, to)->backoff))
+        uint32_t to = kvs_map_get(&view->node_index, action->to);
+        uint32_t from = kvs_map_get(&view->node_index, action->from);
+        const kvs_live_region *live = kvs_view_region(view, region->id);
+        bool returns_too_soon = to == live->previous_node &&
+                                manager->clock.now_ns < live->no_return_until_ns &&
+                                kvs_view_node(view, from)->state == KVSCHED_NODE_UP;
+        if (returns_too_soon ||
+            kvs_backoff_excludes(&kvs_view_node(view, to)->backoff, &manager->clock))
             return true;
     }
     return host->veto && host->veto(host->context, region, action);
 }
 
-/* A veto slows the planner, so it is set only when it would forbid something. */
+/* A veto slows the planner, so it is set only when it could forbid something. */
 static bool needs_veto(const kvsched_manager *manager)
 {
+    const kvs_view *view = &manager->view;
     bool needed = !manager->options.transfer_leader;
-    for (size_t n = 0; n < manager->view.nodes.count; n++)
-        needed |= is_shunned(manager, &kvs_live_node_at(manager, n)->backoff);
-    for (size_t r = 0; r < manager->view.regions.count; r++)
-        needed |= manager->now_ns < manager->view.regions.items[r].no_return_until_ns;
+    for (size_t n = 0; n < view->nodes.count; n++)
+        needed |= kvs_backoff_excludes(&kvs_view_node(view, n)->backoff, &manager->clock);
+    for (size_t r = 0; r < view->regions.count; r++)
+        needed |= manager->clock.now_ns < view->regions.items[r].no_return_until_ns;
     return needed;
 }
 
-/* Marks the snapshot's regions that are backing off, or takes the marks away again. */
-static void hold_regions(const kvsched_manager *manager, bool hold)
+/* Shows the snapshot's regions that are backing off as pinned or unsplittable, or restores them.
+ * Only the planner may see these marks: a forecast would drop a task that merely has to wait. */
+static void mark_backoffs(const kvsched_manager *manager, bool marked)
 {
-    for (size_t r = 0; r < manager->snapshot->regions.count; r++) {
-        kvs_region *region = &manager->snapshot->regions.items[r];
-        const kvs_live_region *live = kvs_source(manager, r);
-        if (is_shunned(manager, &live->backoff))
-            region->pinned =
-                hold || live->pinned || kvs_map_get(&manager->pins, live->id) != KVS_ABSENT;
-        if (manager->now_ns < live->split_backoff.until_ns)
-            region->splittable = !hold && !live->unsplittable;
+    for (size_t r = 0; r < manager->snapshot.cluster->regions.count; r++) {
+        kvs_region *region = &manager->snapshot.cluster->regions.items[r];
+        const kvs_live_region *live = kvs_snapshot_live_region(manager, r);
+        if (kvs_backoff_excludes(&live->backoff, &manager->clock))
+            region->pinned = marked || kvs_is_pinned(manager, live);
+        if (kvs_backoff_is_waiting(&live->split_backoff, &manager->clock))
+            region->splittable = !marked && !live->unsplittable;
     }
 }
 
-kvsched_status kvs_make_plan(kvsched_manager *manager, double tolerance, bool split,
+kvsched_status kvs_make_plan(kvsched_manager *manager, double tolerance, bool may_split,
                              kvsched_plan **plan, kvsched_error *error)
 {
     kvsched_plan_options options = manager->plan_options;
     options.custom_policy = &manager->planner;
-    options.tolerance = tolerance < 1000 ? tolerance : 1000;
-    options.split &= split;
+    options.tolerance = kvs_min(tolerance, MAX_PLAN_TOLERANCE);
+    options.split &= may_split;
     if (needs_veto(manager)) {
         options.veto = veto;
         options.context = manager;
     }
     manager->counters.plans++;
-    hold_regions(manager, true);
-    kvsched_status status = kvsched_plan_create(manager->snapshot, &options, plan, error);
-    hold_regions(manager, false);
+    mark_backoffs(manager, true);
+    kvsched_status status = kvsched_plan_create(manager->snapshot.cluster, &options, plan, error);
+    mark_backoffs(manager, false);
     return status;
-}
-
-static kvsched_status replay_tasks(void *context, kvsched_plan *plan,
-                                   const kvsched_plan_options *options, kvsched_error *error)
-{
-    kvsched_manager *manager = context;
-    (void)options;
-    for (size_t t = 0; t < manager->tasks.count; t++) {
-        kvs_task *task = &manager->tasks.items[t];
-        if (task->state != KVS_WAITING || task->order.kind == KVSCHED_ORDER_MERGE)
-            continue;
-        kvsched_action action = {
-            .struct_size = sizeof action,
-            .op = (kvsched_op)task->order.kind,
-            .region = task->maker == KVS_ABSENT ? task->order.region
-                                                : manager->tasks.items[task->maker].forecast_part,
-            .from = task->order.from,
-            .to = task->order.to,
-            .share = task->order.share,
-        };
-        KVS_TRY(kvsched_plan_add(plan, &action, error));
-        task->forecast_part = action.new_region;
-    }
-    return KVSCHED_OK;
-}
-
-static bool always(void *context, const kvsched_cluster *cluster,
-                   const kvsched_plan_options *options)
-{
-    (void)context, (void)cluster, (void)options;
-    return true;
-}
-
-kvsched_status kvs_forecast(kvsched_manager *manager, kvsched_plan **forecast, kvsched_error *error)
-{
-    kvsched_planner replay = {sizeof replay, "forecast", replay_tasks, always, manager};
-    kvsched_plan_options options = manager->plan_options;
-    options.custom_policy = &replay;
-    *forecast = NULL;
-    kvsched_status status = kvsched_plan_create(manager->snapshot, &options, forecast, NULL);
-    return status == KVSCHED_NO_MEMORY ? KVS_NO_MEMORY(error) : KVSCHED_OK;
 }

@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 
+#include "core/check.h"
 #include "core/error.h"
 
 void kvs_view_free(kvs_view *view)
@@ -12,8 +13,8 @@ void kvs_view_free(kvs_view *view)
     kvs_free(view->allocator, view->regions.items);
 }
 
-kvsched_status kvs_view_name_node(kvs_view *view, uint64_t id, uint32_t *index,
-                                  kvsched_error *error)
+kvsched_status kvs_view_find_or_add_node(kvs_view *view, uint64_t id, uint32_t *index,
+                                         kvsched_error *error)
 {
     *index = kvs_map_get(&view->node_index, id);
     if (*index != KVS_ABSENT)
@@ -48,6 +49,7 @@ kvsched_status kvs_view_reserve_regions(kvs_view *view, size_t extra, kvsched_er
 
 kvs_live_region *kvs_view_add_region(kvs_view *view, uint64_t id)
 {
+    assert(view->regions.count < view->regions.capacity);
     kvs_map_put(&view->region_index, id, (uint32_t)view->regions.count);
     kvs_live_region *region = &view->regions.items[view->regions.count++];
     *region = (kvs_live_region){.id = id};
@@ -56,6 +58,7 @@ kvs_live_region *kvs_view_add_region(kvs_view *view, uint64_t id)
 
 void kvs_view_remove_region(kvs_view *view, size_t index)
 {
+    assert(index < view->regions.count);
     uint64_t id = view->regions.items[index].id;
     view->regions.items[index] = view->regions.items[--view->regions.count];
     kvs_map_put(&view->region_index, view->regions.items[index].id, (uint32_t)index);
@@ -65,8 +68,18 @@ void kvs_view_remove_region(kvs_view *view, size_t index)
 kvs_live_region *kvs_view_region(const kvs_view *view, uint64_t id)
 {
     uint32_t index = kvs_map_get(&view->region_index, id);
-    return index == KVS_ABSENT || view->regions.items[index].gone ? NULL
-                                                                  : &view->regions.items[index];
+    return index == KVS_ABSENT || view->regions.items[index].tombstone
+               ? NULL
+               : &view->regions.items[index];
+}
+
+bool kvs_live_node_is_silent(const kvs_live_node *node, const kvs_beat_clock *clock,
+                             uint64_t down_beats)
+{
+    uint64_t interval_ns =
+        node->reports ? node->report.interval_ns[KVS_NODE_LAYER] : clock->beat_ns;
+    return clock->now_ns >
+           kvs_time_add(node->heard_ns, kvs_ns_truncate((double)down_beats * (double)interval_ns));
 }
 
 static int slot_of(const kvs_live_region *region, uint32_t node)
@@ -77,10 +90,10 @@ static int slot_of(const kvs_live_region *region, uint32_t node)
     return -1;
 }
 
-void kvs_live_region_shift(kvs_live_region *region, bool moves, uint32_t from, uint32_t to)
+void kvs_live_region_relocate(kvs_live_region *region, bool is_move, uint32_t from, uint32_t to)
 {
     int slot = slot_of(region, from);
-    if (moves && slot >= 0) {
+    if (is_move && slot >= 0) {
         /* Halfway through a move, the region is on both nodes. */
         bool arrived = slot_of(region, to) >= 0;
         region->replicas[slot] = arrived ? region->replicas[--region->replica_count] : (uint16_t)to;

@@ -1,5 +1,5 @@
 /* Ways in which production balancers have failed. The splitter's suite has those of split keys, and
- * the intake's those of bad loads. */
+ * the ingest suite has those of bad loads. */
 #include "balance/manager/testbed.h"
 #include "sim/balance/store.h"
 #include "tools/sim/balance/trial.h"

@@ -152,7 +152,7 @@ TEST(a_deposed_leaders_report_is_ignored)
     ASSERT_OK(offer(bed, deposed, size, NULL));
     ck_assert_uint_eq(testbed_stats(bed).stale_regions, 1);
     ck_assert_uint_eq(
-        kvs_live_node_at(bed->manager, kvs_view_region(&bed->manager->view, 1)->leader)->id, 2);
+        kvs_view_node(&bed->manager->view, kvs_view_region(&bed->manager->view, 1)->leader)->id, 2);
     testbed_destroy(bed);
 }
 
