@@ -6,7 +6,6 @@
 #include "balance/cluster/load.h"
 #include "balance/manager/activity.h"
 #include "balance/manager/decide.h"
-#include "balance/manager/merge.h"
 #include "balance/manager/snapshot.h"
 
 enum {
@@ -33,7 +32,8 @@ static void update_nodes(kvsched_manager *manager)
             node->reports && !is_silent(manager, node) ? node->report.state : KVSCHED_NODE_DOWN;
         /* The states are in the order up, draining, down. */
         state = node->operator_state > state ? node->operator_state : state;
-        manager->upset |= state != node->state;
+        if (state != node->state)
+            kvs_state_transition(&manager->state, KVS_EVENT_CONDITIONS_CHANGED);
         node->state = state;
         for (int layer = 0; state != KVSCHED_NODE_DOWN && layer < KVS_LAYERS; layer++)
             longest_interval_ns = kvs_max_u64(longest_interval_ns, node->report.interval_ns[layer]);
@@ -70,8 +70,16 @@ static kvsched_status complete_measured_splits(kvsched_manager *manager, kvsched
         !kvs_pending_splits_measured(pending, &manager->clock, manager->options.min_beats))
         return KVSCHED_OK;
     KVS_TRY(kvs_pending_splits_complete(pending, error));
-    manager->parts_measured = true;
+    kvs_state_transition(&manager->state, KVS_EVENT_SPLITS_MEASURED);
     return KVSCHED_OK;
+}
+
+static kvsched_status observe(kvsched_manager *manager, kvsched_error *error)
+{
+    update_nodes(manager);
+    remove_expired_regions(manager);
+    KVS_TRY(complete_measured_splits(manager, error));
+    return kvs_snapshot_take(manager, error);
 }
 
 /* ---- Causes to wait. Each sets the activity if it holds. ---- */
@@ -149,21 +157,20 @@ static bool has_no_node_up(kvsched_manager *manager)
     return true;
 }
 
+static bool must_wait(kvsched_manager *manager)
+{
+    return manager->mode == KVSCHED_MODE_PAUSE || is_learning(manager) || is_swinging(manager) ||
+           has_no_node_up(manager);
+}
+
 kvsched_status kvs_run_beat(kvsched_manager *manager, kvsched_error *error)
 {
-    manager->may_start = false;
     manager->clock.beats++;
-    update_nodes(manager);
-    remove_expired_regions(manager);
-    KVS_TRY(complete_measured_splits(manager, error));
-    KVS_TRY(kvs_snapshot_take(manager, error));
-    if (manager->mode == KVSCHED_MODE_PAUSE || is_learning(manager) || is_swinging(manager) ||
-        has_no_node_up(manager))
-        return KVSCHED_OK;
-    KVS_TRY(kvs_decide(manager, error));
-    manager->may_start = manager->mode == KVSCHED_MODE_ACT;
-    if (manager->tasks.waiting || kvs_tasks_running(&manager->tasks) ||
-        kvs_splits_in_progress(manager))
-        return KVSCHED_OK;
-    return kvs_plan_merge(manager, error);
+    kvsched_status status = observe(manager, error);
+    bool decides = status == KVSCHED_OK && !must_wait(manager);
+    if (decides)
+        status = kvs_decide(manager, error);
+    if (!decides || status != KVSCHED_OK)
+        kvs_state_transition(&manager->state, KVS_EVENT_SNAPSHOT_UNUSABLE);
+    return status;
 }

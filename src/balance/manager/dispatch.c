@@ -137,6 +137,8 @@ static void give_order(kvsched_manager *manager, kvs_task *task)
     const kvsched_order_fn callbacks[KVS_ORDER_KINDS] = {
         options->transfer_leader, options->move_replica, options->split, options->merge};
     kvs_task_set_state(&manager->tasks, task, KVS_TASK_RUNNING);
+    if (task->order.kind == KVSCHED_ORDER_SPLIT)
+        kvs_state_transition(&manager->state, KVS_EVENT_SPLIT_IN_PROGRESS);
     manager->call_context = KVS_IN_ORDER_CALLBACK;
     bool started = callbacks[task->order.kind](options->context, &task->order);
     manager->call_context = KVS_IN_RUN;
@@ -208,7 +210,7 @@ void kvs_dispatch(kvsched_manager *manager)
             task->parent_split == KVS_ABSENT ? claim_region(manager, task->order.region) : NULL;
         if (task->order.kind == KVSCHED_ORDER_MERGE)
             claim_region(manager, task->order.neighbour);
-        if (live && task->state == KVS_TASK_WAITING && manager->may_start)
+        if (live && task->state == KVS_TASK_WAITING && kvs_state_allows_orders(manager->state))
             try_to_start(manager, task, live);
         if (task->state == KVS_TASK_RUNNING)
             schedule_pass(manager, task->order.deadline_ns);

@@ -13,6 +13,7 @@ kvsched_status kvsched_manager_create(const kvsched_manager_options *options,
                                       kvsched_manager **manager, kvsched_error *error)
 {
     kvsched_manager initial = {
+        .state = KVS_STATE_SUSPENDED,
         .timers.review_ns = KVSCHED_NEVER,
         .dispatcher.next_pass_ns = KVSCHED_NEVER,
     };
@@ -110,12 +111,6 @@ kvsched_status kvsched_manager_finish(kvsched_manager *manager,
 
 /* ---- An operator's controls. Each change invalidates the plan, so it holds at once. ---- */
 
-static void invalidate_plan(kvsched_manager *manager)
-{
-    manager->upset = true;
-    manager->may_start = false;
-}
-
 static kvsched_status set_mode(kvsched_manager *manager, kvsched_mode mode, kvsched_error *error)
 {
     if ((unsigned)mode > KVSCHED_MODE_DRY_RUN)
@@ -124,7 +119,7 @@ static kvsched_status set_mode(kvsched_manager *manager, kvsched_mode mode, kvsc
         return KVSCHED_OK;
     manager->mode = mode;
     kvs_tasks_drop_waiting(&manager->tasks);
-    invalidate_plan(manager);
+    kvs_state_transition(&manager->state, KVS_EVENT_CONDITIONS_CHANGED);
     if (mode == KVSCHED_MODE_PAUSE)
         kvs_set_activity(manager, KVSCHED_ACTIVITY_PAUSED, "paused by the host");
     return KVSCHED_OK;
@@ -148,7 +143,7 @@ static kvsched_status set_node_state(kvsched_manager *manager, uint64_t id,
     if (state == node->operator_state)
         return KVSCHED_OK;
     node->operator_state = state;
-    invalidate_plan(manager);
+    kvs_state_transition(&manager->state, KVS_EVENT_CONDITIONS_CHANGED);
     return KVSCHED_OK;
 }
 
@@ -170,7 +165,7 @@ static kvsched_status set_pin(kvsched_manager *manager, uint64_t region, bool pi
         kvs_map_put(&manager->pins, region, 0);
     else
         return KVS_NO_MEMORY(error);
-    invalidate_plan(manager);
+    kvs_state_transition(&manager->state, KVS_EVENT_CONDITIONS_CHANGED);
     return KVSCHED_OK;
 }
 

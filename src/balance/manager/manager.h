@@ -7,6 +7,7 @@
 #include <libkvsched/manager.h>
 
 #include "balance/manager/pending_splits.h"
+#include "balance/manager/state.h"
 #include "balance/manager/tasks.h"
 
 enum {
@@ -71,7 +72,7 @@ struct kvsched_manager {
     kvs_view view;
     kvs_snapshot snapshot;
 
-    bool upset, may_start, parts_measured;
+    kvs_manager_state state;
     uint64_t swinging_beats; /* in a row, in which some node's total swung */
     kvs_last_plan last_plan;
     kvs_plan_timers timers;

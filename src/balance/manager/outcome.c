@@ -85,7 +85,8 @@ void kvs_fail_order(kvsched_manager *manager, kvs_task *task, kvsched_status sta
         kvs_drop_plan(manager);
     }
     /* The snapshot counts the order as done, so no other order may rely on it. */
-    manager->may_start &= !kvs_task_relocates(task);
+    if (kvs_task_relocates(task))
+        kvs_state_transition(&manager->state, KVS_EVENT_SNAPSHOT_UNUSABLE);
 }
 
 /* ---- Success ---- */
