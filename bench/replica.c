@@ -1,18 +1,25 @@
-/* What a pick and its reply cost beside a bare atomic LOR, and MWF beside the paper's scan. */
+/* The cost of a pick and its reply under each policy, compared with a bare atomic LOR; of MWF,
+ * compared with the tail-latency paper's scan; and of each queue discipline and weight. */
 #include <libkvsched.h>
 #include <math.h>
 #include <stdatomic.h>
 
 #include "common/table.h"
 #include "sim/random.h"
+#include "sim/replica/choices.h"
 #include "timing.h"
 
+/* The cluster is the paper's. The other values are arbitrary, and keep a run to a few seconds. */
 enum {
     SERVERS = 15,
     IN_FLIGHT = 16, /* for each thread */
     PICKS = 100000,
     ROUNDS = 5,
-    MAX_QUEUED = 10000
+    MAX_QUEUED = 10000,
+    TYPICAL_QUEUED = 100,
+    POPS = 20000,
+    SCANNED_REQUESTS = 10000000,
+    SERVICE_TIMES = 1 << 16 /* drawn beforehand */
 };
 
 typedef struct counter {
@@ -21,6 +28,7 @@ typedef struct counter {
 
 static const uint64_t ring[SERVERS + 2] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 0, 1};
 
+/* Three neighbours on the ring, by Knuth's MMIX generator, which is cheap beside a pick. */
 static const uint64_t *next_candidates(uint64_t *random)
 {
     *random = *random * 6364136223846793005U + 1442695040888963407U;
@@ -90,19 +98,18 @@ static void add_selector_row(cli_table *table, const char *policy)
 
 static bool time_selectors(void)
 {
-    static const char *const policies[] = {"adaptive", "lor", "p2c", "peak-ewma", "c3", "eft"};
     cli_table table = {.align = "l"};
     cli_table_row(&table,
                   "pick and reply, ns\t1 thread\tbare LOR\tratio\t2 threads\tbare LOR\tratio");
-    for (size_t i = 0; i < sizeof policies / sizeof *policies; i++)
-        add_selector_row(&table, policies[i]);
+    for (size_t i = 0; sim_selector_policy_name(i); i++)
+        add_selector_row(&table, sim_selector_policy_name(i));
     return cli_table_print(&table, stdout);
 }
 
 /* A server whose queue keeps its length: each request that runs is replaced by a new one. */
 typedef struct server {
     size_t length, next_size;
-    uint64_t now_ns, scan_now_ns, service_ns[1 << 16];
+    uint64_t now_ns, scan_now_ns, service_ns[SERVICE_TIMES];
     kvsched_queue *queue;
     kvsched_request requests[MAX_QUEUED];
     struct {
@@ -112,7 +119,7 @@ typedef struct server {
 
 static uint64_t next_service_ns(server *s)
 {
-    return s->service_ns[s->next_size++ % (1 << 16)];
+    return s->service_ns[s->next_size++ % SERVICE_TIMES];
 }
 
 static void push(server *s, kvsched_request *request)
@@ -158,39 +165,71 @@ static void serve_by_scan(void *context, unsigned thread, uint64_t count)
     }
 }
 
-static void add_queue_row(cli_table *table, size_t length)
+/* Service times are those of the paper's workload: 1 ms, and 80 ns for each byte. */
+static server *create_server(const char *discipline, const char *weight, size_t length)
 {
     kvsched_queue_options options;
     kvsched_queue_options_init(&options, sizeof options);
-    options.policy = "mwf";
+    options.policy = discipline;
+    options.weight = weight;
     server *s = calloc(1, sizeof *s);
     if (!s || kvsched_queue_create(&options, &s->queue, NULL))
         abort();
     sim_random random = sim_random_start(1, 0);
-    for (size_t i = 0; i < 1 << 16; i++)
+    for (size_t i = 0; i < SERVICE_TIMES; i++)
         s->service_ns[i] = (uint64_t)(1e6 + 80 * sim_random_weibull(&random, 32000, 0.5));
     for (s->length = 0; s->length < length; s->length++) {
         push(s, &s->requests[s->length]);
         refill(s, s->length);
     }
-    double queue_ns = INFINITY, scan_ns = INFINITY;
-    for (int round = 0; round < ROUNDS; round++) {
-        queue_ns = fmin(queue_ns, bench_ns(serve_by_queue, s, 1, 20000));
-        scan_ns = fmin(scan_ns, bench_ns(serve_by_scan, s, 1, 10000000 / length));
-    }
-    cli_table_row(table, "%zu\t%.0f\t%.0f\t%.1fx", length, queue_ns, scan_ns, scan_ns / queue_ns);
+    return s;
+}
+
+static void destroy_server(server *s)
+{
     kvsched_queue_destroy(s->queue);
     free(s);
 }
 
-int main(void)
+static bool time_mwf_against_scan(void)
 {
-    if (!time_selectors())
-        return 1;
     cli_table table = {.align = "r"};
     cli_table_row(&table, "queued\tmwf pop and push, ns\tscan, ns\tspeed-up");
-    for (size_t length = 10; length <= MAX_QUEUED; length *= 10)
-        add_queue_row(&table, length);
+    for (size_t length = 10; length <= MAX_QUEUED; length *= 10) {
+        server *s = create_server("mwf", "stretch", length);
+        double queue_ns = INFINITY, scan_ns = INFINITY;
+        for (int round = 0; round < ROUNDS; round++) {
+            queue_ns = fmin(queue_ns, bench_ns(serve_by_queue, s, 1, POPS));
+            scan_ns = fmin(scan_ns, bench_ns(serve_by_scan, s, 1, SCANNED_REQUESTS / length));
+        }
+        cli_table_row(&table, "%zu\t%.0f\t%.0f\t%.1fx", length, queue_ns, scan_ns,
+                      scan_ns / queue_ns);
+        destroy_server(s);
+    }
     putchar('\n');
-    return !cli_table_print(&table, stdout);
+    return cli_table_print(&table, stdout);
+}
+
+static bool time_disciplines(void)
+{
+    cli_table table = {.align = "ll"};
+    cli_table_row(&table, "discipline\tweight\tpop and push with %d queued, ns", TYPICAL_QUEUED);
+    const char *discipline, *weight;
+    for (size_t d = 0; (discipline = sim_queue_discipline_name(d)); d++) {
+        for (size_t w = 0; (weight = sim_queue_weight_name(w)); w++) {
+            server *s = create_server(discipline, weight, TYPICAL_QUEUED);
+            double ns = INFINITY;
+            for (int round = 0; round < ROUNDS; round++)
+                ns = fmin(ns, bench_ns(serve_by_queue, s, 1, POPS));
+            cli_table_row(&table, "%s\t%s\t%.0f", discipline, weight, ns);
+            destroy_server(s);
+        }
+    }
+    putchar('\n');
+    return cli_table_print(&table, stdout);
+}
+
+int main(void)
+{
+    return !(time_selectors() && time_mwf_against_scan() && time_disciplines());
 }

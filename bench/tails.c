@@ -1,14 +1,17 @@
 /* Simulated tails: the paper's comparison, and the practical policies in other scenarios. Each
  * figure is the mean over the seeds of a 120 s run's p99. */
 #include <math.h>
+#include <stdarg.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "common/table.h"
+#include "sim/replica/choices.h"
 #include "sim/replica/run.h"
 
 enum {
-    SEEDS = 5,
-    RIVALS = 4
+    SEEDS = 5, /* arbitrary; one seed can be several percent from the mean */
+    MAX_ROW_BYTES = 1024
 };
 
 typedef struct scenario {
@@ -73,36 +76,77 @@ static tails measure(trials *t, const char *policy, const char *queue)
     return mean;
 }
 
+/* A row whose number of cells depends on the library's policies. */
+typedef struct row {
+    char text[MAX_ROW_BYTES];
+} row;
+
+CLI_PRINTF(2) static void append(row *r, const char *format, ...)
+{
+    size_t used = strlen(r->text), room = sizeof r->text - used;
+    va_list arguments;
+    va_start(arguments, format);
+    if ((size_t)vsnprintf(r->text + used, room, format, arguments) >= room)
+        abort();
+    va_end(arguments);
+}
+
 static bool compare_policies(trials *t)
 {
+    const char *policy, *queue;
     cli_table table = {.align = "l"};
-    cli_table_row(&table, "policy\tfifo ms\tfifo stretch\tmwf ms\tmwf stretch\tfifo waste");
+    row header = {"policy"};
+    for (size_t q = 0; (queue = sim_queue_discipline_name(q)); q++)
+        append(&header, "\t%s ms\t%s stretch\t%s waste", queue, queue, queue);
+    cli_table_row(&table, "%s", header.text);
     prepare(t, &scenarios[0]);
-    const char *policy;
     for (size_t i = 0; (policy = sim_replica_policy_name(i)); i++) {
-        tails fifo = measure(t, policy, "fifo"), mwf = measure(t, policy, "mwf");
-        cli_table_row(&table, "%s\t%.0f\t%.0f\t%.0f\t%.0f\t%.1f%%", policy, fifo.latency_ms,
-                      fifo.stretch, mwf.latency_ms, mwf.stretch, 100 * fifo.waste);
+        row cells = {""};
+        for (size_t q = 0; (queue = sim_queue_discipline_name(q)); q++) {
+            tails mean = measure(t, policy, queue);
+            append(&cells, "\t%.0f\t%.0f\t%.1f%%", mean.latency_ms, mean.stretch, 100 * mean.waste);
+        }
+        cli_table_row(&table, "%s%s", policy, cells.text);
     }
     return cli_table_print(&table, stdout);
 }
 
+/* The policies that the default is compared with. */
+static bool is_rival(const sim_replica_policy *policy)
+{
+    return sim_replica_policy_is_practical(policy) && strcmp(policy->name, "adaptive") != 0;
+}
+
+static void add_scenario_row(cli_table *table, trials *t, const scenario *s)
+{
+    row rivals = {""};
+    double best_ms = INFINITY;
+    sim_replica_policy policy;
+    prepare(t, s);
+    for (size_t i = 0; (policy = sim_replica_policy_at(i)).name; i++) {
+        if (!is_rival(&policy))
+            continue;
+        double ms = measure(t, policy.name, "fifo").latency_ms;
+        append(&rivals, "\t%.0f", ms);
+        best_ms = fmin(best_ms, ms);
+    }
+    double adaptive_ms = measure(t, "adaptive", "fifo").latency_ms;
+    cli_table_row(table, "%s%s\t%.0f\t%.3f\t%.0f", s->name, rivals.text, adaptive_ms,
+                  adaptive_ms / best_ms, measure(t, "tied", "fifo").latency_ms);
+}
+
 static bool compare_scenarios(trials *t)
 {
-    static const char *const policies[] = {"lor", "p2c", "peak-ewma", "c3", "adaptive", "tied"};
     cli_table table = {.align = "l"};
+    row rivals = {""};
+    sim_replica_policy policy;
+    for (size_t i = 0; (policy = sim_replica_policy_at(i)).name; i++)
+        if (is_rival(&policy))
+            append(&rivals, "\t%s", policy.name);
+    cli_table_row(&table, "p99 ms%s\tadaptive\tover the best\ttied", rivals.text);
+    for (size_t i = 0; i < sizeof scenarios / sizeof *scenarios; i++)
+        add_scenario_row(&table, t, &scenarios[i]);
     putchar('\n');
-    cli_table_row(&table, "p99 ms\tlor\tp2c\tpeak-ewma\tc3\tadaptive\tover the best\ttied");
-    for (const scenario *s = scenarios; s < scenarios + sizeof scenarios / sizeof *s; s++) {
-        double ms[RIVALS + 2], best = INFINITY;
-        prepare(t, s);
-        for (int i = 0; i < RIVALS + 2; i++) {
-            ms[i] = measure(t, policies[i], "fifo").latency_ms;
-            best = i < RIVALS ? fmin(best, ms[i]) : best;
-        }
-        cli_table_row(&table, "%s\t%.0f\t%.0f\t%.0f\t%.0f\t%.0f\t%.3f\t%.0f", s->name, ms[0], ms[1],
-                      ms[2], ms[3], ms[4], ms[4] / best, ms[5]);
-    }
     return cli_table_print(&table, stdout);
 }
 

@@ -1,9 +1,16 @@
 #include "replica/support.h"
 
-const char *const policy_names[POLICY_COUNT] = {
-    "adaptive", "lor", "p2c", "peak-ewma", "c3", "heron", "eft", "eft-s", "ssw", "msw", "random"};
-
 const kvsched_pick any_of_three = {sizeof any_of_three, (const uint64_t[]){0, 1, 2}, 3};
+
+kvsched_queue_options queue_options_of_kind(int kind)
+{
+    size_t weight_count = sim_choice_count(sim_queue_weight_name);
+    kvsched_queue_options options;
+    kvsched_queue_options_init(&options, sizeof options);
+    options.policy = sim_queue_discipline_name(kind / weight_count);
+    options.weight = sim_queue_weight_name(kind % weight_count);
+    return options;
+}
 
 kvsched_selector_options selector_options(const char *policy)
 {
@@ -71,7 +78,7 @@ void exchange(kvsched_selector *selector, uint64_t id, uint64_t now_ns, uint64_t
     ASSERT_OK(kvsched_selector_finish(selector, &ticket, outcome, NULL, now_ns + latency_ns));
 }
 
-static void end_those_due(traffic *load)
+static void finish_due_tickets(traffic *load)
 {
     for (int i = 0; i < COUNT(load->out); i++) {
         kvsched_ticket *ticket = &load->out[i].ticket;
@@ -91,7 +98,7 @@ void run_traffic(traffic *load, uint64_t span_ns)
     memset(load->shares, 0, sizeof load->shares);
     for (uint64_t i = 0; i < requests; i++) {
         load->now_ns += gap_ns;
-        end_those_due(load);
+        finish_due_tickets(load);
         size_t slot = load->now_ns / gap_ns % COUNT(load->out);
         kvsched_ticket *ticket = &load->out[slot].ticket;
         ASSERT_OK(kvsched_selector_pick(load->selector, &any_of_three, load->now_ns, ticket));

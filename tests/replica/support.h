@@ -1,17 +1,21 @@
+/* Helpers for the tests of selectors and queues. */
 #ifndef TESTS_REPLICA_SUPPORT_H
 #define TESTS_REPLICA_SUPPORT_H
 
 #include "sim/random.h"
+#include "sim/replica/choices.h"
 #include "support/test.h"
 
 #define MS UINT64_C(1000000)
 #define SECOND (1000 * MS)
 
-enum {
-    POLICY_COUNT = 11
-};
+/* For TEST_EACH, in which sim_selector_policy_name(_i) is then each policy of the library. */
+#define POLICY_COUNT ((int)sim_choice_count(sim_selector_policy_name))
 
-extern const char *const policy_names[POLICY_COUNT];
+/* Every pair of a discipline and a weight of the library. */
+#define QUEUE_KIND_COUNT \
+    ((int)(sim_choice_count(sim_queue_discipline_name) * sim_choice_count(sim_queue_weight_name)))
+kvsched_queue_options queue_options_of_kind(int kind);
 
 /* Among replicas 0, 1 and 2. */
 extern const kvsched_pick any_of_three;

@@ -1,6 +1,7 @@
 /* `kvsched sim replica`: simulates replica selection on a trace or a generated workload. */
 #include <inttypes.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "common/arguments.h"
@@ -104,10 +105,16 @@ static bool find_bounds(command_state *self)
 static bool run_policies(command_state *self, FILE *log)
 {
     sim_replica_options options = self->options;
+    size_t policy_count = sim_replica_policy_count();
+    self->report.runs = calloc(policy_count, sizeof *self->report.runs);
+    if (!self->report.runs) {
+        cli_error("out of memory");
+        return false;
+    }
     for (size_t i = 0; (options.policy = sim_replica_policy_name(i)); i++) {
         bool chosen = !strcmp(options.policy, self->options.policy);
         if (self->command.compare)
-            cli_progress("comparing", (double)i / SIM_REPLICA_POLICIES);
+            cli_progress("comparing", (double)i / (double)policy_count);
         if ((chosen || self->command.compare) &&
             !cli_succeeded(sim_replica_run(&options, &self->workload, chosen ? log : NULL,
                                            &self->report.runs[self->report.count++], &self->error),
@@ -153,6 +160,7 @@ static int run(int argc, char **argv)
     }
     status = !simulate_and_print(&self);
     sim_reads_free(&self.workload);
+    free(self.report.runs);
     return status;
 }
 

@@ -9,7 +9,7 @@
 
 /* Service times are capped at this, which is over an hour. The backlog, which sums them, then can't
  * overflow with fewer than 4 million requests waiting. */
-#define KVS_MAX_SERVICE_NS 0x1p42
+#define KVS_MAX_SERVICE_NS (UINT64_C(1) << 42)
 
 /* It lies in the request's reserved space. A request is idle, waiting or running. */
 typedef struct __attribute__((may_alias)) kvs_queue_entry {

@@ -1,32 +1,18 @@
 /* A local queue's options, creation and statistics. */
-#include <string.h>
-
 #include "core/error.h"
 #include "core/memory.h"
 #include "core/options.h"
 #include "core/sized.h"
 #include "core/stats.h"
+#include "replica/queue/policy_registry.h"
 #include "replica/queue/state.h"
-
-static const char *policy_name(size_t index)
-{
-    static const char *const names[] = {"fifo", "mwf", NULL};
-    return names[index];
-}
-
-/* In the order of kvs_weighting. */
-static const char *weight_name(size_t index)
-{
-    static const char *const names[] = {"flow", "stretch", "weak-stretch", "host", NULL};
-    return names[index];
-}
 
 #define AT(field) offsetof(kvsched_queue_options, field)
 static const kvsched_option option_table[] = {
     {"policy", KVSCHED_OPTION_CHOICE, AT(policy), "fifo", "Order of service",
-     .choice = policy_name},
+     .choice = kvs_queue_discipline_name},
     {"weight", KVSCHED_OPTION_CHOICE, AT(weight), "stretch", "What mwf multiplies latency by",
-     .choice = weight_name},
+     .choice = kvs_queue_weight_name},
     {"max_length", KVSCHED_OPTION_COUNT, AT(max_length), "0", "Most requests, or 0 for no bound"},
     {"max_backlog", KVSCHED_OPTION_DURATION, AT(max_backlog_ns), "0",
      "Most waiting work, or 0 for no bound"},
@@ -54,14 +40,6 @@ void kvsched_queue_options_init(kvsched_queue_options *options, size_t struct_si
     kvsched_options_init((kvsched_options *)options, struct_size, option_table);
 }
 
-static kvs_weighting weighting_of(const kvsched_queue_options *options)
-{
-    size_t index = 0;
-    while (index < KVS_WEIGH_BY_HOST && strcmp(weight_name(index), options->weight) != 0)
-        index++;
-    return strcmp(options->policy, "fifo") ? (kvs_weighting)index : KVS_FIRST_IN;
-}
-
 kvsched_status kvsched_queue_create(const kvsched_queue_options *options, kvsched_queue **queue,
                                     kvsched_error *error)
 {
@@ -75,8 +53,9 @@ kvsched_status kvsched_queue_create(const kvsched_queue_options *options, kvsche
         return KVS_NO_MEMORY(error);
     created->allocator = kvs_allocator_copy(ours.base.allocator);
     created->options = ours;
-    created->weighting = weighting_of(&ours);
-    created->is_plain_fifo = created->weighting == KVS_FIRST_IN;
+    created->discipline = kvs_queue_discipline_find(ours.policy);
+    created->weight = kvs_queue_weight_find(ours.weight);
+    created->is_plain_fifo = created->discipline->is_arrival_order;
     created->estimator.fixed_ns = (double)ours.initial_service_ns;
     created->stats.base = (kvsched_stats){.object = "queue", .table = metrics};
     kvs_list_init(&created->waiting);

@@ -1,7 +1,5 @@
 #include "replica/queue/queue.h"
 
-#include <math.h>
-
 #include "core/minmax.h"
 #include "core/sized.h"
 #include "core/time.h"
@@ -14,29 +12,9 @@ static const double MAX_WEIGHT = 1e100;
 /* Half the range of a signed age, which leaves the other half for the wait in this queue. */
 static const uint64_t MAX_WAITED_NS = INT64_MAX / 2;
 
-static double weight_of(const kvsched_queue *queue, kvs_queue_entry *entry)
-{
-    double by_host = kvs_request_of(entry)->weight;
-    switch (queue->weighting) {
-    case KVS_WEIGH_FLOW:
-        return 1;
-    case KVS_WEIGH_STRETCH:
-        return 1 / (double)entry->service_ns;
-    case KVS_WEIGH_WEAK_STRETCH:
-        return 1 / sqrt((double)entry->service_ns);
-    case KVS_WEIGH_BY_HOST:
-        return by_host > 0 ? by_host : 1;
-    default:
-        return 0;
-    }
-}
-
-/* Started at t, it would have the weighted flow w * (t + p - r): a line that is 0 at r - p. */
 static void make_ready(kvsched_queue *queue, kvs_queue_entry *entry)
 {
-    if (!queue->is_plain_fifo)
-        kvs_tournament_add(&queue->ready, &entry->node, weight_of(queue, entry),
-                           entry->since_ns - entry->service_ns, entry->sequence);
+    queue->discipline->add(&queue->ready, entry, queue->weight);
 }
 
 static bool is_full(const kvsched_queue *queue, uint64_t service_ns)
@@ -50,9 +28,10 @@ static bool is_full(const kvsched_queue *queue, uint64_t service_ns)
 
 static uint64_t service_time_of(const kvsched_queue *queue, const kvsched_request *request)
 {
-    double ns = request->service_ns ? (double)request->service_ns
-                                    : kvs_estimator_predict(&queue->estimator, request->size_bytes);
-    return (uint64_t)kvs_min(ns, KVS_MAX_SERVICE_NS);
+    if (request->service_ns)
+        return kvs_min_u64(request->service_ns, KVS_MAX_SERVICE_NS);
+    return (uint64_t)kvs_min(kvs_estimator_predict(&queue->estimator, request->size_bytes),
+                             (double)KVS_MAX_SERVICE_NS);
 }
 
 kvsched_status kvs_queue_push_delayed(kvsched_queue *queue, kvsched_request *request,
@@ -77,10 +56,11 @@ kvsched_status kvs_queue_push_delayed(kvsched_queue *queue, kvsched_request *req
     entry->is_delayed = delay_ns;
     entry->has_deadline = request->deadline_ns;
     kvs_list_append(&queue->waiting, &entry->link);
-    kvs_tournament_advance(&queue->ready, now_ns);
+    if (!queue->is_plain_fifo)
+        kvs_tournament_advance(&queue->ready, now_ns);
     if (entry->is_delayed)
         kvs_tournament_add(&queue->delayed, &entry->node, 0, 0, kvs_time_add(now_ns, delay_ns));
-    else
+    else if (!queue->is_plain_fifo)
         make_ready(queue, entry);
     if (entry->has_deadline)
         kvs_tournament_add(&queue->deadlines, &entry->deadline_node, 0, 0, request->deadline_ns);
@@ -94,7 +74,8 @@ kvsched_status kvsched_queue_push(kvsched_queue *queue, kvsched_request *request
     return kvs_queue_push_delayed(queue, request, now_ns, 0);
 }
 
-void kvs_queue_remove(kvsched_queue *queue, kvs_queue_entry *entry)
+__attribute__((always_inline)) static inline void remove_entry(kvsched_queue *queue,
+                                                               kvs_queue_entry *entry)
 {
     kvs_list_remove(&entry->link);
     if (!queue->is_plain_fifo)
@@ -138,7 +119,7 @@ kvsched_status kvsched_queue_pop(kvsched_queue *queue, uint64_t now_ns, kvsched_
     *request = entry ? kvs_request_of(entry) : NULL;
     if (!entry)
         return KVSCHED_AGAIN;
-    kvs_queue_remove(queue, entry);
+    remove_entry(queue, entry);
     if (expired) {
         queue->stats.expired++;
         return KVSCHED_TIMED_OUT;
@@ -159,7 +140,7 @@ kvsched_status kvsched_queue_cancel(kvsched_queue *queue, kvsched_request *reque
     kvs_queue_entry *entry = kvs_entry_of(request);
     if (entry->queue != queue || entry->is_running)
         return KVSCHED_STALE;
-    kvs_queue_remove(queue, entry);
+    remove_entry(queue, entry);
     queue->stats.cancelled++;
     return KVSCHED_OK;
 }

@@ -9,6 +9,4 @@
 kvsched_status kvs_queue_push_delayed(kvsched_queue *queue, kvsched_request *request,
                                       uint64_t now_ns, uint64_t delay_ns);
 
-void kvs_queue_remove(kvsched_queue *queue, kvs_queue_entry *entry);
-
 #endif

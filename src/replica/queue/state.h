@@ -4,19 +4,13 @@
 
 #include "replica/queue/entry.h"
 #include "replica/queue/estimator.h"
-
-typedef enum kvs_weighting {
-    KVS_WEIGH_FLOW,
-    KVS_WEIGH_STRETCH,
-    KVS_WEIGH_WEAK_STRETCH,
-    KVS_WEIGH_BY_HOST,
-    KVS_FIRST_IN
-} kvs_weighting;
+#include "replica/queue/policy_registry.h"
 
 struct kvsched_queue {
     kvsched_allocator allocator;
     kvsched_queue_options options;
-    kvs_weighting weighting;
+    const kvs_queue_discipline *discipline;
+    kvs_weight_fn weight;
     /* Requests run in order of arrival and none is delayed, so `ready` and `delayed` are unused. */
     bool is_plain_fifo;
     kvs_link waiting;         /* every waiting request, in order of arrival */

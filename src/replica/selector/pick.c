@@ -147,7 +147,7 @@ __attribute__((flatten)) kvsched_status
 kvsched_selector_pick_ranked(kvsched_selector *selector, const kvsched_pick *pick, uint64_t now_ns,
                              kvsched_ticket *tickets, size_t *count)
 {
-    if (!tickets || !count || !*count)
+    if (!selector || !tickets || !count || !*count)
         return KVSCHED_INVALID;
     candidate_list list;
     KVS_TRY(list_candidates(selector, pick, now_ns, &list));

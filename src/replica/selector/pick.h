@@ -10,8 +10,8 @@
 size_t kvs_pick_score_candidates(const kvsched_selector *selector, const kvs_query *query,
                                  uint64_t now_ns, kvs_candidate *candidates);
 
-/* As kvsched_selector_pick(), for a ticket that is not NULL. It is never inlined, so that the fast
- * path needs no stack frame for the list. */
+/* As kvsched_selector_pick(), for a selector and a ticket that are not NULL. It is never inlined,
+ * so that the fast path needs no stack frame for the list. */
 kvsched_status kvs_pick_from_list(kvsched_selector *selector, const kvsched_pick *pick,
                                   uint64_t now_ns, kvsched_ticket *ticket);
 

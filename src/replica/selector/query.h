@@ -19,7 +19,7 @@ static inline kvsched_status kvs_query_read(const kvsched_selector *selector,
                                             const kvsched_pick *pick, kvsched_pick *copy,
                                             kvs_query *query)
 {
-    if (!selector || !pick)
+    if (!pick)
         return KVSCHED_INVALID;
     if (pick->struct_size != sizeof *copy) {
         KVS_TRY(kvs_sized_read(copy, sizeof *copy, pick, "pick", NULL));

@@ -1,8 +1,6 @@
 /* A selector's options, creation and statistics. */
 #include "replica/selector/selector.h"
 
-#include <string.h>
-
 #include "core/error.h"
 #include "core/memory.h"
 #include "core/options.h"
@@ -12,21 +10,13 @@
 #include "replica/selector/health.h"
 #include "replica/selector/hedging.h"
 #include "replica/selector/large_keys.h"
-
-static const kvsched_selector_policy *const policies[] = {
-    &kvs_adaptive_policy, &kvs_lor_policy,   &kvs_p2c_policy,    &kvs_peak_ewma_policy,
-    &kvs_c3_policy,       &kvs_heron_policy, &kvs_eft_policy,    &kvs_eft_s_policy,
-    &kvs_ssw_policy,      &kvs_msw_policy,   &kvs_random_policy, NULL};
-
-static const char *policy_name(size_t index)
-{
-    return policies[index] ? policies[index]->name : NULL;
-}
+#include "replica/selector/policies/adaptive.h"
+#include "replica/selector/policy_registry.h"
 
 #define AT(field) offsetof(kvsched_selector_options, field)
 static const kvsched_option option_table[] = {
     {"policy", KVSCHED_OPTION_CHOICE, AT(policy), "adaptive", "How replicas are scored",
-     .choice = policy_name},
+     .choice = kvs_selector_policy_name},
     {"seed", KVSCHED_OPTION_COUNT, AT(seed), "0", "Seed for draws and ties"},
     {"max_replicas", KVSCHED_OPTION_COUNT, AT(max_replicas), "256", "Most replicas at once", 1,
      1 << 16},
@@ -80,10 +70,8 @@ void kvsched_selector_options_init(kvsched_selector_options *options, size_t str
 static kvsched_status load_policy(const kvsched_selector_options *options,
                                   kvsched_selector_policy *policy, kvsched_error *error)
 {
-    const kvsched_selector_policy *chosen = options->custom_policy;
-    for (size_t i = 0; !chosen; i++)
-        if (!strcmp(policies[i]->name, options->policy))
-            chosen = policies[i];
+    const kvsched_selector_policy *chosen =
+        options->custom_policy ? options->custom_policy : kvs_selector_policy_find(options->policy);
     KVS_TRY(kvs_sized_read(policy, sizeof *policy, chosen, "custom_policy", error));
     if (!policy->name || !policy->score)
         return KVS_INVALID(error, "custom_policy needs a name and a score function");

@@ -37,23 +37,40 @@ enum {
     SLOTS = 200
 };
 
-/* The paper's scan. Kinds 0 to 3 are mwf's weights, and 4 is fifo. */
+/* The tail-latency paper's scan, which the queue must agree with. */
 typedef struct model {
-    int kind;
+    const char *discipline, *weight;
     uint64_t now_ns;
     kvsched_request requests[SLOTS];
     uint64_t pushed_ns[SLOTS]; /* 0 while it is not queued */
 } model;
 
+static double expected_weight(const model *m, const kvsched_request *request)
+{
+    if (!strcmp(m->weight, "flow"))
+        return 1;
+    if (!strcmp(m->weight, "stretch"))
+        return 1 / (double)request->service_ns;
+    if (!strcmp(m->weight, "weak-stretch"))
+        return 1 / sqrt((double)request->service_ns);
+    if (strcmp(m->weight, "host") != 0)
+        ck_abort_msg("the model needs a formula for the weight %s", m->weight);
+    return request->weight > 0 ? request->weight : 1;
+}
+
+/* It is not negative, and the greatest runs first. */
 static double urgency(const model *m, int i)
 {
     const kvsched_request *r = &m->requests[i];
-    double p = (double)r->service_ns, waited = (double)(m->now_ns - m->pushed_ns[i]);
-    double weights[] = {1, 1 / p, 1 / sqrt(p), r->weight};
-    return m->kind == 4 ? waited : weights[m->kind] * (waited + (double)r->waited_ns + p);
+    double waited = (double)(m->now_ns - m->pushed_ns[i]);
+    if (!strcmp(m->discipline, "fifo"))
+        return waited;
+    if (strcmp(m->discipline, "mwf") != 0)
+        ck_abort_msg("the model needs a formula for the discipline %s", m->discipline);
+    return expected_weight(m, r) * (waited + (double)r->waited_ns + (double)r->service_ns);
 }
 
-static bool is_late(const model *m, int i)
+static bool has_expired(const model *m, int i)
 {
     return m->requests[i].deadline_ns && m->requests[i].deadline_ns <= m->now_ns;
 }
@@ -63,8 +80,9 @@ static void check_pop(model *m, kvsched_queue *queue)
     double most = -1;
     bool late = false;
     for (int i = 0; i < SLOTS; i++) {
-        most = m->pushed_ns[i] ? fmax(most, urgency(m, i)) : most;
-        late |= m->pushed_ns[i] && is_late(m, i);
+        if (m->pushed_ns[i])
+            most = fmax(most, urgency(m, i));
+        late |= m->pushed_ns[i] && has_expired(m, i);
     }
     kvsched_request *request;
     kvsched_status status = kvsched_queue_pop(queue, m->now_ns, &request);
@@ -72,19 +90,21 @@ static void check_pop(model *m, kvsched_queue *queue)
     if (!request)
         return;
     int i = (int)(request - m->requests);
-    ASSERT(m->pushed_ns[i] && (late ? is_late(m, i) : urgency(m, i) >= most * (1 - 1e-12)));
+    ASSERT(m->pushed_ns[i] && (late ? has_expired(m, i) : urgency(m, i) >= most * (1 - 1e-12)));
     m->pushed_ns[i] = 0;
 }
 
-TEST_EACH(the_order_is_that_of_a_scan, 15)
+/* Each kind of queue runs three times: near time 0, at large times, and at coarse times, which tie.
+ */
+TEST_EACH(the_order_is_that_of_a_scan, 3 * QUEUE_KIND_COUNT)
 {
-    static const char *const weights[] = {"flow", "stretch", "weak-stretch", "host", "flow"};
     static model m;
-    m = (model){_i % 5, _i < 5 ? 1 : UINT64_C(1) << 62};
-    kvsched_queue *queue = queue_with(options_of(m.kind == 4 ? "fifo" : "mwf", weights[m.kind]));
+    int variant = _i / QUEUE_KIND_COUNT;
+    kvsched_queue_options options = queue_options_of_kind(_i % QUEUE_KIND_COUNT);
+    m = (model){options.policy, options.weight, variant ? UINT64_C(1) << 62 : 1};
+    kvsched_queue *queue = queue_with(options);
     sim_random random = {_i};
-    /* The coarsest times make ties. */
-    uint64_t grain_ns = _i < 10 ? 1 : MS, steps = 3 * MS / grain_ns;
+    uint64_t grain_ns = variant < 2 ? 1 : MS, steps = 3 * MS / grain_ns;
     for (int step = 0; step < 10000; step++) {
         m.now_ns += sim_random_below(&random, steps) * grain_ns;
         uint64_t i = sim_random_below(&random, SLOTS), action = sim_random_below(&random, 10);
@@ -98,7 +118,7 @@ TEST_EACH(the_order_is_that_of_a_scan, 15)
                 .service_ns = (1 + sim_random_below(&random, steps << i % 8)) * grain_ns,
                 .waited_ns = i % 3 * MS,
                 .deadline_ns = i % 16 ? 0 : m.now_ns + 50 * MS,
-                .weight = 1 + (double)(i % 7)};
+                .weight = (double)(i % 7)};
             ASSERT_OK(kvsched_queue_push(queue, &m.requests[i], m.now_ns));
             m.pushed_ns[i] = m.now_ns;
         }
@@ -112,12 +132,12 @@ TEST(bounds_refuse_and_change_nothing)
     options.max_length = 2;
     options.max_backlog_ns = 10 * MS;
     kvsched_queue *queue = queue_with(options);
-    kvsched_request huge = {.service_ns = SECOND}, small[3] = {{0}}, odd = {.weight = NAN};
+    kvsched_request huge = {.service_ns = SECOND}, small[3] = {{0}}, invalid = {.weight = NAN};
     ASSERT_OK(kvsched_queue_push(queue, &huge, 0));
     ck_assert_int_eq(kvsched_queue_push(queue, &huge, 0), KVSCHED_REFUSED);
     ck_assert_int_eq(kvsched_queue_push(queue, &small[0], 0), KVSCHED_LIMIT);
     ASSERT_OK(kvsched_queue_cancel(queue, &huge));
-    ck_assert_int_eq(kvsched_queue_push(queue, &odd, 0), KVSCHED_INVALID);
+    ck_assert_int_eq(kvsched_queue_push(queue, &invalid, 0), KVSCHED_INVALID);
     for (int i = 0; i < 3; i++)
         ck_assert_int_eq(kvsched_queue_push(queue, &small[i], 0), i < 2 ? 0 : KVSCHED_LIMIT);
     kvsched_queue_counters stats;

@@ -30,7 +30,7 @@ TEST(ssw_starts_with_the_greatest_sufferage_and_msw_with_the_worst_flow)
     ASSERT(order[0] == 0 && order[1] == 1);
 }
 
-TEST(a_batch_with_a_hopeless_request_leaves_no_ticket)
+TEST(a_batch_with_a_request_that_has_no_candidate_leaves_no_ticket)
 {
     kvsched_selector *selector = selector_of("ssw");
     kvsched_pick picks[] = {any_of_three, {sizeof *picks, (uint64_t[]){8}, 1}};

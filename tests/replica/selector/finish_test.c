@@ -28,24 +28,24 @@ TEST(a_reply_after_its_replica_rejoined_changes_no_count)
     kvsched_selector_destroy(selector);
 }
 
-TEST(copies_blanks_and_strangers_do_no_harm)
+TEST(copied_zeroed_and_foreign_tickets_change_no_count)
 {
-    kvsched_selector *selector = selector_of("lor"), *stranger = selector_of("lor");
-    kvsched_ticket ticket = ticket_for(selector, 0, 0), copy = ticket, blank = {0};
-    ck_assert_int_eq(kvsched_selector_finish(stranger, &ticket, 0, NULL, 0), KVSCHED_INVALID);
+    kvsched_selector *selector = selector_of("lor"), *other = selector_of("lor");
+    kvsched_ticket ticket = ticket_for(selector, 0, 0), copy = ticket, zeroed = {0};
+    ck_assert_int_eq(kvsched_selector_finish(other, &ticket, 0, NULL, 0), KVSCHED_INVALID);
     ck_assert_int_eq(kvsched_selector_finish(selector, &ticket, 9, NULL, 0), KVSCHED_INVALID);
-    ck_assert_int_eq(kvsched_selector_finish(selector, &blank, 0, NULL, 0), KVSCHED_STALE);
+    ck_assert_int_eq(kvsched_selector_finish(selector, &zeroed, 0, NULL, 0), KVSCHED_STALE);
     ASSERT_OK(kvsched_selector_finish(selector, &ticket, 0, NULL, 0));
     ASSERT_OK(kvsched_selector_finish(selector, &copy, 0, NULL, 0));
     ticket_for(selector, 0, 0);
     ck_assert_uint_eq(status_of(selector, 0, 0).outstanding, 1);
     kvsched_selector_destroy(selector);
-    kvsched_selector_destroy(stranger);
+    kvsched_selector_destroy(other);
 }
 
 TEST_EACH(counts_follow_a_model_through_any_ends_and_rejoins, POLICY_COUNT)
 {
-    kvsched_selector *selector = selector_of(policy_names[_i]);
+    kvsched_selector *selector = selector_of(sim_selector_policy_name(_i));
     sim_random random = {_i};
     kvsched_ticket tickets[16] = {{0}};
     bool counted[16] = {false};

@@ -6,7 +6,7 @@ static void fail_in_a_row(kvsched_selector *selector, uint64_t id, int count, ui
         exchange(selector, id, now_ns, 0, KVSCHED_OUTCOME_FAILURE);
 }
 
-static traffic brisk_traffic(const char *policy)
+static traffic traffic_with_short_timers(const char *policy)
 {
     kvsched_selector_options options = selector_options(policy);
     options.eject_ns = 100 * MS;
@@ -16,7 +16,7 @@ static traffic brisk_traffic(const char *policy)
 
 TEST_EACH(a_replica_that_fails_at_once_loses_its_traffic_and_regains_it, POLICY_COUNT)
 {
-    traffic load = brisk_traffic(policy_names[_i]);
+    traffic load = traffic_with_short_timers(sim_selector_policy_name(_i));
     run_traffic(&load, 100 * MS);
     load.failing[1] = true;
     run_traffic(&load, SECOND);
@@ -28,9 +28,9 @@ TEST_EACH(a_replica_that_fails_at_once_loses_its_traffic_and_regains_it, POLICY_
     kvsched_selector_destroy(load.selector);
 }
 
-TEST_EACH(a_newcomer_is_neither_flooded_nor_starved, POLICY_COUNT)
+TEST_EACH(a_new_replica_is_neither_flooded_nor_starved, POLICY_COUNT)
 {
-    traffic load = brisk_traffic(policy_names[_i]);
+    traffic load = traffic_with_short_timers(sim_selector_policy_name(_i));
     ASSERT_OK(kvsched_selector_remove_replica(load.selector, 2, NULL));
     run_traffic(&load, 200 * MS);
     set_replica(load.selector, (kvsched_replica){.id = 2}, load.now_ns);
@@ -44,15 +44,15 @@ TEST_EACH(a_newcomer_is_neither_flooded_nor_starved, POLICY_COUNT)
     kvsched_selector_destroy(load.selector);
 }
 
-TEST(ejection_doubles_with_each_relapse_up_to_a_limit)
+TEST(repeated_ejections_double_in_length_up_to_a_limit)
 {
     kvsched_selector *selector = selector_of("lor");
     uint64_t now_ns = 0;
-    for (int relapse = 0; relapse < 5; relapse++) {
+    for (int ejection = 0; ejection < 5; ejection++) {
         fail_in_a_row(selector, 0, 4, now_ns);
         ck_assert_int_ne(status_of(selector, 0, now_ns).health, KVSCHED_REPLICA_EJECTED);
         fail_in_a_row(selector, 0, 1, now_ns);
-        now_ns += 2 * SECOND << (relapse < 3 ? relapse : 3);
+        now_ns += 2 * SECOND << (ejection < 3 ? ejection : 3);
         ck_assert_int_eq(status_of(selector, 0, now_ns - 1).health, KVSCHED_REPLICA_EJECTED);
         ck_assert_int_eq(status_of(selector, 0, now_ns).health, KVSCHED_REPLICA_WARMING);
     }
@@ -82,7 +82,7 @@ TEST(past_the_cap_a_failing_replica_stays_in_but_draws_little)
 
 TEST_EACH(when_all_look_unhealthy_one_is_picked_but_never_a_draining_one, POLICY_COUNT)
 {
-    kvsched_selector_options options = selector_options(policy_names[_i]);
+    kvsched_selector_options options = selector_options(sim_selector_policy_name(_i));
     options.max_ejected = 1;
     kvsched_selector *selector = selector_with(options);
     set_replica(selector, (kvsched_replica){.id = 2, .draining = true}, 0);

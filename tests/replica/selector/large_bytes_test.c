@@ -14,7 +14,7 @@ TEST(the_papers_sizes_give_the_papers_threshold)
     ck_assert_double_eq_tol((double)large, 318000, 2000);
 }
 
-TEST(a_bad_histogram_is_named)
+TEST(errors_say_what_is_wrong_with_a_histogram)
 {
     kvsched_error error;
     uint64_t large, sizes[] = {5, 4};

@@ -1,8 +1,10 @@
+#include <math.h>
+
 #include "replica/support.h"
 
 TEST_EACH(tried_unknown_and_draining_replicas_are_never_picked, POLICY_COUNT)
 {
-    kvsched_selector *selector = selector_of(policy_names[_i]);
+    kvsched_selector *selector = selector_of(sim_selector_policy_name(_i));
     set_replica(selector, (kvsched_replica){.id = 1, .draining = true}, 0);
     kvsched_pick pick = {sizeof pick, (uint64_t[]){0, 1, 2, 77}, 4, (uint64_t[]){0, 2}, 1};
     for (uint64_t i = 0; i < 100; i++)
@@ -69,7 +71,17 @@ TEST(the_near_replica_is_kept_until_it_is_clearly_worse)
     kvsched_selector_destroy(selector);
 }
 
-TEST_EACH(a_heavier_replica_takes_more, 4)
+TEST_EACH(a_heavier_replica_takes_more, POLICY_COUNT)
+{
+    traffic load = {selector_of(sim_selector_policy_name(_i))};
+    set_replica(load.selector, (kvsched_replica){.id = 2, .weight = 2}, 0);
+    run_traffic(&load, SECOND);
+    ck_assert_double_gt(load.shares[2], 1.2 * fmax(load.shares[0], load.shares[1]));
+    ck_assert_double_lt(load.shares[2], 0.75);
+    kvsched_selector_destroy(load.selector);
+}
+
+TEST_EACH(scores_that_count_requests_and_random_draws_share_in_proportion_to_weight, 4)
 {
     traffic load = {selector_of((const char *[]){"adaptive", "lor", "p2c", "random"}[_i])};
     set_replica(load.selector, (kvsched_replica){.id = 2, .weight = 2}, 0);
@@ -80,7 +92,7 @@ TEST_EACH(a_heavier_replica_takes_more, 4)
 
 TEST_EACH(equal_replicas_with_jitter_get_near_equal_shares, POLICY_COUNT)
 {
-    traffic load = {selector_of(policy_names[_i])};
+    traffic load = {selector_of(sim_selector_policy_name(_i))};
     run_traffic(&load, 2 * SECOND);
     for (int id = 0; id < 3; id++)
         ck_assert_double_eq_tol(load.shares[id], 1.0 / 3, 0.03);
@@ -88,7 +100,7 @@ TEST_EACH(equal_replicas_with_jitter_get_near_equal_shares, POLICY_COUNT)
 }
 
 /* With one request at a time, no count of outstanding requests evens things out. */
-TEST(adaptive_shares_a_trickle_among_equal_replicas)
+TEST(adaptive_spreads_light_traffic_over_equal_replicas)
 {
     kvsched_selector *selector = selector_of("adaptive");
     sim_random random = {1};

@@ -20,7 +20,7 @@ TEST_EACH(requests_and_membership_allocate_nothing, POLICY_COUNT)
 {
     test_heap heap;
     test_heap_init(&heap);
-    kvsched_selector_options options = selector_options(policy_names[_i]);
+    kvsched_selector_options options = selector_options(sim_selector_policy_name(_i));
     options.base.allocator = &heap.allocator;
     traffic load = {selector_with(options), .failing = {true}};
     long calls = heap.calls;
@@ -30,7 +30,7 @@ TEST_EACH(requests_and_membership_allocate_nothing, POLICY_COUNT)
     kvsched_selector_destroy(load.selector);
 }
 
-TEST(bad_settings_are_named)
+TEST(errors_name_the_bad_setting)
 {
     kvsched_error error;
     kvsched_selector *selector;

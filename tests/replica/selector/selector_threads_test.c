@@ -50,7 +50,7 @@ static void *pick_and_churn(void *argument)
 TEST_EACH(threads_pick_while_replicas_fail_leave_and_join, POLICY_COUNT)
 {
     static race shared;
-    kvsched_selector_options options = selector_options(policy_names[_i]);
+    kvsched_selector_options options = selector_options(sim_selector_policy_name(_i));
     options.hedge_budget = 0.05;
     options.large_keys = 16;
     shared = (race){selector_with(options)};

@@ -8,7 +8,7 @@ static const char *const keys[SIM_METRICS] = {"latency_ms", "stretch", "weak_str
 static bool print_one(const sim_replica_result *run)
 {
     cli_table table = {.align = "l"};
-    printf("%s knows: %s. Wasted work: %.1f%%.\n\n", run->policy->name, run->policy->knows,
+    printf("%s knows: %s. Wasted work: %.1f%%.\n\n", run->policy.name, run->policy.knows,
            100 * run->waste);
     cli_table_row(&table, "metric\tmean\tp50\tp95\tp99\tp99.9\tmax");
     for (int metric = 0; metric < SIM_METRICS; metric++) {
@@ -25,9 +25,9 @@ cli_table cli_replica_table(const cli_replica_report *report)
     cli_table_row(&table, "policy\tp50 ms\tp99 ms\tp99.9 ms\tp99 stretch\tp99 weak\twaste\tknows");
     for (const sim_replica_result *run = report->runs; run < report->runs + report->count; run++) {
         const sim_percentiles *ms = &run->metrics[SIM_FLOW];
-        cli_table_row(&table, "%s\t%.1f\t%.1f\t%.1f\t%.1f\t%.1f\t%.1f%%\t%s", run->policy->name,
+        cli_table_row(&table, "%s\t%.1f\t%.1f\t%.1f\t%.1f\t%.1f\t%.1f%%\t%s", run->policy.name,
                       ms->p50, ms->p99, ms->p999, run->metrics[SIM_STRETCH].p99,
-                      run->metrics[SIM_WEAK_STRETCH].p99, 100 * run->waste, run->policy->knows);
+                      run->metrics[SIM_WEAK_STRETCH].p99, 100 * run->waste, run->policy.knows);
     }
     return table;
 }
@@ -46,7 +46,7 @@ static bool print_bounds(const cli_replica_report *report)
     cli_table_row(&table, "policy\t%s\t%s\t%s", labels[0], labels[1], labels[2]);
     cli_table_row(&table, "bound\t%.2f\t%.2f\t%.2f", bounds[0], bounds[1], bounds[2]);
     for (const sim_replica_result *run = report->runs; run < report->runs + report->count; run++)
-        cli_table_row(&table, "%s\t%.2fx\t%.2fx\t%.2fx", run->policy->name,
+        cli_table_row(&table, "%s\t%.2fx\t%.2fx\t%.2fx", run->policy.name,
                       run->metrics[0].max / bounds[0], run->metrics[1].max / bounds[1],
                       run->metrics[2].max / bounds[2]);
     return cli_table_print(&table, stdout);
@@ -66,7 +66,7 @@ bool cli_replica_print_text(const cli_replica_report *report)
         if (run->retries || run->lost)
             printf("%s: %" PRIu64 " retries; %" PRIu64
                    " reads failed everywhere and are left out\n",
-                   run->policy->name, run->retries, run->lost);
+                   run->policy.name, run->retries, run->lost);
     return !report->has_bounds || print_bounds(report);
 }
 
@@ -74,7 +74,7 @@ static void print_json_run(const sim_replica_result *run)
 {
     printf("\n {\"policy\": \"%s\", \"knows\": \"%s\", \"waste\": %.6f, \"retries\": %" PRIu64
            ", \"lost\": %" PRIu64,
-           run->policy->name, run->policy->knows, run->waste, run->retries, run->lost);
+           run->policy.name, run->policy.knows, run->waste, run->retries, run->lost);
     for (int metric = 0; metric < SIM_METRICS; metric++) {
         const sim_percentiles *p = &run->metrics[metric];
         printf(",\n  \"%s\": {\"mean\": %.4f, \"p50\": %.4f, \"p95\": %.4f, \"p99\": %.4f, "

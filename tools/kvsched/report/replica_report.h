@@ -11,7 +11,7 @@ typedef struct cli_replica_report {
     double seconds, load; /* the load is 0 if all reads arrive at once */
     uint64_t large_bytes;
     size_t count;
-    sim_replica_result runs[SIM_REPLICA_POLICIES];
+    sim_replica_result *runs;
     bool has_bounds;
     double bounds[SIM_METRICS];
 } cli_replica_report;

@@ -6,16 +6,17 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "sim/replica/choices.h"
 #include "sim/replica/policies.h"
 
-static const char *queue_name(size_t index)
-{
-    return (const char *[]){"fifo", "mwf", NULL}[index];
-}
-
+/* The library's weights, except the one that a host supplies with each request. */
 static const char *weight_name(size_t index)
 {
-    return (const char *[]){"flow", "stretch", "weak-stretch", NULL}[index];
+    const char *name;
+    for (size_t i = 0; (name = sim_queue_weight_name(i)); i++)
+        if (strcmp(name, "host") != 0 && index-- == 0)
+            break;
+    return name;
 }
 
 static const char *sizes_name(size_t index)
@@ -28,7 +29,7 @@ static const kvsched_option table[] = {
     {ROW("policy", CHOICE, policy), "adaptive", "How a read finds its server",
      .choice = sim_replica_policy_name},
     {ROW("queue", CHOICE, queue), "fifo", "The order in which a server runs reads",
-     .choice = queue_name},
+     .choice = sim_queue_discipline_name},
     {ROW("weight", CHOICE, weight), "stretch", "What mwf, ssw and msw keep low",
      .choice = weight_name},
     {ROW("seed", COUNT, seed), "1", "Seed of the workload, the pauses and the policies"},
@@ -115,10 +116,11 @@ uint64_t sim_server_of_key(const sim_replica_options *options, uint64_t key, uin
 
 sim_metric sim_weighted_metric(const sim_replica_options *options)
 {
-    size_t index = 0;
-    while (index < SIM_WEAK_STRETCH && strcmp(weight_name(index), options->weight) != 0)
-        index++;
-    return (sim_metric)index;
+    static const char *const weights[SIM_METRICS] = {"flow", "stretch", "weak-stretch"};
+    sim_metric metric = 0;
+    while (metric < SIM_METRICS && strcmp(weights[metric], options->weight) != 0)
+        metric++;
+    return metric;
 }
 
 double sim_weight(sim_metric metric, uint64_t service_ns)

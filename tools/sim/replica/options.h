@@ -31,7 +31,7 @@ typedef struct sim_replica_options {
     double hedge_budget;
 } sim_replica_options;
 
-/* What latency is weighted by, in the order of the `weight` option's names. */
+/* The weighted latencies that are reported. */
 typedef enum sim_metric {
     SIM_FLOW,
     SIM_STRETCH,
@@ -56,6 +56,7 @@ uint64_t sim_service_ns(const sim_replica_options *options, uint64_t size_bytes)
 /* The `index`-th of the servers that hold a key. */
 uint64_t sim_server_of_key(const sim_replica_options *options, uint64_t key, uint64_t index);
 
+/* The metric that the `weight` option keeps low, or SIM_METRICS if none is reported for it. */
 sim_metric sim_weighted_metric(const sim_replica_options *options);
 
 /* What a latency in milliseconds is multiplied by. */

@@ -2,7 +2,12 @@
 
 #include <string.h>
 
-static const sim_replica_policy policies[] = {
+#include "sim/replica/choices.h"
+
+/* The variants, and what the library's policies are allowed to know, in the order of the
+ * reports. A policy of the library needs no row: those without one follow, and learn from
+ * all the feedback in replies. */
+static const sim_replica_policy described[] = {
     {"random", "random", .knows = "nothing"},
     {"p2c", "p2c", .knows = "its own reads"},
     {"lor", "lor", .knows = "its own reads"},
@@ -20,17 +25,49 @@ static const sim_replica_policy policies[] = {
     {"msw", "msw", SIM_KNOWS_ORACLE, SIM_BIND_IN_BATCHES, "oracle, and a window of all reads"},
 };
 
-_Static_assert(sizeof policies / sizeof *policies == SIM_REPLICA_POLICIES, "count the policies");
+enum {
+    DESCRIBED_COUNT = sizeof described / sizeof *described
+};
+
+static bool is_described(const char *name)
+{
+    for (size_t i = 0; i < DESCRIBED_COUNT; i++)
+        if (!strcmp(described[i].name, name))
+            return true;
+    return false;
+}
+
+sim_replica_policy sim_replica_policy_at(size_t index)
+{
+    if (index < DESCRIBED_COUNT)
+        return described[index];
+    const char *name;
+    for (size_t i = 0, next = DESCRIBED_COUNT; (name = sim_selector_policy_name(i)); i++)
+        if (!is_described(name) && next++ == index)
+            break;
+    return (sim_replica_policy){name, name, SIM_KNOWS_FEEDBACK, .knows = "replies: all feedback"};
+}
+
+sim_replica_policy sim_replica_policy_find(const char *name)
+{
+    for (size_t i = 0;; i++) {
+        sim_replica_policy policy = sim_replica_policy_at(i);
+        if (!policy.name || !strcmp(policy.name, name))
+            return policy;
+    }
+}
 
 const char *sim_replica_policy_name(size_t index)
 {
-    return index < SIM_REPLICA_POLICIES ? policies[index].name : NULL;
+    return sim_replica_policy_at(index).name;
 }
 
-const sim_replica_policy *sim_replica_policy_find(const char *name)
+size_t sim_replica_policy_count(void)
 {
-    for (size_t i = 0; i < SIM_REPLICA_POLICIES; i++)
-        if (!strcmp(policies[i].name, name))
-            return &policies[i];
-    return NULL;
+    return sim_choice_count(sim_replica_policy_name);
+}
+
+bool sim_replica_policy_is_practical(const sim_replica_policy *policy)
+{
+    return !strcmp(policy->name, policy->selector) && policy->knowledge != SIM_KNOWS_ORACLE;
 }

@@ -2,6 +2,7 @@
 #ifndef TOOLS_SIM_REPLICA_POLICIES_H
 #define TOOLS_SIM_REPLICA_POLICIES_H
 
+#include <stdbool.h>
 #include <stddef.h>
 
 typedef enum sim_knowledge {
@@ -18,20 +19,22 @@ typedef enum sim_binding {
 } sim_binding;
 
 typedef struct sim_replica_policy {
-    const char *name, *selector;
+    const char *name;
+    const char *selector; /* the library's policy */
     sim_knowledge knowledge;
     sim_binding binding;
-    const char *knows;
+    const char *knows; /* its knowledge, in words for a report */
 } sim_replica_policy;
 
-enum {
-    SIM_REPLICA_POLICIES = 15
-};
-
-/* NULL past the last. */
+/* Every policy of the library's selector, under its own name, and variants of some. Past the last,
+ * and for an unknown name, the name returned is NULL. */
+sim_replica_policy sim_replica_policy_at(size_t index);
+sim_replica_policy sim_replica_policy_find(const char *name);
 const char *sim_replica_policy_name(size_t index);
 
-/* NULL for an unknown name. */
-const sim_replica_policy *sim_replica_policy_find(const char *name);
+size_t sim_replica_policy_count(void);
+
+/* Whether it is one of the library's policies as a real store can run it: no variant, no oracle. */
+bool sim_replica_policy_is_practical(const sim_replica_policy *policy);
 
 #endif

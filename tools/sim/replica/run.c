@@ -57,7 +57,7 @@ static void measure(simulation *s, const sim_replica_options *options, sim_repli
         result->lost = workload->count - count;
     }
     free(samples);
-    result->policy = s->coordinators.policy;
+    result->policy = *s->coordinators.policy;
     result->waste = s->servers.wasted_ns / workload->work_ns;
     result->retries = s->coordinators.retries;
 }
@@ -65,14 +65,18 @@ static void measure(simulation *s, const sim_replica_options *options, sim_repli
 kvsched_status sim_replica_run(const sim_replica_options *options, const sim_reads *workload,
                                FILE *log, sim_replica_result *result, kvsched_error *error)
 {
-    const sim_replica_policy *policy = sim_replica_policy_find(options->policy);
-    if (!policy)
+    sim_replica_policy policy = sim_replica_policy_find(options->policy);
+    if (!policy.name)
         return sim_replica_fail(error, KVSCHED_INVALID, "no policy \"%s\"", options->policy);
+    if (policy.binding == SIM_BIND_IN_BATCHES && sim_weighted_metric(options) == SIM_METRICS)
+        return sim_replica_fail(error, KVSCHED_INVALID,
+                                "%s can't order its batches by the weight \"%s\"", policy.name,
+                                options->weight);
     simulation s = {workload,
                     {.delay_ns = sim_delay_ns(options)},
-                    {options, workload, &s.network, policy->binding == SIM_BIND_TIED, log},
-                    {options, policy, &s.network, NULL, workload->count, workload->large_bytes}};
-    if (policy->knowledge == SIM_KNOWS_ORACLE) {
+                    {options, workload, &s.network, policy.binding == SIM_BIND_TIED, log},
+                    {options, &policy, &s.network, NULL, workload->count, workload->large_bytes}};
+    if (policy.knowledge == SIM_KNOWS_ORACLE) {
         s.coordinators.oracle = sim_oracle_create(options, workload);
         s.network.out_of_memory = !s.coordinators.oracle;
     }

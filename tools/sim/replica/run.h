@@ -9,7 +9,7 @@
 #include "sim/replica/workload.h"
 
 typedef struct sim_replica_result {
-    const sim_replica_policy *policy;
+    sim_replica_policy policy;
     /* From a read's arrival at its coordinator to its first answer there, in ms, and weighted. */
     sim_percentiles metrics[SIM_METRICS];
     double waste;           /* repeated work, as a share of the work asked for */

@@ -110,7 +110,7 @@ kvsched_status kvsched_tied_push(kvsched_tied *tied, kvsched_request *request, u
         return KVSCHED_EXISTS;
     const kvs_tied_bucket *bucket = bucket_of(tied, request->id);
     if (bucket->started_by != KVS_STARTED_BY_NOBODY && bucket->started_id == request->id) {
-        tied->dropped++;
+        tied->dropped_at_push++;
         return KVSCHED_CANCELLED;
     }
     KVS_TRY(kvs_queue_push_delayed(tied->queue, request, now_ns,
@@ -155,13 +155,14 @@ kvsched_request *kvsched_tied_peer_started(kvsched_tied *tied, uint64_t id, uint
         return NULL;
     }
     remember_start(tied, id, peer_rank, KVS_STARTED_BY_PEER);
-    kvs_queue_entry *entry = *find_link(tied, id);
-    if (!entry)
+    kvs_queue_entry **link = find_link(tied, id);
+    if (!*link)
         return NULL;
-    remove_from_bucket(tied, kvs_request_of(entry));
-    kvs_queue_remove(tied->queue, entry);
-    tied->dropped++;
-    return kvs_request_of(entry);
+    kvsched_request *request = kvs_request_of(*link);
+    *link = (*link)->next_in_bucket;
+    kvsched_queue_cancel(tied->queue, request);
+    tied->dropped_waiting++;
+    return request;
 }
 
 kvsched_status kvsched_tied_cancel(kvsched_tied *tied, kvsched_request *request)
@@ -187,9 +188,9 @@ void kvsched_tied_stats(const kvsched_tied *tied, kvsched_tied_counters *stats, 
     kvsched_tied_counters ours = {.base = {.object = "tied", .table = metrics},
                                   .pushed = queue->pushed,
                                   .started = queue->started,
-                                  .dropped = tied->dropped,
+                                  .dropped = tied->dropped_at_push + tied->dropped_waiting,
                                   .collisions = tied->collisions,
-                                  .cancelled = queue->cancelled,
+                                  .cancelled = queue->cancelled - tied->dropped_waiting,
                                   .expired = queue->expired,
                                   .refused = queue->refused,
                                   .length = queue->length,

@@ -28,7 +28,10 @@ struct kvsched_tied {
      * back-off, during which no request starts. */
     bool must_back_off;
     uint64_t back_off_until_ns;
-    uint64_t dropped, collisions;
+    uint64_t collisions;
+    /* Copies of requests that had started elsewhere. The queue counts the second kind as cancelled.
+     */
+    uint64_t dropped_at_push, dropped_waiting;
     kvs_tied_bucket buckets[]; /* `max_ids` of them */
 };
 

@@ -44,6 +44,8 @@ enum {
     ADAPTIVE_OVERALL_INTERVAL_NS = 1000000
 };
 
+extern const kvsched_selector_policy kvs_adaptive_policy;
+
 typedef struct kvs_adaptive_state {
     _Atomic double mean_ns;           /* an EWMA of latency; 0 until it is measured */
     _Atomic uint64_t measured_ns;     /* the time of its last sample */

@@ -25,10 +25,6 @@ typedef struct kvs_policy_context {
  */
 #define KVS_PENALTY_NS 1e13
 
-extern const kvsched_selector_policy kvs_adaptive_policy, kvs_lor_policy, kvs_p2c_policy,
-    kvs_random_policy, kvs_peak_ewma_policy, kvs_c3_policy, kvs_heron_policy, kvs_eft_policy,
-    kvs_eft_s_policy, kvs_ssw_policy, kvs_msw_policy;
-
 /* Whether an attempt's duration measures the replica's speed. A failure's does not, because a
  * replica that fails at once would look the fastest. */
 static inline bool kvs_is_latency_sample(kvsched_outcome outcome)

@@ -75,10 +75,10 @@ TEST_EACH(a_request_whose_replicas_are_gone_is_given_back, 2)
 {
     kvsched_selector *selector = selector_of("lor");
     kvsched_held *held = held_on(selector, 0);
-    kvsched_held_request patient = {0}, stranded = {0};
+    kvsched_held_request flexible = {0}, stranded = {0};
     ticket_for(selector, 0, 0), ticket_for(selector, 1, 0);
     hold(held, &stranded, 0, 1);
-    hold(held, &patient, 0, 2);
+    hold(held, &flexible, 0, 2);
     if (_i)
         set_replica(selector, (kvsched_replica){.id = 0, .draining = true}, 0);
     else
@@ -93,15 +93,15 @@ TEST(an_ejected_replica_takes_only_what_no_other_can)
 {
     kvsched_selector *selector = selector_of("lor");
     kvsched_held *held = held_on(selector, 0);
-    kvsched_held_request patient = {0}, desperate = {0};
+    kvsched_held_request flexible = {0}, pinned = {0};
     for (int i = 0; i < 5; i++)
         exchange(selector, 0, 0, 0, KVSCHED_OUTCOME_FAILURE);
     ticket_for(selector, 1, 0);
-    hold(held, &patient, 0, 2);
+    hold(held, &flexible, 0, 2);
     expect(held, KVSCHED_AGAIN, NULL);
-    ASSERT_OK(kvsched_held_cancel(held, &patient));
-    hold(held, &desperate, 0, 1);
-    ck_assert_uint_eq(expect(held, KVSCHED_OK, &desperate).replica, 0);
+    ASSERT_OK(kvsched_held_cancel(held, &flexible));
+    hold(held, &pinned, 0, 1);
+    ck_assert_uint_eq(expect(held, KVSCHED_OK, &pinned).replica, 0);
     kvsched_held_destroy(held);
     kvsched_selector_destroy(selector);
 }

@@ -56,10 +56,10 @@ TEST(a_notice_drops_the_copy_whether_it_comes_before_or_after)
 {
     kvsched_tied *tied;
     ASSERT_OK(make_tied(NULL, 1, &tied)); /* every id in one bucket */
-    kvsched_request copies[4] = {{.id = 0}, {.id = 1}, {.id = 2}, {.id = 3}}, twin = {.id = 1};
+    kvsched_request copies[4] = {{.id = 0}, {.id = 1}, {.id = 2}, {.id = 3}}, duplicate = {.id = 1};
     for (int i = 0; i < 3; i++)
         ASSERT_OK(kvsched_tied_push(tied, &copies[i], 0));
-    ck_assert_int_eq(kvsched_tied_push(tied, &twin, 0), KVSCHED_EXISTS);
+    ck_assert_int_eq(kvsched_tied_push(tied, &duplicate, 0), KVSCHED_EXISTS);
     ck_assert_ptr_eq(kvsched_tied_peer_started(tied, 1, 1), &copies[1]);
     ck_assert_ptr_null(kvsched_tied_peer_started(tied, 3, 1));
     ck_assert_int_eq(kvsched_tied_push(tied, &copies[3], 0), KVSCHED_CANCELLED);
@@ -71,7 +71,7 @@ TEST(a_notice_drops_the_copy_whether_it_comes_before_or_after)
     kvsched_tied_destroy(tied);
 }
 
-TEST_EACH(after_a_collision_only_the_later_rank_yields, 2)
+TEST_EACH(after_a_collision_only_the_later_rank_backs_off, 2)
 {
     kvsched_tied *tied;
     ASSERT_OK(make_tied(NULL, 64, &tied));

@@ -54,17 +54,17 @@ TEST(p2c_takes_the_best_of_three_two_times_in_three_and_never_the_worst)
 TEST(heron_learns_a_large_key_and_avoids_the_replica_that_reads_it)
 {
     kvsched_selector *selector = selector_of("heron");
-    kvsched_pick film = pick_of_key("film");
+    kvsched_pick large = pick_of_key("large");
     for (uint64_t id = 0; id < 3; id++)
-        reply(selector, film, id, id ? SECOND : MS, (kvsched_feedback){.size_bytes = 1 << 20});
+        reply(selector, large, id, id ? SECOND : MS, (kvsched_feedback){.size_bytes = 1 << 20});
     kvsched_ticket ticket;
-    ASSERT_OK(kvsched_selector_pick(selector, &film, SECOND, &ticket));
+    ASSERT_OK(kvsched_selector_pick(selector, &large, SECOND, &ticket));
     ck_assert_uint_eq(ticket.replica, 0);
     ck_assert_uint_ne(choice_of(selector, &any_of_three, SECOND), 0);
 
     kvsched_feedback shrunk = {sizeof shrunk, .size_bytes = 10};
     ASSERT_OK(kvsched_selector_finish(selector, &ticket, 0, &shrunk, SECOND + MS));
-    ASSERT_OK(kvsched_selector_pick(selector, &film, SECOND + MS, &ticket));
+    ASSERT_OK(kvsched_selector_pick(selector, &large, SECOND + MS, &ticket));
     ck_assert_uint_eq(choice_of(selector, &any_of_three, SECOND + MS), 0);
     kvsched_selector_destroy(selector);
 }
@@ -88,12 +88,12 @@ TEST(eft_s_keeps_large_requests_to_their_replicas_while_there_are_any)
 {
     kvsched_selector *selector = selector_of("eft-s");
     set_replica(selector, (kvsched_replica){.id = 2, .takes_large = true}, 0);
-    kvsched_pick film = pick_of_key("film"), note = pick_of_key("note");
-    reply(selector, film, 2, 0, (kvsched_feedback){.backlog_ns = SECOND, .size_bytes = 1 << 20});
-    ck_assert_uint_eq(choice_of(selector, &film, 0), 2);
-    ck_assert_uint_ne(choice_of(selector, &note, 0), 2);
-    film.candidate_count = 2;
-    ck_assert_uint_lt(choice_of(selector, &film, 0), 2);
+    kvsched_pick large = pick_of_key("large"), small = pick_of_key("small");
+    reply(selector, large, 2, 0, (kvsched_feedback){.backlog_ns = SECOND, .size_bytes = 1 << 20});
+    ck_assert_uint_eq(choice_of(selector, &large, 0), 2);
+    ck_assert_uint_ne(choice_of(selector, &small, 0), 2);
+    large.candidate_count = 2;
+    ck_assert_uint_lt(choice_of(selector, &large, 0), 2);
     kvsched_selector_destroy(selector);
 }
 
@@ -110,7 +110,7 @@ TEST(adaptive_leaves_a_replica_that_has_gone_silent_before_any_time_out)
     kvsched_selector_destroy(load.selector);
 }
 
-TEST(adaptive_avoids_a_slow_replica_and_finds_out_when_it_has_mended)
+TEST(adaptive_avoids_a_slow_replica_and_notices_when_it_has_recovered)
 {
     kvsched_selector *selector = selector_of("adaptive");
     int picks[3] = {0}; /* of replica 0, in spans of 10 s; it is slow in the first */

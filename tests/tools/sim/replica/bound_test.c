@@ -16,7 +16,7 @@ TEST_EACH(no_policy_beats_the_bound, 3 * COUNT(settings))
     double bounds[SIM_METRICS];
     for (sim_metric metric = 0; metric < SIM_METRICS; metric++)
         ASSERT_OK(sim_replica_bound(&s.options, &s.workload, metric, &bounds[metric], &error));
-    for (size_t i = 0; i < SIM_REPLICA_POLICIES; i++) {
+    for (size_t i = 0; i < sim_replica_policy_count(); i++) {
         sim_replica_result result = scenario_run(&s, sim_replica_policy_name(i));
         for (sim_metric metric = 0; metric < SIM_METRICS; metric++)
             ck_assert_double_ge(result.metrics[metric].max, bounds[metric] * (1 - 1e-12));

@@ -1,19 +1,20 @@
 #include <math.h>
 
+#include "sim/replica/choices.h"
 #include "tools/sim/replica/scenario.h"
 
-TEST_EACH(every_read_is_answered_through_faults_and_hedges, SIM_REPLICA_POLICIES)
+TEST_EACH(every_read_is_answered_through_faults_and_hedges, sim_replica_policy_count())
 {
     scenario s = scenario_of("seconds=3 load=0.5 slow=1 pausing=2 pause=50ms pause_every=1s "
                              "failing=2 hedge_budget=0.05 queue=mwf window=10ms",
                              1);
     sim_replica_result result = scenario_run(&s, sim_replica_policy_name(_i));
     ck_assert_uint_eq(result.metrics[SIM_FLOW].count, s.workload.count);
-    ASSERT(result.waste > 0 && (result.retries > 0 || result.policy->binding == SIM_BIND_TIED));
+    ASSERT(result.waste > 0 && (result.retries > 0 || result.policy.binding == SIM_BIND_TIED));
     sim_reads_free(&s.workload);
 }
 
-TEST_EACH(reads_that_fail_everywhere_are_counted_as_lost, SIM_REPLICA_POLICIES)
+TEST_EACH(reads_that_fail_everywhere_are_counted_as_lost, sim_replica_policy_count())
 {
     scenario s = scenario_of("requests=900 load=0.1 failing=15 window=1ms", 1);
     ck_assert_double_eq_tol((double)scenario_run(&s, sim_replica_policy_name(_i)).lost, 300, 50);
@@ -48,11 +49,44 @@ TEST(the_papers_order_holds_and_late_binding_reaches_eft)
 }
 
 /* Three equal servers, and many coordinators that all see the same history. */
-TEST_EACH(many_coordinators_do_not_herd, 3)
+TEST(many_coordinators_do_not_herd)
 {
     scenario s = scenario_of("servers=3 coordinators=100 sizes=fixed load=0.8 seconds=100", 1);
-    const char *policy = (const char *[]){"adaptive", "c3", "eft-replies"}[_i];
-    ck_assert_double_le(scenario_p99(&s, policy), 1.25 * scenario_p99(&s, "random"));
+    double random_ms = scenario_p99(&s, "random");
+    sim_replica_policy policy;
+    for (size_t i = 0; (policy = sim_replica_policy_at(i)).name; i++) {
+        /* A read in a batch also waits for the end of its window. */
+        double window_ms = policy.binding == SIM_BIND_IN_BATCHES ? s.options.window_ns / 1e6 : 0;
+        ck_assert_msg(scenario_p99(&s, policy.name) <= 1.25 * random_ms + window_ms, "%s herds",
+                      policy.name);
+    }
+    sim_reads_free(&s.workload);
+}
+
+TEST_EACH(every_read_is_answered_under_each_discipline_and_weight,
+          sim_choice_count(sim_queue_discipline_name))
+{
+    scenario s = scenario_of("requests=500", 1);
+    s.options.queue = sim_queue_discipline_name(_i);
+    for (size_t i = 0; (s.options.weight = sim_queue_weight_name(i)); i++) {
+        ck_assert_uint_eq(scenario_run(&s, "lor").metrics[SIM_FLOW].count, 500);
+        ck_assert_uint_eq(scenario_run(&s, "tied").metrics[SIM_FLOW].count, 500);
+    }
+    sim_reads_free(&s.workload);
+}
+
+TEST_EACH(batches_are_ordered_by_each_weight_and_refuse_the_hosts,
+          sim_choice_count(sim_queue_weight_name))
+{
+    scenario s = scenario_of("requests=50 policy=msw", 1);
+    sim_replica_result result;
+    kvsched_error error;
+    s.options.weight = sim_queue_weight_name(_i);
+    kvsched_status status = sim_replica_run(&s.options, &s.workload, NULL, &result, &error);
+    if (strcmp(s.options.weight, "host") != 0)
+        ck_assert_msg(status == KVSCHED_OK, "%s", error.message);
+    else
+        ASSERT(status == KVSCHED_INVALID && strstr(error.message, "\"host\""));
     sim_reads_free(&s.workload);
 }
 
@@ -65,10 +99,13 @@ TEST_EACH(adaptive_keeps_up_with_the_best_practical_policy, COUNT(scenarios))
     char settings[80];
     snprintf(settings, sizeof settings, "seconds=40 %s", scenarios[_i]);
     scenario s = scenario_of(settings, 1);
-    double adaptive = scenario_p99(&s, "adaptive"), lor = scenario_p99(&s, "lor");
-    double best = fmin(fmin(lor, scenario_p99(&s, "p2c")),
-                       fmin(scenario_p99(&s, "c3"), scenario_p99(&s, "peak-ewma")));
+    double adaptive = scenario_p99(&s, "adaptive");
+    double best = INFINITY;
+    sim_replica_policy policy;
+    for (size_t i = 0; (policy = sim_replica_policy_at(i)).name; i++)
+        if (sim_replica_policy_is_practical(&policy) && strcmp(policy.name, "adaptive") != 0)
+            best = fmin(best, scenario_p99(&s, policy.name));
     ck_assert_double_le(adaptive, 1.15 * best);
-    ASSERT(!s.options.slow || adaptive <= 0.5 * lor);
+    ASSERT(!s.options.slow || adaptive <= 0.5 * scenario_p99(&s, "lor"));
     sim_reads_free(&s.workload);
 }
