@@ -12,6 +12,20 @@ kvsched_queue_options queue_options_of_kind(int kind)
     return options;
 }
 
+uint64_t wild_number(sim_random *random)
+{
+    uint64_t shift = sim_random_below(random, 80);
+    return shift < 64 ? sim_random_bits(random) >> shift : shift < 76 ? 0 : UINT64_MAX;
+}
+
+uint64_t next_wild_time(sim_random *random, uint64_t now_ns)
+{
+    uint64_t kind = sim_random_below(random, 400);
+    if (kind < 2)
+        return kind ? wild_number(random) : ~wild_number(random);
+    return now_ns + sim_random_below(random, MS) - (kind < 40 ? MS : 0);
+}
+
 kvsched_selector_options selector_options(const char *policy)
 {
     kvsched_selector_options options;

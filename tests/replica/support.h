@@ -17,6 +17,12 @@
     ((int)(sim_choice_count(sim_queue_discipline_name) * sim_choice_count(sim_queue_weight_name)))
 kvsched_queue_options queue_options_of_kind(int kind);
 
+/* Usually a little after `now_ns`, but sometimes before it, anywhere, or at an end of the range. */
+uint64_t next_wild_time(sim_random *random, uint64_t now_ns);
+
+/* 0, the largest number, or one of any magnitude. */
+uint64_t wild_number(sim_random *random);
+
 /* Among replicas 0, 1 and 2. */
 extern const kvsched_pick any_of_three;
 

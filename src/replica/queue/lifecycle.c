@@ -1,9 +1,11 @@
 /* A local queue's options, creation and statistics. */
+#include "core/check.h"
 #include "core/error.h"
 #include "core/memory.h"
 #include "core/options.h"
 #include "core/sized.h"
 #include "core/stats.h"
+#include "replica/queue/invariants.h"
 #include "replica/queue/policy_registry.h"
 #include "replica/queue/state.h"
 
@@ -59,6 +61,7 @@ kvsched_status kvsched_queue_create(const kvsched_queue_options *options, kvsche
     created->estimator.fixed_ns = (double)ours.initial_service_ns;
     created->stats.base = (kvsched_stats){.object = "queue", .table = metrics};
     kvs_list_init(&created->waiting);
+    KVS_CHECK(kvs_queue_check(created));
     *queue = created;
     return KVSCHED_OK;
 }

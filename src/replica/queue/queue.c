@@ -1,9 +1,11 @@
 #include "replica/queue/queue.h"
 
+#include "core/check.h"
 #include "core/minmax.h"
 #include "core/sized.h"
 #include "core/time.h"
 #include "replica/queue/estimator.h"
+#include "replica/queue/invariants.h"
 #include "replica/queue/tournament.h"
 
 /* An arbitrary bound, small enough that a weight times any latency is finite. */
@@ -34,8 +36,8 @@ static uint64_t service_time_of(const kvsched_queue *queue, const kvsched_reques
                              (double)KVS_MAX_SERVICE_NS);
 }
 
-kvsched_status kvs_queue_push_delayed(kvsched_queue *queue, kvsched_request *request,
-                                      uint64_t now_ns, uint64_t delay_ns)
+static kvsched_status push(kvsched_queue *queue, kvsched_request *request, uint64_t now_ns,
+                           uint64_t delay_ns)
 {
     if (!queue || !request || !(request->weight >= 0 && request->weight <= MAX_WEIGHT) ||
         request->waited_ns > MAX_WAITED_NS)
@@ -67,6 +69,14 @@ kvsched_status kvs_queue_push_delayed(kvsched_queue *queue, kvsched_request *req
     queue->stats.length++;
     queue->stats.backlog_ns += service_ns;
     return KVSCHED_OK;
+}
+
+kvsched_status kvs_queue_push_delayed(kvsched_queue *queue, kvsched_request *request,
+                                      uint64_t now_ns, uint64_t delay_ns)
+{
+    kvsched_status status = push(queue, request, now_ns, delay_ns);
+    KVS_CHECK(kvs_queue_check(queue));
+    return status;
 }
 
 kvsched_status kvsched_queue_push(kvsched_queue *queue, kvsched_request *request, uint64_t now_ns)
@@ -109,7 +119,7 @@ static kvs_queue_entry *next_to_run(kvsched_queue *queue, uint64_t now_ns)
     return winner ? KVS_CONTAINER(winner, kvs_queue_entry, node) : NULL;
 }
 
-kvsched_status kvsched_queue_pop(kvsched_queue *queue, uint64_t now_ns, kvsched_request **request)
+static kvsched_status pop(kvsched_queue *queue, uint64_t now_ns, kvsched_request **request)
 {
     if (!queue || !request)
         return KVSCHED_INVALID;
@@ -133,7 +143,14 @@ kvsched_status kvsched_queue_pop(kvsched_queue *queue, uint64_t now_ns, kvsched_
     return KVSCHED_OK;
 }
 
-kvsched_status kvsched_queue_cancel(kvsched_queue *queue, kvsched_request *request)
+kvsched_status kvsched_queue_pop(kvsched_queue *queue, uint64_t now_ns, kvsched_request **request)
+{
+    kvsched_status status = pop(queue, now_ns, request);
+    KVS_CHECK(kvs_queue_check(queue));
+    return status;
+}
+
+static kvsched_status cancel(kvsched_queue *queue, kvsched_request *request)
 {
     if (!queue || !request)
         return KVSCHED_INVALID;
@@ -145,8 +162,15 @@ kvsched_status kvsched_queue_cancel(kvsched_queue *queue, kvsched_request *reque
     return KVSCHED_OK;
 }
 
-kvsched_status kvsched_queue_finish(kvsched_queue *queue, kvsched_request *request, uint64_t now_ns,
-                                    kvsched_feedback *feedback)
+kvsched_status kvsched_queue_cancel(kvsched_queue *queue, kvsched_request *request)
+{
+    kvsched_status status = cancel(queue, request);
+    KVS_CHECK(kvs_queue_check(queue));
+    return status;
+}
+
+static kvsched_status finish(kvsched_queue *queue, kvsched_request *request, uint64_t now_ns,
+                             kvsched_feedback *feedback)
 {
     if (!queue || (feedback && feedback->struct_size <= sizeof feedback->struct_size))
         return KVSCHED_INVALID;
@@ -168,4 +192,12 @@ kvsched_status kvsched_queue_finish(kvsched_queue *queue, kvsched_request *reque
     if (feedback)
         kvs_sized_write(feedback, feedback->struct_size, &ours, sizeof ours);
     return KVSCHED_OK;
+}
+
+kvsched_status kvsched_queue_finish(kvsched_queue *queue, kvsched_request *request, uint64_t now_ns,
+                                    kvsched_feedback *feedback)
+{
+    kvsched_status status = finish(queue, request, now_ns, feedback);
+    KVS_CHECK(kvs_queue_check(queue));
+    return status;
 }

@@ -6,6 +6,14 @@
 #include "replica/queue/estimator.h"
 #include "replica/queue/policy_registry.h"
 
+/* Invariants, between calls:
+ * - `waiting` holds exactly the requests that point at this queue and are not running, in order of
+ *   sequence. `stats.length` counts them, and `stats.backlog_ns` sums their service times.
+ * - Each is in `delayed` or in `ready`, as its `is_delayed` says, unless `is_plain_fifo`. It is in
+ *   `deadlines` if it has one. The tournaments hold nothing else.
+ * - Every request pushed is waiting, or was started, cancelled or expired.
+ * - The length is within `max_length`. The backlog is within `max_backlog_ns`, or is one request.
+ */
 struct kvsched_queue {
     kvsched_allocator allocator;
     kvsched_queue_options options;

@@ -26,6 +26,11 @@ typedef struct kvs_tournament_node {
     uint64_t priority; /* the treap's */
 } kvs_tournament_node;
 
+/* Invariants, for every node:
+ * - Its children point back at it, and have lower priorities.
+ * - `winner` is its own line or a child's winner, whichever is highest at `now_ns`, to within
+ *   rounding. The order is arbitrary once a line's age has overflowed an int64_t, after 292 years.
+ * - `valid_until_ns` is no earlier than `now_ns`, and no later than that of its children. */
 typedef struct kvs_tournament {
     kvs_tournament_node *root;
     uint64_t added;  /* how many nodes were ever added, which gives the next its priority */

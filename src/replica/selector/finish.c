@@ -1,10 +1,12 @@
 /* Ends tickets, and takes replicas' feedback. */
+#include "core/check.h"
 #include "core/error.h"
 #include "core/sized.h"
 #include "core/time.h"
 #include "replica/selector/health.h"
 #include "replica/selector/hedging.h"
 #include "replica/selector/hooks.h"
+#include "replica/selector/invariants.h"
 #include "replica/selector/large_keys.h"
 #include "replica/selector/ticket.h"
 
@@ -98,6 +100,7 @@ kvsched_status kvsched_selector_finish(kvsched_selector *selector, kvsched_ticke
         return KVSCHED_OK;
     record_attempt(selector, inner, outstanding - 1, outcome, feedback, now_ns);
     increment_ended(inner, ended); /* last, for the reason given in kvs_ticket_issue() */
+    KVS_CHECK(kvs_selector_check_unlocked(selector, inner->replica));
     return KVSCHED_OK;
 }
 

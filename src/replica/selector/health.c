@@ -2,7 +2,9 @@
 
 #include <math.h>
 
+#include "core/check.h"
 #include "core/time.h"
+#include "replica/selector/invariants.h"
 
 /* Failures are averaged rather than counted in a row, so that a replica that fails every other
  * request is ejected too. This is a conventional value, which averages over about ten requests. */
@@ -70,6 +72,7 @@ static void eject(kvsched_selector *selector, kvs_replica *replica, uint64_t now
         replica->backoff_exponent = 0;
     else if (replica->backoff_exponent < KVS_MAX_BACKOFF_EXPONENT)
         replica->backoff_exponent++;
+    assert(replica->backoff_exponent <= KVS_MAX_BACKOFF_EXPONENT);
     uint64_t until_ns = kvs_time_add(now_ns, options->eject_ns << replica->backoff_exponent);
     KVS_STORE(replica->ejected_until_ns, until_ns);
     kvs_health_begin_slow_start(selector, replica, until_ns);
@@ -106,5 +109,6 @@ void kvs_health_record_failure(kvsched_selector *selector, kvs_replica *replica,
     /* Another thread may have removed or ejected the replica meanwhile. */
     if (KVS_LOAD(replica->flags) && now_ns >= KVS_LOAD(replica->ejected_until_ns))
         eject_within_cap(selector, replica, outcome, now_ns);
+    KVS_CHECK(kvs_selector_check(selector));
     pthread_mutex_unlock(&selector->lock);
 }

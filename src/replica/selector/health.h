@@ -8,13 +8,14 @@ static inline kvsched_replica_health kvs_health_of(const kvs_replica *replica, u
 {
     if (KVS_LOAD(replica->flags) & KVS_SLOT_DRAINING)
         return KVSCHED_REPLICA_DRAINING;
-    /* Slow start ends no earlier than an ejection, so a warm replica is not ejected. */
-    bool warm = now_ns >= KVS_LOAD(replica->slow_start_until_ns);
-    if (!warm && now_ns < KVS_LOAD(replica->ejected_until_ns))
+    /* Slow start ends no earlier than an ejection, so a replica that is past it is not ejected. */
+    if (now_ns >= KVS_LOAD(replica->slow_start_until_ns))
+        return now_ns < KVS_LOAD(replica->busy_until_ns) ? KVSCHED_REPLICA_BUSY
+                                                         : KVSCHED_REPLICA_WELL;
+    if (now_ns < KVS_LOAD(replica->ejected_until_ns))
         return KVSCHED_REPLICA_EJECTED;
-    if (now_ns < KVS_LOAD(replica->busy_until_ns))
-        return KVSCHED_REPLICA_BUSY;
-    return warm ? KVSCHED_REPLICA_WELL : KVSCHED_REPLICA_WARMING;
+    return now_ns < KVS_LOAD(replica->busy_until_ns) ? KVSCHED_REPLICA_BUSY
+                                                     : KVSCHED_REPLICA_WARMING;
 }
 
 /* The same as comparing kvs_health_of() with KVSCHED_REPLICA_WELL, with fewer branches. */

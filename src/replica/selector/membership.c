@@ -2,9 +2,11 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "core/check.h"
 #include "core/error.h"
 #include "core/sized.h"
 #include "replica/selector/health.h"
+#include "replica/selector/invariants.h"
 
 /* Starts the slot's next generation. Tickets of the last one count as ended from now on. */
 static void retire_tickets(kvsched_selector *selector, kvs_replica *replica)
@@ -17,6 +19,7 @@ static void retire_tickets(kvsched_selector *selector, kvs_replica *replica)
 /* Resets a free slot for a new replica. Picks see it only once the caller has set its flags. */
 static kvs_replica *claim_slot(kvsched_selector *selector, uint64_t id)
 {
+    assert(selector->replica_count < selector->options.max_replicas); /* so a slot is free */
     kvs_replica_table *table = &selector->table;
     size_t home = kvs_replica_home(table, id), probe = 0;
     while (KVS_LOAD(table->slots[(home + probe) & table->mask].flags))
@@ -73,6 +76,7 @@ kvsched_status kvsched_selector_set_replica(kvsched_selector *selector,
                            given.id, given.weight);
     pthread_mutex_lock(&selector->lock);
     kvsched_status status = set_replica_locked(selector, &given, now_ns, error);
+    KVS_CHECK(kvs_selector_check(selector));
     pthread_mutex_unlock(&selector->lock);
     return status;
 }
@@ -85,10 +89,12 @@ kvsched_status kvsched_selector_remove_replica(kvsched_selector *selector, uint6
     pthread_mutex_lock(&selector->lock);
     kvs_replica *replica = kvs_replica_find(&selector->table, id);
     if (replica) {
+        assert(selector->replica_count > 0);
         atomic_store(&replica->flags, 0);
         retire_tickets(selector, replica);
         selector->replica_count--;
     }
+    KVS_CHECK(kvs_selector_check(selector));
     pthread_mutex_unlock(&selector->lock);
     return replica ? KVSCHED_OK : KVS_FAIL(error, KVSCHED_NOT_FOUND, "no replica %" PRIu64, id);
 }

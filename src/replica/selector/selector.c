@@ -1,6 +1,7 @@
 /* A selector's options, creation and statistics. */
 #include "replica/selector/selector.h"
 
+#include "core/check.h"
 #include "core/error.h"
 #include "core/memory.h"
 #include "core/options.h"
@@ -9,6 +10,7 @@
 #include "core/stats.h"
 #include "replica/selector/health.h"
 #include "replica/selector/hedging.h"
+#include "replica/selector/invariants.h"
 #include "replica/selector/large_keys.h"
 #include "replica/selector/policies/adaptive.h"
 #include "replica/selector/policy_registry.h"
@@ -137,6 +139,7 @@ kvsched_status kvsched_selector_create(const kvsched_selector_options *options,
         kvsched_selector_destroy(created);
         return KVS_NO_MEMORY(error);
     }
+    KVS_CHECK(kvs_selector_check(created));
     *selector = created;
     return KVSCHED_OK;
 }

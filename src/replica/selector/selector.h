@@ -9,6 +9,20 @@
 #include "replica/selector/policies/policy.h"
 #include "replica/selector/replica_table.h"
 
+/* Picks, finishes and reports take no lock, so only what concerns a single word holds at every
+ * moment:
+ * - A replica's failure share is from 0 to 1, and its weight is within its range.
+ * - The hedging threshold is not negative, and fits in a uint64_t.
+ *
+ * These hold whenever the lock is free, and so for a thread that has just taken it:
+ * - `replica_count` slots are occupied. That is at most `max_replicas`, and at most half of them.
+ * - A look-up of an occupied slot's id finds that slot, so no id has two slots.
+ * - A slot's two ticket counters are of the same generation, and `ended` is not ahead of `started`.
+ * - A replica's slow start ends no earlier than its ejection, and its back-off is within the limit.
+ *
+ * Two things may be expected, but don't hold. A free slot can have outstanding tickets, from picks
+ * that raced with its removal. And more than `max_ejected` can be ejected, after others have left.
+ */
 /* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): the padding avoids false sharing. */
 struct kvsched_selector {
     kvs_replica_table table;

@@ -1,12 +1,14 @@
 /* Late binding on the coordinator: requests wait here until a replica has a free slot. */
 #include "replica/queue/held/held.h"
 
+#include "core/check.h"
 #include "core/error.h"
 #include "core/list.h"
 #include "core/memory.h"
 #include "core/options.h"
 #include "core/sized.h"
 #include "core/stats.h"
+#include "replica/queue/held/invariants.h"
 #include "replica/selector/candidates.h"
 #include "replica/selector/pick.h"
 #include "replica/selector/query.h"
@@ -56,6 +58,7 @@ kvsched_status kvsched_held_create(const kvsched_held_options *options, kvsched_
     kvs_list_init(&created->active_lists);
     for (size_t i = 0; i < list_count; i++)
         kvs_list_init(&created->lists[i].nodes);
+    KVS_CHECK(kvs_held_check(created));
     *held = created;
     return KVSCHED_OK;
 }
@@ -107,8 +110,8 @@ static void add_to_wait_list(kvsched_held *held, kvs_waiter *waiter, uint64_t id
     kvs_list_append(&list->nodes, &waiter->nodes[waiter->count++].link);
 }
 
-kvsched_status kvsched_held_push(kvsched_held *held, kvsched_held_request *request,
-                                 const kvsched_pick *pick)
+static kvsched_status push(kvsched_held *held, kvsched_held_request *request,
+                           const kvsched_pick *pick)
 {
     if (!held || !request)
         return KVSCHED_INVALID;
@@ -138,6 +141,14 @@ kvsched_status kvsched_held_push(kvsched_held *held, kvsched_held_request *reque
     waiter->sequence = held->stats.pushed++;
     held->stats.length++;
     return KVSCHED_OK;
+}
+
+kvsched_status kvsched_held_push(kvsched_held *held, kvsched_held_request *request,
+                                 const kvsched_pick *pick)
+{
+    kvsched_status status = push(held, request, pick);
+    KVS_CHECK(kvs_held_check(held));
+    return status;
 }
 
 static bool has_free_slot(const kvsched_held *held, const kvs_replica *replica)
@@ -182,8 +193,8 @@ static bool is_worth_checking(const kvsched_held *held, const kvs_link *active_l
     return has_free_slot(held, replica) || (KVS_LOAD(replica->flags) & KVS_SLOT_DRAINING);
 }
 
-kvsched_status kvsched_held_pop(kvsched_held *held, uint64_t now_ns, kvsched_held_request **request,
-                                kvsched_ticket *ticket)
+static kvsched_status pop(kvsched_held *held, uint64_t now_ns, kvsched_held_request **request,
+                          kvsched_ticket *ticket)
 {
     if (!held || !request || !ticket)
         return KVSCHED_INVALID;
@@ -211,7 +222,15 @@ kvsched_status kvsched_held_pop(kvsched_held *held, uint64_t now_ns, kvsched_hel
     return KVSCHED_OK;
 }
 
-kvsched_status kvsched_held_cancel(kvsched_held *held, kvsched_held_request *request)
+kvsched_status kvsched_held_pop(kvsched_held *held, uint64_t now_ns, kvsched_held_request **request,
+                                kvsched_ticket *ticket)
+{
+    kvsched_status status = pop(held, now_ns, request, ticket);
+    KVS_CHECK(kvs_held_check(held));
+    return status;
+}
+
+static kvsched_status cancel(kvsched_held *held, kvsched_held_request *request)
 {
     if (!held || !request)
         return KVSCHED_INVALID;
@@ -220,6 +239,13 @@ kvsched_status kvsched_held_cancel(kvsched_held *held, kvsched_held_request *req
     remove_waiter(held, waiter_of(request));
     held->stats.cancelled++;
     return KVSCHED_OK;
+}
+
+kvsched_status kvsched_held_cancel(kvsched_held *held, kvsched_held_request *request)
+{
+    kvsched_status status = cancel(held, request);
+    KVS_CHECK(kvs_held_check(held));
+    return status;
 }
 
 void kvsched_held_stats(const kvsched_held *held, kvsched_held_counters *stats, size_t struct_size)

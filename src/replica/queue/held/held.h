@@ -31,6 +31,15 @@ typedef struct __attribute__((may_alias)) kvs_waiter {
 _Static_assert(sizeof(kvs_waiter) <= sizeof((kvsched_held_request *)0)->reserved,
                "waiter too large");
 
+/* Invariants, between calls:
+ * - Each held request has its first `count` nodes in wait lists, and the lists hold nothing else.
+ *   Each list is in order of sequence.
+ * - `active_lists` holds exactly the lists that are not empty.
+ * - `stats.length` counts the held requests, and is within `max_length`. Every request pushed is
+ *   held, or was sent, cancelled or stranded.
+ *
+ * A list belongs to a slot, not to a replica: after a change of membership it may hold requests for
+ * the slot's former replica. A pop therefore looks the request's candidates up again. */
 struct kvsched_held {
     kvsched_allocator allocator;
     kvsched_held_options options;

@@ -1,6 +1,7 @@
 /* Late binding on the servers: a local queue whose requests can be found by id. */
 #include "replica/queue/tied/tied.h"
 
+#include "core/check.h"
 #include "core/error.h"
 #include "core/memory.h"
 #include "core/options.h"
@@ -8,6 +9,7 @@
 #include "core/stats.h"
 #include "core/time.h"
 #include "replica/queue/queue.h"
+#include "replica/queue/tied/invariants.h"
 
 static const kvsched_option option_table[] = {
     {"stagger", KVSCHED_OPTION_DURATION, offsetof(kvsched_tied_options, stagger_ns), "250us",
@@ -60,6 +62,7 @@ kvsched_status kvsched_tied_create(const kvsched_tied_options *options,
     created->options = ours;
     created->queue = queue;
     queue->is_plain_fifo = false;
+    KVS_CHECK(kvs_tied_check(created));
     *tied = created;
     return KVSCHED_OK;
 }
@@ -99,7 +102,7 @@ static void remember_start(kvsched_tied *tied, uint64_t id, uint64_t rank,
     *bucket = (kvs_tied_bucket){bucket->waiting, id, (uint32_t)rank, started_by};
 }
 
-kvsched_status kvsched_tied_push(kvsched_tied *tied, kvsched_request *request, uint64_t now_ns)
+static kvsched_status push(kvsched_tied *tied, kvsched_request *request, uint64_t now_ns)
 {
     if (!tied || !request || request->rank >= KVSCHED_MAX_CANDIDATES)
         return KVSCHED_INVALID;
@@ -120,8 +123,15 @@ kvsched_status kvsched_tied_push(kvsched_tied *tied, kvsched_request *request, u
     return KVSCHED_OK;
 }
 
-kvsched_status kvsched_tied_pop(kvsched_tied *tied, uint64_t now_ns, kvsched_request **request,
-                                uint64_t *wake_ns)
+kvsched_status kvsched_tied_push(kvsched_tied *tied, kvsched_request *request, uint64_t now_ns)
+{
+    kvsched_status status = push(tied, request, now_ns);
+    KVS_CHECK(kvs_tied_check(tied));
+    return status;
+}
+
+static kvsched_status pop(kvsched_tied *tied, uint64_t now_ns, kvsched_request **request,
+                          uint64_t *wake_ns)
 {
     if (!tied || !request || !wake_ns)
         return KVSCHED_INVALID;
@@ -144,7 +154,15 @@ kvsched_status kvsched_tied_pop(kvsched_tied *tied, uint64_t now_ns, kvsched_req
     return status;
 }
 
-kvsched_request *kvsched_tied_peer_started(kvsched_tied *tied, uint64_t id, uint64_t peer_rank)
+kvsched_status kvsched_tied_pop(kvsched_tied *tied, uint64_t now_ns, kvsched_request **request,
+                                uint64_t *wake_ns)
+{
+    kvsched_status status = pop(tied, now_ns, request, wake_ns);
+    KVS_CHECK(kvs_tied_check(tied));
+    return status;
+}
+
+static kvsched_request *peer_started(kvsched_tied *tied, uint64_t id, uint64_t peer_rank)
 {
     if (!tied)
         return NULL;
@@ -165,7 +183,14 @@ kvsched_request *kvsched_tied_peer_started(kvsched_tied *tied, uint64_t id, uint
     return request;
 }
 
-kvsched_status kvsched_tied_cancel(kvsched_tied *tied, kvsched_request *request)
+kvsched_request *kvsched_tied_peer_started(kvsched_tied *tied, uint64_t id, uint64_t peer_rank)
+{
+    kvsched_request *dropped = peer_started(tied, id, peer_rank);
+    KVS_CHECK(kvs_tied_check(tied));
+    return dropped;
+}
+
+static kvsched_status cancel(kvsched_tied *tied, kvsched_request *request)
 {
     if (!tied)
         return KVSCHED_INVALID;
@@ -174,6 +199,14 @@ kvsched_status kvsched_tied_cancel(kvsched_tied *tied, kvsched_request *request)
     return KVSCHED_OK;
 }
 
+kvsched_status kvsched_tied_cancel(kvsched_tied *tied, kvsched_request *request)
+{
+    kvsched_status status = cancel(tied, request);
+    KVS_CHECK(kvs_tied_check(tied));
+    return status;
+}
+
+/* This changes only the local queue, which checks itself. */
 kvsched_status kvsched_tied_finish(kvsched_tied *tied, kvsched_request *request, uint64_t now_ns,
                                    kvsched_feedback *feedback)
 {

@@ -20,6 +20,10 @@ typedef struct kvs_tied_bucket {
     kvs_started_by started_by;
 } kvs_tied_bucket;
 
+/* Invariants, between calls, beside those of `queue`:
+ * - The chains hold exactly the requests that wait in `queue`, each in the bucket of its id.
+ * - No two waiting requests have the same id, and none has an id that is remembered as started.
+ * - `queue` is not a plain FIFO, since copies may be delayed. */
 struct kvsched_tied {
     kvsched_allocator allocator;
     kvsched_tied_options options;

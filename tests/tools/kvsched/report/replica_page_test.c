@@ -23,5 +23,5 @@ TEST(policies_that_do_not_fit_in_one_chart_are_drawn_in_another)
     fflush(stdout);
     ck_assert_str_eq(test_run("grep -o '<figure>' $SCRATCH/page.html | wc -l").out, "4\n");
     /* It is in the table, and in the legend of a chart of each metric. */
-    ck_assert_str_eq(test_run("grep -o '>last<' $SCRATCH/page.html | wc -l").out, "3\n");
+    ck_assert_str_eq(test_run("grep -o 'last</' $SCRATCH/page.html | wc -l").out, "3\n");
 }
