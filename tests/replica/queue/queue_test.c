@@ -187,3 +187,17 @@ TEST(the_estimator_learns_a_line_through_noise_and_stalls_and_follows_a_change)
     }
     kvsched_queue_destroy(queue);
 }
+
+TEST(finishing_an_earlier_request_keeps_the_latest_in_the_backlog)
+{
+    kvsched_queue *queue = queue_with(options_of("fifo", "flow"));
+    kvsched_request requests[] = {{.service_ns = 10 * MS}, {.service_ns = 10 * MS}}, *popped;
+    kvsched_feedback feedback = {sizeof feedback};
+    for (int i = 0; i < 2; i++) {
+        ASSERT_OK(kvsched_queue_push(queue, &requests[i], 0));
+        ASSERT_OK(kvsched_queue_pop(queue, 0, &popped));
+    }
+    ASSERT_OK(kvsched_queue_finish(queue, &requests[0], 4 * MS, &feedback));
+    ck_assert_uint_eq(feedback.backlog_ns, 6 * MS);
+    kvsched_queue_destroy(queue);
+}

@@ -83,3 +83,22 @@ TEST(a_busy_replica_is_passed_over_for_as_long_as_it_asked)
     ck_assert_int_eq(kvsched_selector_report(selector, 5, &busy, 0), KVSCHED_NOT_FOUND);
     kvsched_selector_destroy(selector);
 }
+
+TEST(feedback_without_a_busy_hint_leaves_an_earlier_one_in_force)
+{
+    kvsched_selector *selector = selector_of("lor");
+    kvsched_feedback busy = {sizeof busy, .busy_ns = 10 * MS};
+    ASSERT_OK(kvsched_selector_report(selector, 0, &busy, 0));
+    exchange(selector, 0, 0, MS, KVSCHED_OUTCOME_REPLY);
+    ck_assert_int_eq(status_of(selector, 0, 2 * MS).health, KVSCHED_REPLICA_BUSY);
+    kvsched_selector_destroy(selector);
+}
+
+TEST(feedback_of_an_older_release_is_read_no_further_than_its_size)
+{
+    kvsched_selector *selector = selector_of("lor");
+    kvsched_feedback old = {offsetof(kvsched_feedback, busy_ns), .busy_ns = SECOND};
+    ASSERT_OK(kvsched_selector_report(selector, 0, &old, 0));
+    ck_assert_int_eq(status_of(selector, 0, 0).health, KVSCHED_REPLICA_WELL);
+    kvsched_selector_destroy(selector);
+}

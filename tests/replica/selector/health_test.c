@@ -95,3 +95,67 @@ TEST_EACH(when_all_look_unhealthy_one_is_picked_but_never_a_draining_one, POLICY
     }
     kvsched_selector_destroy(selector);
 }
+
+TEST(ejection_outranks_a_busy_hint_which_outranks_slow_start)
+{
+    kvsched_selector *selector = selector_of("lor");
+    kvsched_feedback busy = {sizeof busy, .busy_ns = 3 * SECOND};
+    fail_in_a_row(selector, 0, 5, 0);
+    ASSERT_OK(kvsched_selector_report(selector, 0, &busy, 0));
+    ck_assert_int_eq(status_of(selector, 0, SECOND).health, KVSCHED_REPLICA_EJECTED);
+    ck_assert_int_eq(status_of(selector, 0, 2 * SECOND).health, KVSCHED_REPLICA_BUSY);
+    ck_assert_int_eq(status_of(selector, 0, 3 * SECOND).health, KVSCHED_REPLICA_WARMING);
+    ck_assert_int_eq(status_of(selector, 0, 7 * SECOND).health, KVSCHED_REPLICA_WELL);
+    kvsched_selector_destroy(selector);
+}
+
+TEST(a_long_healthy_time_resets_the_back_off)
+{
+    kvsched_selector *selector = selector_of("lor");
+    fail_in_a_row(selector, 0, 5, 0);
+    fail_in_a_row(selector, 0, 5, 60 * SECOND);
+    ck_assert_int_eq(status_of(selector, 0, 62 * SECOND - 1).health, KVSCHED_REPLICA_EJECTED);
+    ck_assert_int_eq(status_of(selector, 0, 62 * SECOND).health, KVSCHED_REPLICA_WARMING);
+    kvsched_selector_destroy(selector);
+}
+
+TEST(failures_during_an_ejection_do_not_count_towards_the_next)
+{
+    kvsched_selector *selector = selector_of("lor");
+    fail_in_a_row(selector, 0, 20, 0);
+    ck_assert_double_eq(status_of(selector, 0, 0).failure_share, 0);
+    ck_assert_uint_eq(stats_of(selector, 0).ejections, 1);
+    kvsched_selector_destroy(selector);
+}
+
+TEST(past_the_cap_a_replica_that_times_out_is_left_alone)
+{
+    kvsched_selector *selector = selector_of("lor");
+    fail_in_a_row(selector, 0, 5, 0);
+    for (int i = 0; i < 5; i++)
+        exchange(selector, 1, 0, 0, KVSCHED_OUTCOME_TIMEOUT);
+    ck_assert_int_eq(status_of(selector, 1, 0).health, KVSCHED_REPLICA_WELL);
+    kvsched_selector_destroy(selector);
+}
+
+TEST(with_a_cap_of_zero_failures_change_no_health)
+{
+    kvsched_selector_options options = selector_options("lor");
+    options.max_ejected = 0;
+    kvsched_selector *selector = selector_with(options);
+    fail_in_a_row(selector, 0, 20, 0);
+    ck_assert_int_eq(status_of(selector, 0, 0).health, KVSCHED_REPLICA_WELL);
+    kvsched_selector_destroy(selector);
+}
+
+TEST(a_change_to_a_serving_replica_starts_no_slow_start_but_the_end_of_a_drain_does)
+{
+    kvsched_selector *selector = selector_of("lor");
+    ticket_for(selector, 0, 0);
+    set_replica(selector, (kvsched_replica){.id = 1, .weight = 2}, 0);
+    ck_assert_int_eq(status_of(selector, 1, 0).health, KVSCHED_REPLICA_WELL);
+    set_replica(selector, (kvsched_replica){.id = 1, .draining = true}, 0);
+    set_replica(selector, (kvsched_replica){.id = 1}, 0);
+    ck_assert_int_eq(status_of(selector, 1, 0).health, KVSCHED_REPLICA_WARMING);
+    kvsched_selector_destroy(selector);
+}

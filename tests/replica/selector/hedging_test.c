@@ -77,8 +77,41 @@ TEST(with_no_budget_there_is_no_hedge)
     run_traffic(&load, 100 * MS);
     kvsched_ticket ticket = ticket_for(load.selector, 0, load.now_ns);
     ck_assert_uint_eq(ticket.hedge_at_ns, KVSCHED_NEVER);
+    ck_assert_uint_eq(stats_of(load.selector, load.now_ns).hedge_after_ns, 0);
     kvsched_pick hedge = any_of_three;
     hedge.hedge = true;
     ck_assert_int_eq(kvsched_selector_pick(load.selector, &hedge, 0, &ticket), KVSCHED_LIMIT);
     kvsched_selector_destroy(load.selector);
+}
+
+static void reply_many_times(kvsched_selector *selector, int count)
+{
+    while (count--)
+        exchange(selector, 0, 0, MS, KVSCHED_OUTCOME_REPLY);
+}
+
+TEST(the_first_threshold_waits_for_twenty_replies_and_no_failure_moves_it)
+{
+    kvsched_selector *selector = hedging_selector(0.1);
+    reply_many_times(selector, 19);
+    exchange(selector, 0, 0, SECOND, KVSCHED_OUTCOME_CANCEL);
+    ck_assert_uint_eq(ticket_for(selector, 0, 0).hedge_at_ns, KVSCHED_NEVER);
+    reply_many_times(selector, 1);
+    exchange(selector, 0, 0, SECOND, KVSCHED_OUTCOME_FAILURE);
+    exchange(selector, 0, 0, 1, KVSCHED_OUTCOME_CANCEL);
+    ck_assert_uint_eq(ticket_for(selector, 0, 0).hedge_at_ns, MS);
+    kvsched_selector_destroy(selector);
+}
+
+TEST(at_most_ten_hedges_are_saved_up_and_none_is_hedged_again)
+{
+    kvsched_selector *selector = hedging_selector(1);
+    kvsched_pick hedge = any_of_three;
+    kvsched_ticket ticket;
+    hedge.hedge = true;
+    reply_many_times(selector, 100);
+    while (kvsched_selector_pick(selector, &hedge, 0, &ticket) == KVSCHED_OK)
+        ASSERT(ticket.hedge_at_ns == KVSCHED_NEVER);
+    ck_assert_uint_eq(stats_of(selector, 0).hedges, 10);
+    kvsched_selector_destroy(selector);
 }

@@ -23,3 +23,19 @@ TEST(errors_say_what_is_wrong_with_a_histogram)
     ASSERT(kvsched_selector_large_bytes(sizes, NULL, 0, 0, 3, &large, &error) == KVSCHED_INVALID);
     ASSERT_CONTAINS(error.message, "no work");
 }
+
+TEST(null_arguments_and_no_replication_are_refused)
+{
+    uint64_t large, size = 1;
+    ASSERT(kvsched_selector_large_bytes(NULL, NULL, 1, 0, 3, &large, NULL) == KVSCHED_INVALID);
+    ASSERT(kvsched_selector_large_bytes(&size, NULL, 1, 0, 3, NULL, NULL) == KVSCHED_INVALID);
+    ASSERT(kvsched_selector_large_bytes(&size, NULL, 1, 0, 0, &large, NULL) == KVSCHED_INVALID);
+}
+
+/* One of them would be a third of the work, but no threshold can tell it from the other two. */
+TEST(equal_sizes_are_all_large_or_all_small)
+{
+    uint64_t large, sizes[] = {5, 5, 5};
+    ASSERT_OK(kvsched_selector_large_bytes(sizes, NULL, 3, 0, 3, &large, NULL));
+    ck_assert_uint_eq(large, UINT64_MAX);
+}

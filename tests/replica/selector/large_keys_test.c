@@ -32,3 +32,15 @@ TEST(recent_large_keys_are_known_and_old_or_shrunken_ones_forgotten)
     ck_assert_int_gt(count_known(&keys, 3050, 3500), 420);
     free((void *)keys.words);
 }
+
+TEST(neither_a_hot_large_key_nor_small_keys_push_others_out)
+{
+    kvs_large_keys keys = {0};
+    ASSERT(kvs_large_keys_init(&keys, NULL, 1000, 1));
+    learn(&keys, 0, 100, true);
+    for (int i = 0; i < 3000; i++)
+        learn(&keys, 0, 1, true);
+    learn(&keys, 1000, 4000, false);
+    ck_assert_int_eq(count_known(&keys, 0, 100), 100);
+    free((void *)keys.words);
+}

@@ -102,3 +102,25 @@ TEST(a_hosts_policy_decides_and_keeps_state)
     ck_assert_uint_eq(choice_of(selector, &any_of_three, 0), 1);
     kvsched_selector_destroy(selector);
 }
+
+TEST(a_full_selector_still_changes_its_replicas_and_knows_no_other)
+{
+    kvsched_selector_options options = selector_options("lor");
+    options.max_replicas = 3;
+    kvsched_selector *selector = selector_with(options);
+    kvsched_replica_status status;
+    set_replica(selector, (kvsched_replica){.id = 1, .draining = true}, 0);
+    ck_assert_int_eq(status_of(selector, 1, 0).health, KVSCHED_REPLICA_DRAINING);
+    ASSERT(kvsched_selector_replica_status(selector, 7, 0, &status, sizeof status) ==
+           KVSCHED_NOT_FOUND);
+    kvsched_selector_destroy(selector);
+}
+
+TEST(a_hosts_policy_needs_a_name)
+{
+    kvsched_selector *selector;
+    kvsched_selector_options options = selector_options("lor");
+    options.custom_policy =
+        &(kvsched_selector_policy){sizeof(kvsched_selector_policy), .score = score_by_id};
+    ck_assert_int_eq(kvsched_selector_create(&options, &selector, NULL), KVSCHED_INVALID);
+}

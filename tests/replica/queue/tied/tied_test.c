@@ -85,3 +85,19 @@ TEST_EACH(after_a_collision_only_the_later_rank_backs_off, 2)
     expect(tied, (5 + _i) * MS, &next);
     kvsched_tied_destroy(tied);
 }
+
+TEST(a_copy_that_expired_did_not_start_so_a_notice_is_no_collision)
+{
+    kvsched_tied *tied;
+    ASSERT_OK(make_tied(NULL, 64, &tied));
+    kvsched_request expired = {.id = 1, .deadline_ns = 1}, *popped;
+    uint64_t wake_ns;
+    ASSERT_OK(kvsched_tied_push(tied, &expired, 0));
+    ck_assert_int_eq(kvsched_tied_pop(tied, 1, &popped, &wake_ns), KVSCHED_TIMED_OUT);
+    for (uint64_t rank = 1; rank < 3; rank++)
+        ck_assert_ptr_null(kvsched_tied_peer_started(tied, 1, rank));
+    kvsched_tied_counters stats;
+    kvsched_tied_stats(tied, &stats, sizeof stats);
+    ASSERT(stats.expired == 1 && stats.collisions == 0);
+    kvsched_tied_destroy(tied);
+}

@@ -123,3 +123,62 @@ TEST(adaptive_avoids_a_slow_replica_and_notices_when_it_has_recovered)
     ck_assert_int_gt(picks[2], 250);
     kvsched_selector_destroy(selector);
 }
+
+TEST_EACH(the_time_of_a_failure_or_a_cancelled_attempt_changes_no_score, POLICY_COUNT)
+{
+    double scores[2];
+    for (int slow = 0; slow < 2; slow++) {
+        kvsched_selector *selector = selector_of(sim_selector_policy_name(_i));
+        exchange(selector, 0, 0, 10 * MS, KVSCHED_OUTCOME_REPLY);
+        exchange(selector, 0, 10 * MS, slow ? 50 * MS : 1, KVSCHED_OUTCOME_FAILURE);
+        exchange(selector, 0, 60 * MS, slow ? 50 * MS : 1, KVSCHED_OUTCOME_CANCEL);
+        scores[slow] = ticket_for(selector, 0, 110 * MS).score;
+        kvsched_selector_destroy(selector);
+    }
+    ck_assert_double_eq_tol(scores[0] / scores[1], 1, 1e-9);
+}
+
+TEST_EACH(c3_and_peak_ewma_send_an_unmeasured_replica_one_request_at_a_time, 2)
+{
+    kvsched_selector *selector = selector_of(_i ? "c3" : "peak-ewma");
+    exchange(selector, 0, 0, SECOND, KVSCHED_OUTCOME_REPLY);
+    ticket_for(selector, 1, SECOND);
+    ck_assert_uint_eq(choice_of(selector, &any_of_three, SECOND), 2);
+    ticket_for(selector, 2, SECOND);
+    ck_assert_uint_eq(choice_of(selector, &any_of_three, SECOND), 0);
+    kvsched_selector_destroy(selector);
+}
+
+TEST(a_reply_without_a_size_leaves_a_key_large)
+{
+    kvsched_selector *selector = selector_of("eft-s");
+    set_replica(selector, (kvsched_replica){.id = 2, .takes_large = true}, 0);
+    kvsched_pick large = pick_of_key("large");
+    reply(selector, large, 2, 0, (kvsched_feedback){.size_bytes = 1 << 20});
+    reply(selector, large, 2, 0, (kvsched_feedback){.backlog_ns = SECOND});
+    ck_assert_uint_eq(choice_of(selector, &large, 0), 2);
+    kvsched_selector_destroy(selector);
+}
+
+TEST(heron_avoids_a_replica_that_reports_a_large_request_until_a_reply_says_otherwise)
+{
+    kvsched_selector *selector = selector_of("heron");
+    for (uint64_t id = 0; id < 3; id++)
+        reply(selector, any_of_three, id, id ? 9 * MS : MS,
+              (kvsched_feedback){.large_ns = id ? 0 : SECOND});
+    exchange(selector, 0, 9 * MS, 0, KVSCHED_OUTCOME_CANCEL);
+    ck_assert_uint_ne(choice_of(selector, &any_of_three, 9 * MS), 0);
+    exchange(selector, 0, 9 * MS, MS, KVSCHED_OUTCOME_REPLY);
+    ck_assert_uint_eq(choice_of(selector, &any_of_three, 10 * MS), 0);
+    kvsched_selector_destroy(selector);
+}
+
+TEST(eft_counts_silence_as_a_stall_only_from_the_first_outstanding_request)
+{
+    kvsched_selector *selector = selector_of("eft");
+    reply(selector, any_of_three, 0, 0, (kvsched_feedback){0});
+    ticket_for(selector, 0, 5 * SECOND);
+    ticket_for(selector, 0, 6 * SECOND);
+    ck_assert_double_eq_tol(ticket_for(selector, 0, 7 * SECOND).score, 2e9, 2);
+    kvsched_selector_destroy(selector);
+}

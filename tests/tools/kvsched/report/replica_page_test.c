@@ -22,6 +22,6 @@ TEST(policies_that_do_not_fit_in_one_chart_are_drawn_in_another)
     ASSERT(cli_replica_print_html(&(cli_replica_report){&options, .count = COUNT(runs), runs}));
     fflush(stdout);
     ck_assert_str_eq(test_run("grep -o '<figure>' $SCRATCH/page.html | wc -l").out, "4\n");
-    /* It is in the table, and in the legend of a chart of each metric. */
-    ck_assert_str_eq(test_run("grep -o 'last</' $SCRATCH/page.html | wc -l").out, "3\n");
+    /* It is in the legend of a chart of each metric. */
+    ck_assert_str_eq(test_run("grep -o 'last</span>' $SCRATCH/page.html | wc -l").out, "2\n");
 }

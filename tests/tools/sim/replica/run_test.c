@@ -55,10 +55,10 @@ TEST(many_coordinators_do_not_herd)
     double random_ms = scenario_p99(&s, "random");
     sim_replica_policy policy;
     for (size_t i = 0; (policy = sim_replica_policy_at(i)).name; i++) {
-        /* A read in a batch also waits for the end of its window. */
-        double window_ms = policy.binding == SIM_BIND_IN_BATCHES ? s.options.window_ns / 1e6 : 0;
-        ck_assert_msg(scenario_p99(&s, policy.name) <= 1.25 * random_ms + window_ms, "%s herds",
-                      policy.name);
+        /* Batches have one coordinator, and held and tied requests use the default's scores. */
+        if (policy.binding == SIM_BIND_ON_ARRIVAL)
+            ck_assert_msg(scenario_p99(&s, policy.name) <= 1.25 * random_ms, "%s herds",
+                          policy.name);
     }
     sim_reads_free(&s.workload);
 }
