@@ -26,11 +26,13 @@ static kvsched_status score_request(const batch *b, size_t index, scored_request
 {
     /* The host's structs may be of another release, so the stride is their size and not ours. */
     const void *pick = (const char *)b->picks + index * b->picks->struct_size;
-    KVS_TRY(kvs_query_read(b->selector, pick, &out->copy, &out->query));
-    double weight = out->query.pick->weight;
-    if (out->query.pick->hedge || !isfinite(weight) || weight < 0)
+    kvs_query query;
+    KVS_TRY(kvs_query_read(b->selector, pick, &out->copy, &query));
+    double weight = query.pick->weight;
+    if (query.pick->hedge || !isfinite(weight) || weight < 0)
         return KVSCHED_INVALID;
-    out->count = kvs_pick_score_candidates(b->selector, &out->query, b->now_ns, out->candidates);
+    out->query = query;
+    out->count = kvs_pick_score_candidates(b->selector, &query, b->now_ns, out->candidates);
     if (!out->count)
         return KVSCHED_NOT_FOUND;
     kvs_candidates_move_best_first(out->candidates, out->count);

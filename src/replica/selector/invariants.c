@@ -29,7 +29,7 @@ static void check_occupied(const kvsched_selector *selector, const kvs_replica *
     uint64_t ejected_until_ns = KVS_LOAD(replica->ejected_until_ns);
     uint64_t slow_start_until_ns = KVS_LOAD(replica->slow_start_until_ns);
     assert(flags & KVS_SLOT_OCCUPIED);
-    assert(found == replica);
+    assert(found && found == replica);
     assert(slow_start_until_ns >= ejected_until_ns);
     assert(replica->backoff_exponent <= KVS_MAX_BACKOFF_EXPONENT);
     kvs_selector_check_unlocked(selector, replica);
