@@ -4,6 +4,7 @@
 #include <inttypes.h>
 #include <math.h>
 
+#include "core/check.h"
 #include "core/error.h"
 #include "core/map.h"
 #include "core/memory.h"
@@ -12,6 +13,7 @@
 #include "core/sized.h"
 #include "core/stats.h"
 #include "iops/cache/hotness.h"
+#include "iops/cache/invariants.h"
 #include "iops/cache/pages.h"
 #include "iops/stabilizer/admission.h"
 
@@ -89,6 +91,7 @@ kvsched_status kvsched_cache_create(const kvsched_cache_options *options, kvsche
         kvsched_cache_destroy(self);
         return KVS_NO_MEMORY(error);
     }
+    KVS_CHECK(kvs_cache_check(self));
     *cache = self;
     return KVSCHED_OK;
 }
@@ -147,6 +150,18 @@ static void set_level(kvsched_cache *self, kvs_cached_file *file, uint32_t level
     }
 }
 
+/* Returns NULL if memory ran out. */
+static kvs_cached_file *append_file(kvsched_cache *self, uint64_t id, uint64_t size_bytes)
+{
+    if (!KVS_RESERVE(&self->allocator, self->files, 1) ||
+        !kvs_map_reserve(&self->file_index, &self->allocator, self->files.count + 1))
+        return NULL;
+    kvs_map_put(&self->file_index, id, (uint32_t)self->files.count);
+    kvs_cached_file *file = &self->files.items[self->files.count++];
+    *file = (kvs_cached_file){id, self->next_serial++, size_bytes};
+    return file;
+}
+
 kvsched_status kvsched_cache_add_file(kvsched_cache *cache, uint64_t file, uint32_t level,
                                       uint64_t size_bytes, kvsched_error *error)
 {
@@ -158,16 +173,12 @@ kvsched_status kvsched_cache_add_file(kvsched_cache *cache, uint64_t file, uint3
     if (known && known->size_bytes != size_bytes)
         return KVS_FAIL(error, KVSCHED_EXISTS, "file %" PRIu64 " is known, with %" PRIu64 " bytes",
                         file, known->size_bytes);
-    if (!known) {
-        if (!KVS_RESERVE(&cache->allocator, cache->files, 1) ||
-            !kvs_map_reserve(&cache->file_index, &cache->allocator, cache->files.count + 1))
-            return KVS_NO_MEMORY(error);
-        kvs_map_put(&cache->file_index, file, (uint32_t)cache->files.count);
-        known = &cache->files.items[cache->files.count++];
-        *known = (kvs_cached_file){file, cache->next_serial++, size_bytes};
-    }
-    set_level(cache, known, level);
-    return KVSCHED_OK;
+    if (!known)
+        known = append_file(cache, file, size_bytes);
+    if (known)
+        set_level(cache, known, level);
+    KVS_CHECK(kvs_cache_check(cache));
+    return known ? KVSCHED_OK : KVS_NO_MEMORY(error);
 }
 
 kvsched_status kvsched_cache_remove_file(kvsched_cache *cache, uint64_t file, kvsched_error *error)
@@ -187,6 +198,8 @@ kvsched_status kvsched_cache_remove_file(kvsched_cache *cache, uint64_t file, kv
     *known = cache->files.items[--cache->files.count];
     kvs_map_put(&cache->file_index, known->id, (uint32_t)(known - cache->files.items));
     kvs_map_remove(&cache->file_index, file);
+    KVS_CHECK(kvs_cache_check(cache));
+
     return KVSCHED_OK;
 }
 
@@ -250,6 +263,8 @@ kvsched_status kvsched_cache_read(kvsched_cache *cache, uint64_t file, uint64_t 
                       first % KVS_BLOCK_PAGES);
     cache->stats.hits += *hit;
     cache->stats.misses += !*hit;
+    KVS_CHECK(kvs_cache_check(cache));
+
     return KVSCHED_OK;
 }
 
@@ -278,6 +293,20 @@ static kvs_block *next_to_prefetch(kvsched_cache *self, uint64_t now_ns)
     return NULL;
 }
 
+/* Makes a block resident if a spare token pays for it. Otherwise it may change `*next_ns`. */
+static bool try_prefetch(kvsched_cache *self, const kvs_block *block, uint64_t now_ns,
+                         uint64_t *next_ns)
+{
+    const kvs_cached_file *file = kvs_cache_find_file(self, block->file);
+    uint64_t size = block_bytes(file, block), first = (uint64_t)block->number * KVS_BLOCK_PAGES;
+    if (kvs_stabilizer_try_spare(self->options.stabilizer, now_ns, size, next_ns) != KVSCHED_OK)
+        return false;
+    access_pages(self, file, first, first + (size - 1) / PAGE);
+    self->next_prefetch++;
+    self->stats.prefetches++;
+    return true;
+}
+
 kvsched_status kvsched_cache_prefetch(kvsched_cache *cache, uint64_t now_ns, uint64_t *file,
                                       uint64_t *offset_bytes, uint64_t *size_bytes,
                                       uint64_t *next_ns)
@@ -285,19 +314,16 @@ kvsched_status kvsched_cache_prefetch(kvsched_cache *cache, uint64_t now_ns, uin
     if (!cache || !file || !offset_bytes || !size_bytes)
         return KVSCHED_INVALID;
     measure_load(cache, now_ns);
-    kvs_block *block = next_to_prefetch(cache, now_ns);
+    const kvs_block *block = next_to_prefetch(cache, now_ns);
     if (next_ns)
         *next_ns =
             cache->hotness.max_hot ? cache->ranked_ns + cache->options.period_ns : KVSCHED_NEVER;
-    if (!block)
-        return KVSCHED_AGAIN;
-    const kvs_cached_file *known = kvs_cache_find_file(cache, block->file);
-    uint64_t size = block_bytes(known, block), offset = (uint64_t)block->number * BLOCK;
-    if (kvs_stabilizer_try_spare(cache->options.stabilizer, now_ns, size, next_ns))
-        return KVSCHED_AGAIN;
-    access_pages(cache, known, offset / PAGE, (offset + size - 1) / PAGE);
-    cache->next_prefetch++;
-    cache->stats.prefetches++;
-    *file = known->id, *offset_bytes = offset, *size_bytes = size;
-    return KVSCHED_OK;
+    bool prefetched = block && try_prefetch(cache, block, now_ns, next_ns);
+    if (prefetched) {
+        *file = block->file;
+        *offset_bytes = (uint64_t)block->number * BLOCK;
+        *size_bytes = block_bytes(kvs_cache_find_file(cache, block->file), block);
+    }
+    KVS_CHECK(kvs_cache_check(cache));
+    return prefetched ? KVSCHED_OK : KVSCHED_AGAIN;
 }

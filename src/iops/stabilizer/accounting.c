@@ -1,7 +1,9 @@
 #include "iops/stabilizer/accounting.h"
 
+#include "core/check.h"
 #include "core/minmax.h"
 #include "iops/lock.h"
+#include "iops/stabilizer/invariants.h"
 #include "iops/stabilizer/token_bucket.h"
 #include "iops/stabilizer/token_cache.h"
 
@@ -36,6 +38,7 @@ void kvs_stabilizer_update_demand(kvsched_stabilizer *self)
 void kvs_stabilizer_sync(kvsched_stabilizer *self, uint64_t now_ns)
 {
     kvsched_io_cost taken[KVS_IO_CLASSES] = {{0}};
+    KVS_CHECK(kvs_stabilizer_check_token_cache(self));
     kvs_token_cache_drain(&self->token_cache, taken);
     for (kvsched_io_priority class = KVSCHED_IO_HIGH; class <= KVSCHED_IO_LOW; class ++) {
         if (taken[class].tokens > 0) {
@@ -79,5 +82,6 @@ void kvs_stabilizer_unlock(kvsched_stabilizer *self)
         if (cache->active[class] &&
             may_cache(self, class, kvs_token_cache_fill_cost(cache, &self->buckets)))
             kvs_token_cache_fill(cache, &self->buckets, class);
+    KVS_CHECK(kvs_stabilizer_check(self));
     kvs_unlock(&self->lock);
 }

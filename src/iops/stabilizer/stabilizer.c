@@ -3,10 +3,12 @@
 
 #include <string.h>
 
+#include "core/check.h"
 #include "core/error.h"
 #include "core/memory.h"
 #include "iops/stabilizer/accounting.h"
 #include "iops/stabilizer/contract.h"
+#include "iops/stabilizer/invariants.h"
 #include "iops/stabilizer/token_bucket.h"
 
 static void apply_options(kvsched_stabilizer *self, const kvsched_stabilizer_options *options)
@@ -41,6 +43,8 @@ kvsched_status kvsched_stabilizer_create(const kvsched_stabilizer_options *optio
         kvs_list_init(&self->classes[priority].queue);
     }
     apply_options(self, &loaded);
+    kvs_stabilizer_update_demand(self);
+    KVS_CHECK(kvs_stabilizer_check(self));
     *stabilizer = self;
     return KVSCHED_OK;
 }

@@ -3,7 +3,9 @@
 #ifndef KVS_IOPS_TENANTS_CLOCK_H
 #define KVS_IOPS_TENANTS_CLOCK_H
 
+#include "core/check.h"
 #include "iops/lock.h"
+#include "iops/tenants/invariants.h"
 #include "iops/tenants/tenants.h"
 
 /* Runs the timers, and updates the allocations if their period has ended. It needs the lock. */
@@ -22,6 +24,7 @@ static inline void kvs_tenants_lock(kvsched_tenants *self, uint64_t now_ns)
 
 static inline void kvs_tenants_unlock(kvsched_tenants *self)
 {
+    KVS_CHECK(kvs_tenants_check(self));
     kvs_unlock(&self->lock);
 }
 

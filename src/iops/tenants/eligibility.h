@@ -45,6 +45,14 @@ static inline void kvs_tenant_set_timer(kvsched_tenants *self, kvs_tenant *tenan
     kvs_timer_wheel_set(&self->timers, &tenant->timer, kvs_time_add(tenant->refilled_ns, wait_ns));
 }
 
+/* The level that a tenant's allocation must exceed for it to be in the reserved DRR. */
+static inline double kvs_tenant_allocation_threshold(const kvsched_tenants *self,
+                                                     const kvs_tenant *tenant)
+{
+    bool foreground = tenant->nonempty_queues & 1U << KVSCHED_IO_HIGH;
+    return foreground ? 0 : KVS_BACKGROUND_THRESHOLD * tenant->allocation.rate * self->burst_s;
+}
+
 /* A bit for each DRR that the tenant is eligible for. Sets its timer if a refill will add one. */
 static inline uint32_t kvs_tenant_eligible_drrs(kvsched_tenants *self, kvs_tenant *tenant)
 {
@@ -55,8 +63,7 @@ static inline uint32_t kvs_tenant_eligible_drrs(kvsched_tenants *self, kvs_tenan
         kvs_tenant_set_timer(self, tenant, &tenant->ceiling, 0);
         return 0;
     }
-    bool foreground = tenant->nonempty_queues & 1U << KVSCHED_IO_HIGH;
-    double threshold = foreground ? 0 : KVS_BACKGROUND_THRESHOLD * allocation->rate * self->burst_s;
+    double threshold = kvs_tenant_allocation_threshold(self, tenant);
     if (allocation->rate > 0 && allocation->level > threshold)
         return tenant->nonempty_queues | 1U << KVS_RESERVED_DRR;
     if (allocation->rate > 0)

@@ -3,6 +3,7 @@
 
 #include <inttypes.h>
 
+#include "core/check.h"
 #include "core/error.h"
 #include "core/map.h"
 #include "core/memory.h"
@@ -14,6 +15,7 @@
 #include "iops/tenants/deficit_round_robin.h"
 #include "iops/tenants/dispatch.h"
 #include "iops/tenants/eligibility.h"
+#include "iops/tenants/invariants.h"
 #include "iops/tenants/profile.h"
 #include "iops/tenants/timer_wheel.h"
 
@@ -102,6 +104,7 @@ kvsched_status kvsched_tenants_create(const kvsched_tenants_options *options,
     kvs_timer_wheel_init(&self->timers);
     init_tenant(&self->shared, KVSCHED_ALL_TENANTS);
     kvs_tenants_update_capacity(self);
+    KVS_CHECK(kvs_tenants_check(self));
     *tenants = self;
     return KVSCHED_OK;
 }
