@@ -12,6 +12,7 @@
 #include "core/options.h"
 #include "core/sized.h"
 #include "core/stats.h"
+#include "core/time.h"
 #include "iops/cache/hotness.h"
 #include "iops/cache/invariants.h"
 #include "iops/cache/pages.h"
@@ -205,11 +206,16 @@ kvsched_status kvsched_cache_remove_file(kvsched_cache *cache, uint64_t file, kv
 
 /* ---- Reads and prefetches ---- */
 
+static bool period_has_passed(const kvsched_cache *self, uint64_t since_ns, uint64_t now_ns)
+{
+    return now_ns - since_ns >= self->options.period_ns && now_ns >= since_ns;
+}
+
 /* Once a period, finds the foreground's share of the volume, and from it whether the load is heavy.
  */
 static void measure_load(kvsched_cache *self, uint64_t now_ns)
 {
-    if (!self->options.stabilizer || now_ns < self->measured_ns + self->options.period_ns)
+    if (!self->options.stabilizer || !period_has_passed(self, self->measured_ns, now_ns))
         return;
     kvsched_stabilizer_counters volume;
     kvsched_stabilizer_stats(self->options.stabilizer, &volume, sizeof volume);
@@ -277,7 +283,7 @@ static uint64_t block_bytes(const kvs_cached_file *file, const kvs_block *block)
 static kvs_block *next_to_prefetch(kvsched_cache *self, uint64_t now_ns)
 {
     kvs_hotness *hotness = &self->hotness;
-    if (hotness->max_hot && now_ns >= self->ranked_ns + self->options.period_ns) {
+    if (hotness->max_hot && period_has_passed(self, self->ranked_ns, now_ns)) {
         double half_lives = (double)(now_ns - self->ranked_ns) / (double)self->options.half_life_ns;
         kvs_hotness_rank(hotness, self->ranked_ns ? exp2(-half_lives) : 1);
         self->ranked_ns = now_ns;
@@ -316,8 +322,8 @@ kvsched_status kvsched_cache_prefetch(kvsched_cache *cache, uint64_t now_ns, uin
     measure_load(cache, now_ns);
     const kvs_block *block = next_to_prefetch(cache, now_ns);
     if (next_ns)
-        *next_ns =
-            cache->hotness.max_hot ? cache->ranked_ns + cache->options.period_ns : KVSCHED_NEVER;
+        *next_ns = cache->hotness.max_hot ? kvs_time_add(cache->ranked_ns, cache->options.period_ns)
+                                          : KVSCHED_NEVER;
     bool prefetched = block && try_prefetch(cache, block, now_ns, next_ns);
     if (prefetched) {
         *file = block->file;

@@ -40,6 +40,7 @@ uint64_t kvs_timer_wheel_next_ns(const kvs_timer_wheel *wheel)
 {
     for (uint64_t tick = wheel->tick + 1; tick <= wheel->tick + KVS_TIMER_SLOTS; tick++)
         if (!kvs_list_empty(&wheel->slots[tick % KVS_TIMER_SLOTS]))
-            return tick << KVS_TIMER_TICK_BITS;
+            return tick <= KVSCHED_NEVER >> KVS_TIMER_TICK_BITS ? tick << KVS_TIMER_TICK_BITS
+                                                                : KVSCHED_NEVER;
     return KVSCHED_NEVER;
 }

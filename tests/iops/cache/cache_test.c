@@ -133,6 +133,21 @@ TEST_EACH(hot_blocks_outlast_a_scan_only_under_light_load, 2)
     close_host(&host);
 }
 
+TEST(at_the_end_of_the_clock_no_period_wraps_around)
+{
+    holder host;
+    uint64_t file, offset, size, next;
+    open_host(&host, "cache_size=1MiB");
+    for (int i = 0; i < 2; i++) {
+        ck_assert_int_eq(
+            kvsched_cache_prefetch(host.cache, KVSCHED_NEVER - MS, &file, &offset, &size, &next),
+            KVSCHED_AGAIN);
+        ck_assert_uint_eq(next, KVSCHED_NEVER);
+        ck_assert(cache_stats(&host).foreground_share == 0);
+    }
+    close_host(&host);
+}
+
 TEST(with_no_prefetching_it_is_exactly_lru)
 {
     static uint64_t last_used[FILE_PAGES];

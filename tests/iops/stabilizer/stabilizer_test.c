@@ -182,6 +182,15 @@ TEST_EACH_IO_POLICY(centuries_of_uptime_and_huge_sizes_do_not_overflow)
     kvsched_stabilizer_destroy(stabilizer);
 }
 
+TEST_EACH_IO_POLICY(a_debt_that_lasts_past_the_end_of_the_clock_is_not_forgiven)
+{
+    kvsched_stabilizer *stabilizer = new_stabilizer_with_policy(_i, "paid_iops=1000");
+    uint64_t now = KVSCHED_NEVER - 10 * SECOND;
+    ASSERT_OK(kvsched_stabilizer_charge(stabilizer, KVSCHED_IO_HIGH, 60000 * UNIT, now));
+    ck_assert_int_eq(kvsched_stabilizer_try(stabilizer, 0, 1, now, NULL), KVSCHED_AGAIN);
+    kvsched_stabilizer_destroy(stabilizer);
+}
+
 static uint64_t from_context(void *opens_ns, const kvsched_io_view *view,
                              kvsched_io_priority priority, kvsched_io_cost cost)
 {

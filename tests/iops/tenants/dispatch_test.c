@@ -125,6 +125,19 @@ TEST(extreme_weights_work_after_centuries_of_uptime)
     kvsched_tenants_destroy(host.tenants);
 }
 
+TEST(a_timer_past_the_end_of_the_clock_never_expires)
+{
+    uint64_t now = KVSCHED_NEVER - 5 * MS, next;
+    kvsched_tenants *tenants = new_tenants("", NULL);
+    kvsched_io ios[] = {{100 * UNIT, .tenant = 1}, {.tenant = 1}};
+    ASSERT_OK(set_tenant(tenants, now, 1, "ceiling_vops=10"));
+    ASSERT_OK(kvsched_tenants_submit(tenants, &ios[0], now));
+    ck_assert_int_eq(kvsched_tenants_submit(tenants, &ios[1], now), KVSCHED_AGAIN);
+    ck_assert_ptr_null(kvsched_tenants_poll(tenants, now, &next));
+    ck_assert_uint_eq(next, KVSCHED_NEVER);
+    kvsched_tenants_destroy(tenants);
+}
+
 static const kvsched_io_priority victims[] = {KVSCHED_IO_HIGH, KVSCHED_IO_URGENT, KVSCHED_IO_LOW};
 
 /* The device is fast, so the volume's contract is what they compete for. */

@@ -47,6 +47,8 @@ static uint64_t seconds_until_fits(double used, double amount, double rate)
 static uint64_t window_start_ns(const windows_state *self, const kvsched_io_view *view,
                                 kvsched_io_priority priority)
 {
+    if (self->second > KVSCHED_NEVER / SECOND_NS)
+        return KVSCHED_NEVER;
     double above = 0;
     for (kvsched_io_priority other = KVSCHED_IO_HIGH; other < priority; other++)
         above += self->last_tokens[other];
