@@ -2,6 +2,8 @@
 
 #include <stdio.h>
 
+#include "core/time.h"
+
 void set_options(kvsched_options *options, const char *settings)
 {
     char name[64], value[64];
@@ -74,6 +76,25 @@ void saturate(kvsched_stabilizer *stabilizer, kvsched_io *ios, uint64_t *bytes, 
     }
     for (int i = 0; i < count; i++)
         ASSERT_OK(kvsched_stabilizer_cancel(stabilizer, &ios[i]));
+}
+
+uint64_t random_time(sim_random *random, uint64_t *clock_ns, bool wild)
+{
+    uint64_t step = sim_random_below(random, UINT64_C(1) << sim_random_below(random, 26));
+    if (wild && sim_random_below(random, 1000) == 0) {
+        uint64_t left = KVSCHED_NEVER - *clock_ns;
+        step = left - (left >> sim_random_below(random, 24));
+    }
+    *clock_ns = kvs_time_add(*clock_ns, step);
+    uint64_t choice = sim_random_below(random, 40);
+    return choice == 0 ? 0 : choice == 1 ? *clock_ns / 2 : *clock_ns;
+}
+
+uint64_t random_size(sim_random *random, bool wild)
+{
+    if (wild && sim_random_below(random, 300) == 0)
+        return UINT64_MAX >> sim_random_below(random, 40);
+    return sim_random_below(random, UINT64_C(1) << sim_random_below(random, 23));
 }
 
 kvsched_tenants *new_tenants(const char *settings, kvsched_stabilizer *stabilizer)

@@ -5,6 +5,7 @@
 #include <libkvsched/tenants.h>
 
 #include "sim/iops/baselines.h"
+#include "sim/random.h"
 #include "support/test.h"
 
 #define MS UINT64_C(1000000)
@@ -35,6 +36,13 @@ int drain(kvsched_stabilizer *stabilizer, uint64_t now_ns, kvsched_io_priority p
  * matching `bytes`. The requests are out of the queues again when it returns. */
 void saturate(kvsched_stabilizer *stabilizer, kvsched_io *ios, uint64_t *bytes, int count,
               uint64_t from_ns, uint64_t to_ns);
+
+/* Moves a host's clock on, and returns a time to pass to a call. That is usually the clock, but may
+ * be 0 or lie in the past. With `wild`, the clock also leaps, up to the end of its range. */
+uint64_t random_time(sim_random *random, uint64_t *clock_ns, bool wild);
+
+/* The size of an I/O: usually a few units at most, but sometimes 0. With `wild`, any size. */
+uint64_t random_size(sim_random *random, bool wild);
 
 kvsched_tenants *new_tenants(const char *settings, kvsched_stabilizer *stabilizer);
 kvsched_status set_tenant(kvsched_tenants *tenants, uint64_t now_ns, uint64_t id,

@@ -137,6 +137,21 @@ static kvs_tenant *add_tenant(kvsched_tenants *self, uint64_t id)
     return tenant;
 }
 
+/* Changes what a tenant needs, and the scheduler's sum. A need above the capacity has no bound, and
+ * subtracting it could leave little of the others' needs, so then the sum is recomputed. */
+static void set_needed(kvsched_tenants *self, kvs_tenant *tenant, double needed)
+{
+    double before = tenant->needed_vops;
+    tenant->needed_vops = needed;
+    if (before <= self->capacity_vops) {
+        self->needed_vops += needed - before;
+        return;
+    }
+    self->needed_vops = 0;
+    for (size_t i = 0; i < self->table.count; i++)
+        self->needed_vops += self->table.items[i]->needed_vops;
+}
+
 /* Refuses terms that can't be kept. `tenant` is NULL for a new one. A reservation that needs no
  * more than before always passes, so that a host can relieve an overcommitted scheduler. */
 static kvsched_status check_admission(kvsched_tenants *self, const kvs_tenant *tenant,
@@ -178,8 +193,7 @@ static kvsched_status set_terms(kvsched_tenants *self, uint64_t id,
     /* Its part of shared work stays in its own bucket until the next reallocation. */
     tenant->allocated_vops =
         needed > tenant->needed_vops ? needed : kvs_min(needed, tenant->allocated_vops);
-    self->needed_vops += needed - tenant->needed_vops;
-    tenant->needed_vops = needed;
+    set_needed(self, tenant, needed);
     kvs_tenant_set_rates(self, tenant, tenant->allocated_vops, terms->ceiling_vops);
     return KVSCHED_OK;
 }
@@ -223,7 +237,7 @@ kvsched_status kvsched_tenants_remove(kvsched_tenants *tenants, uint64_t tenant,
         kvs_map_remove(&tenants->index, tenant);
         kvs_tenant_cancel_all(tenants, removed);
         kvs_usage_add(&tenants->departed, &removed->usage);
-        tenants->needed_vops -= removed->needed_vops;
+        set_needed(tenants, removed, 0);
         kvs_free(&tenants->allocator, removed);
     }
     kvs_tenants_unlock(tenants);

@@ -73,6 +73,22 @@ TEST(a_reservation_that_does_not_fit_is_refused_with_the_shortfall)
     kvsched_tenants_destroy(tenants);
 }
 
+/* Beside a need of 1e19, a double can't hold the other tenant's to the nearest thousand. */
+TEST_EACH(a_huge_need_leaves_no_rounding_error_in_the_free_capacity, 2)
+{
+    kvsched_tenants *tenants = new_tenants("capacity_vops=1000000", NULL);
+    kvsched_io huge = {UINT64_MAX, .tenant = 2};
+    ASSERT_OK(set_tenant(tenants, 0, 1, "vops=700001"));
+    ASSERT_OK(set_tenant(tenants, 0, 2, "gets=200000"));
+    ASSERT_OK(kvsched_tenants_submit(tenants, &huge, 0));
+    ASSERT_OK(kvsched_tenants_count(tenants, 2, KVSCHED_JOB_GET, 1));
+    kvsched_tenants_poll(tenants, SECOND, NULL);
+    ASSERT_OK(_i ? kvsched_tenants_remove(tenants, 2, NULL) : set_tenant(tenants, SECOND, 2, ""));
+    ck_assert_int_eq(set_tenant(tenants, SECOND, 3, "vops=300000"), KVSCHED_LIMIT);
+    ASSERT_OK(set_tenant(tenants, SECOND, 3, "vops=299999"));
+    kvsched_tenants_destroy(tenants);
+}
+
 static void note_shortfall(void *shortfalls, uint64_t tenant, double vops)
 {
     ((double *)shortfalls)[tenant] = vops;
