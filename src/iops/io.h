@@ -17,8 +17,7 @@ enum {
  * of range is undefined. */
 #define KVS_IO_MAX_COUNTER 0x1p63
 
-/* Stored in kvsched_io.reserved. A request is idle, queued or in flight: at most one of `queued_in`
- * and `in_flight_in` is set. */
+/* Stored in kvsched_io.reserved. To one scheduler, a request is idle, queued or in flight. */
 typedef struct kvs_io_private {
     kvs_link link;            /* valid only while `queued_in` is set */
     const void *queued_in;    /* the scheduler, or its list of cancelled requests, or NULL */

@@ -123,3 +123,17 @@ kvsched_tenant_counters tenant_stats(kvsched_tenants *tenants, uint64_t id)
     ASSERT_OK(kvsched_tenants_stats(tenants, id, &stats, sizeof stats));
     return stats;
 }
+
+void serve_io(kvsched_tenants *tenants, uint64_t now, uint64_t id, kvsched_io_job job, int vops)
+{
+    kvsched_io io = {.size_bytes = vops * UNIT, .tenant = id, .job = job};
+    ASSERT_OK(kvsched_tenants_submit(tenants, &io, now));
+    ASSERT_OK(kvsched_tenants_complete(tenants, &io));
+}
+
+void serve_request(kvsched_tenants *tenants, uint64_t now, uint64_t id, kvsched_io_job job,
+                   uint64_t size, int vops)
+{
+    serve_io(tenants, now, id, job, vops);
+    ASSERT_OK(kvsched_tenants_count(tenants, id, job, size));
+}

@@ -14,6 +14,7 @@
 #define MIB (1024 * KIB)
 #define UNIT (256 * KIB)
 
+#define ASSERT_INVALID(call) ck_assert_int_eq(call, KVSCHED_INVALID)
 #define ASSERT_NEAR(value, wanted, share) ck_assert_double_eq_tol(value, wanted, (wanted) * (share))
 
 /* Sets options from "NAME=VALUE NAME=VALUE". */
@@ -48,5 +49,12 @@ kvsched_tenants *new_tenants(const char *settings, kvsched_stabilizer *stabilize
 kvsched_status set_tenant(kvsched_tenants *tenants, uint64_t now_ns, uint64_t id,
                           const char *settings);
 kvsched_tenant_counters tenant_stats(kvsched_tenants *tenants, uint64_t id);
+
+/* Submits and completes an I/O of this many I/O units, which must be granted at once. */
+void serve_io(kvsched_tenants *tenants, uint64_t now, uint64_t id, kvsched_io_job job, int vops);
+
+/* The same, and counts a request of `size` bytes. */
+void serve_request(kvsched_tenants *tenants, uint64_t now, uint64_t id, kvsched_io_job job,
+                   uint64_t size, int vops);
 
 #endif

@@ -10,22 +10,22 @@ enum {
 };
 
 /* A host that holds what it is told to. */
-typedef struct holder {
+typedef struct cache_host {
     kvsched_stabilizer *volume;
     kvsched_cache *cache;
     bool held[FILES][FILE_PAGES];
     uint64_t held_pages, now_ns;
-} holder;
+} cache_host;
 
 static void drop(void *context, uint64_t file, uint64_t offset)
 {
-    holder *host = context;
+    cache_host *host = context;
     ASSERT(host->held[file][offset / PAGE]);
     host->held[file][offset / PAGE] = false;
     host->held_pages--;
 }
 
-static void keep(holder *host, uint64_t file, uint64_t offset, uint64_t size)
+static void keep(cache_host *host, uint64_t file, uint64_t offset, uint64_t size)
 {
     for (uint64_t page = offset / PAGE; page * PAGE < offset + size; page++) {
         host->held_pages += !host->held[file][page];
@@ -33,32 +33,32 @@ static void keep(holder *host, uint64_t file, uint64_t offset, uint64_t size)
     }
 }
 
-static void open_host(holder *host, const char *settings)
+static void open_host(cache_host *host, const char *settings)
 {
     kvsched_cache_options options;
     kvsched_cache_options_init(&options, sizeof options);
     set_options(&options.base, settings);
-    *host = (holder){new_stabilizer("paid_iops=1000")};
+    *host = (cache_host){new_stabilizer("paid_iops=1000")};
     options.stabilizer = host->volume, options.on_evict = drop, options.context = host;
     ASSERT_OK(kvsched_cache_create(&options, &host->cache, NULL));
     for (uint64_t file = 0; file < FILES; file++)
         ASSERT_OK(kvsched_cache_add_file(host->cache, file, 5, 8 * MIB - 1, NULL));
 }
 
-static void close_host(holder *host)
+static void close_host(cache_host *host)
 {
     kvsched_cache_destroy(host->cache);
     kvsched_stabilizer_destroy(host->volume);
 }
 
-static kvsched_cache_counters cache_stats(const holder *host)
+static kvsched_cache_counters cache_stats(const cache_host *host)
 {
     kvsched_cache_counters stats;
     kvsched_cache_stats(host->cache, &stats, sizeof stats);
     return stats;
 }
 
-static bool read_pages(holder *host, uint64_t file, uint64_t page, uint64_t count)
+static bool read_pages(cache_host *host, uint64_t file, uint64_t page, uint64_t count)
 {
     bool hit, held = true;
     for (uint64_t i = 0; i < count; i++)
@@ -71,7 +71,7 @@ static bool read_pages(holder *host, uint64_t file, uint64_t page, uint64_t coun
 }
 
 /* Lets a second pass in which the foreground takes `tokens`, and returns the blocks prefetched. */
-static int pass_second(holder *host, uint64_t tokens)
+static int pass_second(cache_host *host, uint64_t tokens)
 {
     uint64_t file, offset, size, next;
     int blocks = 0;
@@ -86,7 +86,7 @@ static int pass_second(holder *host, uint64_t tokens)
 
 TEST(a_hot_block_is_prefetched_with_a_spare_token_but_a_hot_key_is_not)
 {
-    holder host;
+    cache_host host;
     open_host(&host, "cache_size=2MiB");
     for (uint64_t i = 0; i < 1000; i++) {
         read_pages(&host, 1, 64 + i % 20, 1);
@@ -102,7 +102,7 @@ TEST(a_hot_block_is_prefetched_with_a_spare_token_but_a_hot_key_is_not)
 
 TEST(top_levels_are_prefetched_unread_unless_the_load_is_heavy)
 {
-    holder host;
+    cache_host host;
     open_host(&host, "cache_size=16MiB");
     ASSERT_OK(kvsched_cache_add_file(host.cache, 2, 1, 8 * MIB - 1, NULL));
     ck_assert_int_eq(pass_second(&host, 960), 0);
@@ -121,7 +121,7 @@ TEST(top_levels_are_prefetched_unread_unless_the_load_is_heavy)
 
 TEST_EACH(hot_blocks_outlast_a_scan_only_under_light_load, 2)
 {
-    holder host;
+    cache_host host;
     open_host(&host, "cache_size=4MiB");
     ASSERT_OK(kvsched_cache_remove_file(host.cache, 0, NULL));
     ASSERT_OK(kvsched_cache_add_file(host.cache, 0, 0, UNIT, NULL));
@@ -135,7 +135,7 @@ TEST_EACH(hot_blocks_outlast_a_scan_only_under_light_load, 2)
 
 TEST(at_the_end_of_the_clock_no_period_wraps_around)
 {
-    holder host;
+    cache_host host;
     uint64_t file, offset, size, next;
     open_host(&host, "cache_size=1MiB");
     for (int i = 0; i < 2; i++) {
@@ -152,7 +152,7 @@ TEST(with_no_prefetching_it_is_exactly_lru)
 {
     static uint64_t last_used[FILE_PAGES];
     sim_random random = sim_random_start(1, 0);
-    holder host;
+    cache_host host;
     open_host(&host, "cache_size=1MiB prefetch_share=0");
     for (uint64_t step = 1; step < 10000; step++) {
         uint64_t page = sim_random_zipf(&random, FILE_PAGES, 0.8), newer = 0;
@@ -167,7 +167,7 @@ TEST(with_no_prefetching_it_is_exactly_lru)
 TEST_EACH(host_and_policy_agree_within_bounded_memory, 6)
 {
     sim_random random = sim_random_start(_i, 0);
-    holder host;
+    cache_host host;
     open_host(&host,
               _i % 2 ? "cache_size=1MiB prefetch_share=1" : "cache_size=5MiB prefetch_share=1");
     for (uint64_t step = 0; step < 30000; step++) {
@@ -225,4 +225,66 @@ static kvsched_status create_and_fill(const kvsched_allocator *allocator)
 TEST(each_allocation_may_fail)
 {
     fail_each_allocation(create_and_fill);
+}
+
+TEST(the_foregrounds_bytes_also_make_the_load_heavy)
+{
+    cache_host host;
+    kvsched_stabilizer_options narrow = stabilizer_options("paid_iops=1000 bandwidth=25MiB");
+    open_host(&host, "cache_size=1MiB");
+    ASSERT_OK(kvsched_stabilizer_configure(host.volume, &narrow, 0, NULL));
+    pass_second(&host, 98);
+    ASSERT_NEAR(cache_stats(&host).foreground_share, 0.98, 1e-9);
+    close_host(&host);
+}
+
+TEST(a_time_in_the_past_does_not_measure_the_load_again)
+{
+    cache_host host;
+    open_host(&host, "cache_size=1MiB");
+    pass_second(&host, 990);
+    host.now_ns = 0;
+    read_pages(&host, 0, 0, 1);
+    ck_assert(cache_stats(&host).heavy);
+    close_host(&host);
+}
+
+TEST(a_file_that_is_deleted_after_the_ranking_is_not_prefetched)
+{
+    cache_host host;
+    uint64_t file, offset, size;
+    open_host(&host, "cache_size=16MiB");
+    ASSERT_OK(kvsched_cache_add_file(host.cache, 2, 0, 8 * MIB - 1, NULL));
+    ASSERT_OK(kvsched_cache_prefetch(host.cache, SECOND, &file, &offset, &size, NULL));
+    keep(&host, file, offset, size);
+    ASSERT_OK(kvsched_cache_remove_file(host.cache, 2, NULL));
+    ck_assert_int_eq(kvsched_cache_prefetch(host.cache, SECOND, &file, &offset, &size, NULL),
+                     KVSCHED_AGAIN);
+    close_host(&host);
+}
+
+TEST(bad_arguments_are_refused_or_ignored)
+{
+    cache_host host;
+    kvsched_cache_counters stats = {.hits = 7};
+    uint64_t out;
+    bool hit;
+    open_host(&host, "cache_size=1MiB");
+    ck_assert_int_eq(kvsched_cache_add_file(host.cache, 9, 3, MIB * MIB + 1, NULL), KVSCHED_LIMIT);
+    ck_assert_int_eq(kvsched_cache_remove_file(host.cache, 9, NULL), KVSCHED_NOT_FOUND);
+    ASSERT_INVALID(kvsched_cache_read(host.cache, 0, 1, 0, 0, &hit));
+    ASSERT_INVALID(kvsched_cache_read(host.cache, 0, 8 * MIB, 1, 0, &hit));
+    ASSERT_INVALID(kvsched_cache_read(host.cache, 0, 0, 1, 0, NULL));
+    ASSERT_INVALID(kvsched_cache_read(NULL, 0, 0, 1, 0, &hit));
+    ASSERT_INVALID(kvsched_cache_create(NULL, NULL, NULL));
+    ASSERT_INVALID(kvsched_cache_add_file(NULL, 0, 0, 1, NULL));
+    ASSERT_INVALID(kvsched_cache_remove_file(NULL, 0, NULL));
+    ASSERT_INVALID(kvsched_cache_prefetch(NULL, 0, &out, &out, &out, NULL));
+    ASSERT_INVALID(kvsched_cache_prefetch(host.cache, 0, NULL, &out, &out, NULL));
+    ASSERT_INVALID(kvsched_cache_prefetch(host.cache, 0, &out, NULL, &out, NULL));
+    ASSERT_INVALID(kvsched_cache_prefetch(host.cache, 0, &out, &out, NULL, NULL));
+    kvsched_cache_stats(host.cache, NULL, sizeof stats);
+    kvsched_cache_stats(NULL, &stats, sizeof stats);
+    ck_assert_uint_eq(stats.hits, 7);
+    close_host(&host);
 }

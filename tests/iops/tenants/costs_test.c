@@ -53,3 +53,19 @@ TEST(bad_measurements_are_refused)
     ck_assert_int_eq(add(costs, KIB, 100, 0), KVSCHED_LIMIT);
     kvsched_costs_destroy(costs);
 }
+
+TEST(rates_and_sizes_beyond_the_bounds_and_null_arguments_are_refused)
+{
+    kvsched_costs *costs;
+    kvsched_costs_summary summary = {.mixed_loads = 7};
+    ASSERT_OK(kvsched_costs_create(NULL, &costs, NULL));
+    ASSERT_INVALID(add(costs, MIB * MIB + 1, 1, 0));
+    ASSERT_INVALID(add(costs, KIB, 6e11, 6e11));
+    ASSERT_INVALID(add(NULL, KIB, 1, 0));
+    ASSERT_INVALID(kvsched_costs_create(NULL, NULL, NULL));
+    ck_assert_double_eq(kvsched_costs_vops(NULL, KVSCHED_IO_READ, KIB), 0);
+    kvsched_costs_summarize(costs, NULL, sizeof summary);
+    kvsched_costs_summarize(NULL, &summary, sizeof summary);
+    ck_assert_uint_eq(summary.mixed_loads, 7);
+    kvsched_costs_destroy(costs);
+}

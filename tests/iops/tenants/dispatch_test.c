@@ -7,27 +7,27 @@ enum {
 };
 
 /* Requests that are submitted again as they complete, on a device that serves one at a time. */
-typedef struct rig {
+typedef struct closed_loop {
     kvsched_tenants *tenants;
     kvsched_io ios[MAX_IOS], *device[MAX_IOS];
     int count;
     uint64_t sent, served, now_ns, free_ns, token_ns;
-} rig;
+} closed_loop;
 
-static void send(rig *host, kvsched_io *io)
+static void send(closed_loop *host, kvsched_io *io)
 {
     if (host->sent == host->served)
         host->free_ns = host->now_ns + host->token_ns * ((io->granted_bytes + UNIT - 1) / UNIT);
     host->device[host->sent++ % MAX_IOS] = io;
 }
 
-static void submit(rig *host, kvsched_io *io)
+static void submit(closed_loop *host, kvsched_io *io)
 {
     if (kvsched_tenants_submit(host->tenants, io, host->now_ns) == KVSCHED_OK)
         send(host, io);
 }
 
-static void add_load(rig *host, int depth, kvsched_io io)
+static void add_load(closed_loop *host, int depth, kvsched_io io)
 {
     while (depth--) {
         host->ios[host->count] = io;
@@ -35,7 +35,7 @@ static void add_load(rig *host, int depth, kvsched_io io)
     }
 }
 
-static void run_until(rig *host, uint64_t end_ns)
+static void run_until(closed_loop *host, uint64_t end_ns)
 {
     for (uint64_t next; host->now_ns < end_ns;) {
         for (kvsched_io *io; (io = kvsched_tenants_poll(host->tenants, host->now_ns, &next));)
@@ -57,20 +57,20 @@ static void run_until(rig *host, uint64_t end_ns)
     }
 }
 
-static void add_tenant(rig *host, uint64_t id, const char *terms, int depth, uint64_t size)
+static void add_tenant(closed_loop *host, uint64_t id, const char *terms, int depth, uint64_t size)
 {
     ASSERT_OK(set_tenant(host->tenants, host->now_ns, id, terms));
     add_load(host, depth, (kvsched_io){.size_bytes = size, .tenant = id});
 }
 
-static double vops_of(const rig *host, uint64_t id)
+static double vops_of(const closed_loop *host, uint64_t id)
 {
     return tenant_stats(host->tenants, id).vops;
 }
 
 TEST(allocations_come_first_and_the_rest_goes_by_weight)
 {
-    rig host = {new_tenants("capacity_vops=8000", NULL), .token_ns = SECOND / 10000};
+    closed_loop host = {new_tenants("capacity_vops=8000", NULL), .token_ns = SECOND / 10000};
     add_tenant(&host, 1, "vops=5000 weight=1", 64, UNIT);
     add_tenant(&host, 2, "vops=1000 weight=2", 64, 16 * UNIT);
     add_tenant(&host, 3, "weight=5", 200, 3 * UNIT);
@@ -85,7 +85,7 @@ TEST(allocations_come_first_and_the_rest_goes_by_weight)
 
 TEST(an_idle_tenants_allocation_is_lent_and_a_ceiling_holds)
 {
-    rig host = {new_tenants("capacity_vops=10000", NULL), .token_ns = SECOND / 10000};
+    closed_loop host = {new_tenants("capacity_vops=10000", NULL), .token_ns = SECOND / 10000};
     add_tenant(&host, 1, "vops=9000", 0, 0);
     add_tenant(&host, 2, "weight=100 ceiling_vops=700", 64, 2 * UNIT);
     run_until(&host, 30 * SECOND);
@@ -99,7 +99,7 @@ TEST(an_idle_tenants_allocation_is_lent_and_a_ceiling_holds)
 
 TEST(a_device_that_slows_cuts_all_allocations_alike)
 {
-    rig host = {new_tenants("capacity_vops=10000", NULL), .token_ns = SECOND / 4000};
+    closed_loop host = {new_tenants("capacity_vops=10000", NULL), .token_ns = SECOND / 4000};
     add_tenant(&host, 1, "vops=6000", 64, UNIT);
     add_tenant(&host, 2, "vops=2000", 64, 20 * UNIT);
     run_until(&host, 60 * SECOND);
@@ -110,7 +110,7 @@ TEST(a_device_that_slows_cuts_all_allocations_alike)
 TEST(extreme_weights_work_after_centuries_of_uptime)
 {
     uint64_t start = SECOND * 86400 * 365 * 500;
-    rig host = {new_tenants("", NULL), .token_ns = SECOND / 10000, .now_ns = start};
+    closed_loop host = {new_tenants("", NULL), .token_ns = SECOND / 10000, .now_ns = start};
     add_tenant(&host, 1, "weight=1e-6", 64, UNIT);
     add_tenant(&host, 2, "weight=3e-6", 64, UNIT);
     run_until(&host, start + 10 * SECOND);
@@ -144,7 +144,7 @@ static const kvsched_io_priority victims[] = {KVSCHED_IO_HIGH, KVSCHED_IO_URGENT
 TEST_EACH(on_a_volume_one_thread_keeps_its_reservation_beside_a_flood, COUNT(victims))
 {
     kvsched_stabilizer *volume = new_stabilizer("paid_iops=1000");
-    rig host = {new_tenants("", volume), .token_ns = 1000};
+    closed_loop host = {new_tenants("", volume), .token_ns = 1000};
     add_tenant(&host, 1, "vops=700 weight=0.001", 0, 0);
     add_load(&host, 1, (kvsched_io){.size_bytes = UNIT, .tenant = 1, .priority = victims[_i]});
     add_tenant(&host, 2, "", 16, UNIT);
@@ -159,7 +159,7 @@ TEST_EACH(on_a_volume_one_thread_keeps_its_reservation_beside_a_flood, COUNT(vic
 TEST(on_a_volume_one_thread_gets_its_share_of_the_spare_tokens)
 {
     kvsched_stabilizer *volume = new_stabilizer("paid_iops=1000");
-    rig host = {new_tenants("", volume), .token_ns = 100000};
+    closed_loop host = {new_tenants("", volume), .token_ns = 100000};
     add_tenant(&host, 1, "", 1, UNIT);
     add_tenant(&host, 2, "", 32, UNIT);
     run_until(&host, 100 * SECOND);
@@ -171,7 +171,7 @@ TEST(on_a_volume_one_thread_gets_its_share_of_the_spare_tokens)
 TEST(on_a_volume_background_waiters_hold_no_slots_and_keep_their_floor)
 {
     kvsched_stabilizer *volume = new_stabilizer("paid_iops=1000");
-    rig host = {new_tenants("", volume), .token_ns = 1000};
+    closed_loop host = {new_tenants("", volume), .token_ns = 1000};
     add_tenant(&host, 1, "", 0, 0);
     add_load(&host, 100, (kvsched_io){2 * MIB, .tenant = 1, .priority = KVSCHED_IO_MEDIUM});
     add_tenant(&host, 2, "", 2, UNIT);
@@ -185,7 +185,7 @@ TEST(on_a_volume_background_waiters_hold_no_slots_and_keep_their_floor)
 TEST(on_a_volume_anothers_debt_raises_the_floor_only_into_what_is_not_reserved)
 {
     kvsched_stabilizer *volume = new_stabilizer("paid_iops=1000");
-    rig host = {new_tenants("", volume), .token_ns = 1000};
+    closed_loop host = {new_tenants("", volume), .token_ns = 1000};
     add_tenant(&host, 1, "", 0, 0);
     add_load(&host, 4, (kvsched_io){2 * MIB, .tenant = 1, .priority = KVSCHED_IO_URGENT});
     add_tenant(&host, 2, "vops=600", 2, UNIT);
@@ -250,7 +250,7 @@ TEST(serving_allocates_nothing)
 {
     test_heap heap;
     kvsched_tenants_options options;
-    rig host = {.token_ns = SECOND / 10000};
+    closed_loop host = {.token_ns = SECOND / 10000};
     test_heap_init(&heap);
     kvsched_tenants_options_init(&options, sizeof options);
     options.base.allocator = &heap.allocator;
@@ -261,4 +261,68 @@ TEST(serving_allocates_nothing)
     run_until(&host, SECOND);
     ck_assert(heap.calls == calls && host.served > 9000);
     kvsched_tenants_destroy(host.tenants);
+}
+
+TEST(a_request_with_a_bad_field_is_refused)
+{
+    kvsched_tenants *tenants = new_tenants("", NULL);
+    kvsched_io ios[] = {{.op = KVSCHED_IO_WRITE + 1},
+                        {.job = KVSCHED_JOB_PREFETCH + 1},
+                        {.priority = KVSCHED_IO_URGENT + 1},
+                        {.size_bytes = 1, .sent_bytes = 1}};
+    ASSERT_OK(set_tenant(tenants, 0, 0, ""));
+    for (int i = 0; i < COUNT(ios); i++)
+        ASSERT_INVALID(kvsched_tenants_submit(tenants, &ios[i], 0));
+    kvsched_tenants_destroy(tenants);
+}
+
+TEST(a_request_that_cannot_wait_passes_the_ceiling_and_the_next_repays_it)
+{
+    kvsched_tenants *tenants = new_tenants("", NULL);
+    kvsched_io logs[] = {{35 * UNIT, .no_wait = true}, {10 * UNIT, .no_wait = true}}, io = {0};
+    ASSERT_OK(set_tenant(tenants, 0, 0, "ceiling_vops=100"));
+    ASSERT_OK(kvsched_tenants_submit(tenants, &logs[0], 0));
+    ASSERT_OK(kvsched_tenants_submit(tenants, &logs[1], 0));
+    ck_assert_int_eq(kvsched_tenants_submit(tenants, &io, 0), KVSCHED_AGAIN);
+    ck_assert_ptr_null(kvsched_tenants_poll(tenants, 199 * MS, NULL));
+    ck_assert_ptr_eq(kvsched_tenants_poll(tenants, 202 * MS, NULL), &io);
+    kvsched_tenants_destroy(tenants);
+}
+
+/* Tenant 1's large request goes at once. It costs the tenant its next turns only if it overtook
+ * waiting requests, and no allocation covered it. */
+static const struct {
+    const char *terms;
+    bool others_wait, loses_turns;
+} overtakes[] = {{"", true, true}, {"", false, false}, {"vops=1", true, false}};
+
+TEST_EACH(only_overtaking_on_spare_capacity_costs_later_turns, COUNT(overtakes))
+{
+    closed_loop host = {new_tenants("capacity_vops=1000", NULL), .token_ns = MS};
+    kvsched_io large = {500 * UNIT, .no_wait = true, .tenant = 1};
+    add_tenant(&host, 1, overtakes[_i].terms, 0, 0);
+    add_tenant(&host, 2, "", overtakes[_i].others_wait ? 64 : 0, UNIT);
+    ASSERT_OK(kvsched_tenants_submit(host.tenants, &large, 0));
+    ASSERT_OK(kvsched_tenants_complete(host.tenants, &large));
+    add_tenant(&host, 2, "", 64, UNIT);
+    add_load(&host, 64, (kvsched_io){UNIT, .tenant = 1});
+    run_until(&host, 400 * MS);
+    ck_assert_int_eq(vops_of(&host, 1) == 500, overtakes[_i].loses_turns);
+    kvsched_tenants_destroy(host.tenants);
+}
+
+TEST(on_a_volume_that_closes_waiters_come_back_cancelled_and_uncharged)
+{
+    kvsched_stabilizer *volume = new_stabilizer("paid_iops=10");
+    kvsched_tenants *tenants = new_tenants("", volume);
+    kvsched_io io = {.tenant = KVSCHED_ALL_TENANTS};
+    drain(volume, 0, KVSCHED_IO_HIGH);
+    ck_assert_int_eq(kvsched_tenants_submit(tenants, &io, 0), KVSCHED_AGAIN);
+    kvsched_stabilizer_close(volume);
+    ck_assert_ptr_eq(kvsched_tenants_poll(tenants, 0, NULL), &io);
+    ck_assert_int_eq(io.status, KVSCHED_CANCELLED);
+    ck_assert_int_eq(kvsched_tenants_submit(tenants, &io, 0), KVSCHED_CANCELLED);
+    ck_assert_uint_eq(tenant_stats(tenants, KVSCHED_ALL_TENANTS).ios, 0);
+    kvsched_tenants_destroy(tenants);
+    kvsched_stabilizer_destroy(volume);
 }

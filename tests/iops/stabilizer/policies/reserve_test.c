@@ -67,7 +67,7 @@ TEST_EACH(no_token_is_granted_beyond_the_contract, 60)
         uint64_t size = sim_random_log_normal(&random, disk.unit * scale, disk.unit * scale * 9);
         kvsched_io_priority priority = sim_random_below(&random, 7) % 4;
         uint64_t action = sim_random_below(&random, 200), slot = step % 16;
-        /* Not at every step, as that would leave no lease standing. */
+        /* Not at every step, as each poll drains the token cache. */
         for (kvsched_io *io;
              step % 8 == 0 && (io = kvsched_stabilizer_poll(stabilizer, told, NULL));) {
             send_to(&disk, now, io->granted_bytes, true);
@@ -97,8 +97,8 @@ TEST_EACH(no_token_is_granted_beyond_the_contract, 60)
     kvsched_stabilizer_destroy(stabilizer);
 }
 
-/* Calls come far faster than a lease lasts, so nearly all tokens are taken without the lock. */
-TEST_EACH(no_leased_token_is_beyond_the_contract, 4)
+/* Many calls come before cached tokens expire, so nearly all are taken without the lock. */
+TEST_EACH(no_cached_token_is_beyond_the_contract, 4)
 {
     sim_random random = sim_random_start(_i, 0);
     kvsched_stabilizer *stabilizer = new_stabilizer("paid_iops=100000 bandwidth=1GB margin=0");

@@ -30,3 +30,14 @@ TEST(debt_widens_the_windows_and_charges_carry_over)
     ck_assert_int_eq(drain(stabilizer, SECOND, KVSCHED_IO_HIGH), 600);
     kvsched_stabilizer_destroy(stabilizer);
 }
+
+TEST(lifting_the_bandwidth_limit_forgets_the_bytes_used)
+{
+    kvsched_stabilizer *stabilizer = new_stabilizer("paid_iops=1000 bandwidth=1MiB policy=windows");
+    kvsched_stabilizer_options unlimited = stabilizer_options("paid_iops=1000 policy=windows");
+    ASSERT_OK(kvsched_stabilizer_charge(stabilizer, KVSCHED_IO_HIGH, MIB, 0));
+    ck_assert_uint_eq(retry_of(stabilizer, 0, KVSCHED_IO_HIGH), SECOND);
+    ASSERT_OK(kvsched_stabilizer_configure(stabilizer, &unlimited, 0, NULL));
+    ck_assert_int_eq(drain(stabilizer, 0, KVSCHED_IO_HIGH), 996);
+    kvsched_stabilizer_destroy(stabilizer);
+}
