@@ -211,12 +211,10 @@ static bool period_has_passed(const kvsched_cache *self, uint64_t since_ns, uint
     return now_ns - since_ns >= self->options.period_ns && now_ns >= since_ns;
 }
 
-/* Once a period, finds the foreground's share of the volume, and from it whether the load is heavy.
- */
+/* Finds the foreground's share of the volume, and from it whether the load is heavy. */
 static void measure_load(kvsched_cache *self, uint64_t now_ns)
 {
-    if (!self->options.stabilizer || !period_has_passed(self, self->measured_ns, now_ns))
-        return;
+
     kvsched_stabilizer_counters volume;
     kvsched_stabilizer_stats(self->options.stabilizer, &volume, sizeof volume);
     double used_s = (double)(volume.high_tokens - self->high_tokens) / volume.paid_iops;
@@ -229,6 +227,12 @@ static void measure_load(kvsched_cache *self, uint64_t now_ns)
     self->measured_ns = now_ns;
     self->high_tokens = volume.high_tokens;
     self->high_bytes = volume.high_bytes;
+}
+
+static void measure_load_if_due(kvsched_cache *self, uint64_t now_ns)
+{
+    if (period_has_passed(self, self->measured_ns, now_ns) && self->options.stabilizer)
+        measure_load(self, now_ns);
 }
 
 /* Makes a range of a file's pages resident, and returns whether all of them already were. A first
@@ -262,7 +266,7 @@ kvsched_status kvsched_cache_read(kvsched_cache *cache, uint64_t file, uint64_t 
         return KVSCHED_INVALID;
     if (size_bytes > BLOCK)
         return KVSCHED_LIMIT;
-    measure_load(cache, now_ns);
+    measure_load_if_due(cache, now_ns);
     uint64_t first = offset_bytes / PAGE;
     *hit = access_pages(cache, known, first, (offset_bytes + size_bytes - 1) / PAGE);
     kvs_hotness_touch(&cache->hotness, find_block(cache, known, first / KVS_BLOCK_PAGES, true),
@@ -319,7 +323,7 @@ kvsched_status kvsched_cache_prefetch(kvsched_cache *cache, uint64_t now_ns, uin
 {
     if (!cache || !file || !offset_bytes || !size_bytes)
         return KVSCHED_INVALID;
-    measure_load(cache, now_ns);
+    measure_load_if_due(cache, now_ns);
     const kvs_block *block = next_to_prefetch(cache, now_ns);
     if (next_ns)
         *next_ns = cache->hotness.max_hot ? kvs_time_add(cache->ranked_ns, cache->options.period_ns)

@@ -43,7 +43,7 @@ struct kvsched_costs {
 
 static inline bool kvs_costs_empty(const kvsched_costs *costs)
 {
-    return !costs->curves[KVSCHED_IO_READ].count && !costs->curves[KVSCHED_IO_WRITE].count;
+    return costs->curves[KVSCHED_IO_READ].count + costs->curves[KVSCHED_IO_WRITE].count == 0;
 }
 
 kvsched_status kvs_costs_create(const kvsched_allocator *allocator, kvsched_costs **costs,
