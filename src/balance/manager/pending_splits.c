@@ -92,10 +92,8 @@ static void reconcile(const kvs_pending_splits *pending, size_t root, kvs_estima
             const kvs_split_region *entry = &pending->regions.items[i];
             kvs_live_region *region =
                 entry->root == root ? kvs_view_region(pending->view, entry->id) : NULL;
-            if (region) {
-                region->measuring = false;
+            if (region)
                 estimates[count++] = &region->loads[role];
-            }
         }
         kvs_estimate_reconcile(&pending->regions.items[root].before[role], estimates, count);
     }
@@ -107,9 +105,15 @@ kvsched_status kvs_pending_splits_complete(kvs_pending_splits *pending, kvsched_
     kvs_estimate **estimates = kvs_alloc(allocator, pending->regions.count, sizeof(kvs_estimate *));
     if (!estimates)
         return KVS_NO_MEMORY(error);
-    for (size_t i = 0; i < pending->regions.count; i++)
-        if (pending->regions.items[i].root == i)
+    for (size_t i = 0; i < pending->regions.count; i++) {
+        const kvs_split_region *entry = &pending->regions.items[i];
+        if (entry->root == i)
             reconcile(pending, i, estimates);
+        /* A tombstone loses the mark too, as a heartbeat of a later epoch can bring it back. */
+        uint32_t index = kvs_map_get(&pending->view->region_index, entry->id);
+        if (index != KVS_ABSENT)
+            pending->view->regions.items[index].measuring = false;
+    }
     kvs_free(allocator, estimates);
     pending->regions.count = 0;
     return KVSCHED_OK;

@@ -187,3 +187,22 @@ TEST(the_measured_halves_are_corrected_to_add_up_to_the_whole)
                  " 110   show region 1\n"
                  "     > on 1 load 51.6 size 0\n" /* less 2 * 52^2 / (100^2 + 52^2 + 50^2) */);
 }
+
+TEST(a_region_that_was_taken_for_deleted_while_it_was_measured_can_move_once_it_is_back)
+{
+    ASSERT_TRACE("       nodes 2\n"
+                 "       region 1 on 1\n"
+                 "       plan split 1 at 0.5\n"
+                 "       plan split 2 at 0.5\n"
+                 "  50 > acting\n"
+                 "  50 > order 1: split 1 at 0.5\n"
+                 "  55   order 1 succeeds\n"
+                 "  60 > measuring\n"
+                 "  60 > order 2: split 2 at 0.5\n"
+                 "  65   order 2 finds no region\n"
+                 " 110 > balanced\n"
+                 " 115   region 2 on 1\n"
+                 "       plan move 2 from 1 to 2\n"
+                 " 120 > acting\n"
+                 " 120 > order 3: move 2 from 1 to 2\n");
+}
