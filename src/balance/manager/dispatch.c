@@ -196,25 +196,37 @@ static kvs_live_region *claim_region(kvsched_manager *manager, uint64_t id)
     return live;
 }
 
+static void visit_running(kvsched_manager *manager, const kvs_task *task)
+{
+    claim_region(manager, task->order.region);
+    if (task->order.kind == KVSCHED_ORDER_MERGE)
+        claim_region(manager, task->order.neighbour);
+    schedule_pass(manager, task->order.deadline_ns);
+}
+
+/* A task claims its region even if it can't start, so that a region's tasks start in order. */
+static void visit_waiting(kvsched_manager *manager, kvs_task *task)
+{
+    const kvs_live_region *live =
+        task->parent_split == KVS_ABSENT ? claim_region(manager, task->order.region) : NULL;
+    if (live && kvs_state_allows_orders(manager->state))
+        try_to_start(manager, task, live);
+    if (task->state == KVS_TASK_RUNNING)
+        visit_running(manager, task);
+    else if (task->state == KVS_TASK_WAITING && kvs_task_relocates(task))
+        kvs_view_node(&manager->view, task->from)->outflow_waiting_pass = manager->dispatcher.pass;
+}
+
 void kvs_dispatch(kvsched_manager *manager)
 {
-    kvs_dispatcher *dispatcher = &manager->dispatcher;
+    kvs_task_list *tasks = &manager->tasks;
     time_out_overdue(manager);
-    dispatcher->next_pass_ns = KVSCHED_NEVER;
-    dispatcher->pass++;
-    for (size_t t = 0; t < manager->tasks.count; t++) {
-        kvs_task *task = &manager->tasks.items[t];
-        if (task->state == KVS_TASK_ENDED)
-            continue;
-        const kvs_live_region *live =
-            task->parent_split == KVS_ABSENT ? claim_region(manager, task->order.region) : NULL;
-        if (task->order.kind == KVSCHED_ORDER_MERGE)
-            claim_region(manager, task->order.neighbour);
-        if (live && task->state == KVS_TASK_WAITING && kvs_state_allows_orders(manager->state))
-            try_to_start(manager, task, live);
-        if (task->state == KVS_TASK_RUNNING)
-            schedule_pass(manager, task->order.deadline_ns);
-        else if (task->state == KVS_TASK_WAITING && kvs_task_relocates(task))
-            kvs_view_node(&manager->view, task->from)->outflow_waiting_pass = dispatcher->pass;
-    }
+    manager->dispatcher.next_pass_ns = KVSCHED_NEVER;
+    manager->dispatcher.pass++;
+    for (size_t t = 0; t < tasks->count; t++)
+        if (tasks->items[t].state == KVS_TASK_RUNNING)
+            visit_running(manager, &tasks->items[t]);
+    for (size_t t = 0; t < tasks->count; t++)
+        if (tasks->items[t].state == KVS_TASK_WAITING)
+            visit_waiting(manager, &tasks->items[t]);
 }

@@ -316,3 +316,21 @@ TEST(a_move_gets_the_time_to_copy_its_bytes_and_a_split_names_the_heaviest_dimen
         "       show order 2\n"
         "     > epoch 1, leader 2, dimension 1, copies 0, deadline 170\n");
 }
+
+TEST(a_region_has_one_order_at_a_time_even_if_a_split_wrongly_names_it_as_new)
+{
+    ASSERT_TRACE("       nodes 3\n"
+                 "       region 1 on 1 load 100\n"
+                 "       region 2 on 1,2\n"
+                 "       plan split 1 at 0.5\n"
+                 "       plan split 3 at 0.5\n"
+                 "       plan transfer 2 from 1 to 2\n"
+                 "  50 > acting\n"
+                 "  50 > order 1: split 1 at 0.5\n"
+                 "  50 > order 2: transfer 2 from 1 to 2\n"
+                 "  52   order 2 takes effect\n"
+                 "  60 > measuring\n"
+                 "  65   order 1 claims to have made region 2\n"
+                 "  75   order 2 succeeds\n"
+                 "  75 > order 3: split 2 at 0.5\n");
+}

@@ -35,6 +35,7 @@
  *   host vetoes region R
  *   operator pauses | resumes | starts a dry run | pins R | unpins R | drains N | marks N down
  *   order K succeeds | fails | is refused | finds no region | takes effect (with no report)
+ *   order K claims to have made region R
  *   splits take SHARE             Whatever share is ordered.
  *   orders cannot start | orders end in the callback (which then returns false)
  *   show message | failure | order K | region R | METRIC

@@ -259,14 +259,18 @@ static void end_order(trace *t, testbed_order *order, phrase *words)
 {
     kvsched_status status = KVSCHED_OK;
     bool reports = !take(words, "takes effect");
-    if (take(words, "fails"))
+    if (order && take(words, "claims to have made region #")) {
+        order->applied = true;
+        order->new_region = words->numbers[0];
+    } else if (take(words, "fails")) {
         status = KVSCHED_HOST_FAILED;
-    else if (take(words, "is refused"))
+    } else if (take(words, "is refused")) {
         status = KVSCHED_REFUSED;
-    else if (take(words, "finds no region"))
+    } else if (take(words, "finds no region")) {
         status = KVSCHED_NOT_FOUND;
-    else if (reports)
+    } else if (reports) {
         ASSERT(take(words, "succeeds"));
+    }
     if (!order)
         output(t, "gave no such order");
     else if (!reports)
