@@ -5,8 +5,10 @@
 #include "balance/manager/beat.h"
 #include "balance/manager/dispatch.h"
 #include "balance/manager/ingest.h"
+#include "balance/manager/invariants.h"
 #include "balance/manager/options.h"
 #include "balance/manager/outcome.h"
+#include "core/check.h"
 #include "core/error.h"
 
 kvsched_status kvsched_manager_create(const kvsched_manager_options *options,
@@ -28,6 +30,7 @@ kvsched_status kvsched_manager_create(const kvsched_manager_options *options,
     made->view.allocator = made->plan_options.base.allocator = &made->allocator;
     made->tasks.view = made->pending_splits.view = &made->view;
     kvs_set_activity(made, KVSCHED_ACTIVITY_LEARNING, "no node has been heard from");
+    KVS_CHECK(kvs_manager_check(made));
     *manager = made;
     return KVSCHED_OK;
 }
@@ -59,13 +62,21 @@ static kvsched_status enter(kvsched_manager *manager, uint64_t now_ns, kvsched_e
     return KVSCHED_OK;
 }
 
+/* Ends every call that enter() admitted, whether or not it failed. */
+static kvsched_status leave(const kvsched_manager *manager, kvsched_status status)
+{
+    (void)manager;
+    KVS_CHECK(kvs_manager_check(manager));
+    return status;
+}
+
 /* ---- The main loop ---- */
 
 kvsched_status kvsched_manager_heartbeat(kvsched_manager *manager, const void *message,
                                          size_t size_bytes, uint64_t now_ns, kvsched_error *error)
 {
     KVS_TRY(enter(manager, now_ns, error));
-    return kvs_ingest_heartbeat(manager, message, size_bytes, error);
+    return leave(manager, kvs_ingest_heartbeat(manager, message, size_bytes, error));
 }
 
 static kvsched_status run_due_work(kvsched_manager *manager, uint64_t *next_ns,
@@ -96,7 +107,8 @@ kvsched_status kvsched_manager_run(kvsched_manager *manager, uint64_t now_ns, ui
     *next_ns = KVSCHED_NEVER;
     KVS_TRY(enter(manager, now_ns, error));
     /* Until a node has reported, a beat has no length. */
-    return manager->clock.beat_ns ? run_due_work(manager, next_ns, error) : KVSCHED_OK;
+    return leave(manager,
+                 manager->clock.beat_ns ? run_due_work(manager, next_ns, error) : KVSCHED_OK);
 }
 
 kvsched_status kvsched_manager_finish(kvsched_manager *manager,
@@ -106,7 +118,7 @@ kvsched_status kvsched_manager_finish(kvsched_manager *manager,
     /* In an order's callback the clock stands still, so that a whole pass sees one time. */
     if (!manager || manager->call_context != KVS_IN_ORDER_CALLBACK)
         KVS_TRY(enter(manager, now_ns, error));
-    return kvs_finish_order(manager, outcome, error);
+    return leave(manager, kvs_finish_order(manager, outcome, error));
 }
 
 /* ---- An operator's controls. Each change invalidates the plan, so it holds at once. ---- */
@@ -129,7 +141,7 @@ kvsched_status kvsched_manager_set_mode(kvsched_manager *manager, kvsched_mode m
                                         kvsched_error *error)
 {
     KVS_TRY(enter(manager, 0, error));
-    return set_mode(manager, mode, error);
+    return leave(manager, set_mode(manager, mode, error));
 }
 
 static kvsched_status set_node_state(kvsched_manager *manager, uint64_t id,
@@ -151,7 +163,7 @@ kvsched_status kvsched_manager_set_node_state(kvsched_manager *manager, uint64_t
                                               kvsched_node_state state, kvsched_error *error)
 {
     KVS_TRY(enter(manager, 0, error));
-    return set_node_state(manager, node, state, error);
+    return leave(manager, set_node_state(manager, node, state, error));
 }
 
 static kvsched_status set_pin(kvsched_manager *manager, uint64_t region, bool pinned,
@@ -173,5 +185,5 @@ kvsched_status kvsched_manager_pin(kvsched_manager *manager, uint64_t region, bo
                                    kvsched_error *error)
 {
     KVS_TRY(enter(manager, 0, error));
-    return set_pin(manager, region, pinned, error);
+    return leave(manager, set_pin(manager, region, pinned, error));
 }

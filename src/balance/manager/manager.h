@@ -56,6 +56,13 @@ typedef struct kvs_dispatcher {
     uint64_t next_pass_ns; /* when a wait or a deadline next ends; 0 asks for a pass at once */
 } kvs_dispatcher;
 
+/* Beside the invariants of its parts, which invariants.c also checks:
+ *  - A region has at most one running order, and the running orders are within the caps.
+ *  - Between calls, the next dispatch pass is no later than any running order's deadline.
+ *  - Tasks wait only in the mode ACT, and never in the state MONITORING.
+ *  - No split is in progress in the states MONITORING, EXECUTING and MEASURED.
+ *  - In MONITORING, EXECUTING and MEASURING there is a snapshot, and its indexes fit the view.
+ *  - A paused manager stays INVALIDATED. */
 struct kvsched_manager {
     /* Fixed at creation. */
     kvsched_manager_options options;

@@ -173,17 +173,29 @@ static void relocate(testbed_region *region, const kvsched_order *order)
 {
     char *to = strchr(region->replicas, (int)('0' + order->to));
     char *from = strchr(region->replicas, (int)('0' + order->from));
-    ASSERT(from && !to == (order->kind == KVSCHED_ORDER_MOVE));
+    ASSERT(from);
     if (to)
         *to = *from;
     *from = (char)('0' + order->to);
+}
+
+bool testbed_can_apply(const testbed *bed, const kvsched_order *order)
+{
+    const testbed_region *region = &bed->regions[order->region];
+    if (order->epoch != region->epoch)
+        return false;
+    if (order->kind == KVSCHED_ORDER_SPLIT || order->kind == KVSCHED_ORDER_MERGE)
+        return true;
+    bool has_to = strchr(region->replicas, (int)('0' + order->to));
+    return strchr(region->replicas, (int)('0' + order->from)) &&
+           has_to == (order->kind == KVSCHED_ORDER_TRANSFER);
 }
 
 void testbed_apply(testbed *bed, testbed_order *given)
 {
     const kvsched_order *order = &given->order;
     testbed_region *region = &bed->regions[order->region];
-    ASSERT(order->epoch == region->epoch);
+    ASSERT(testbed_can_apply(bed, order));
     region->epoch++;
     given->applied = true;
     if (order->kind == KVSCHED_ORDER_SPLIT) {

@@ -82,6 +82,9 @@ void testbed_beats(testbed *bed, unsigned count);
 /* Records an order, for a test that has an order callback of its own. */
 testbed_order *testbed_record(testbed *bed, const kvsched_order *order);
 
+/* Whether the order fits the store as it is now. */
+bool testbed_can_apply(const testbed *bed, const kvsched_order *order);
+
 /* Carries an order out in the store, without reporting it. */
 void testbed_apply(testbed *bed, testbed_order *given);
 
