@@ -1,6 +1,5 @@
 /* kvsched_plan_add(): checks an action from a host's planner, and applies it. */
 #include <inttypes.h>
-#include <stdio.h>
 
 #include "balance/plan/causes.h"
 #include "balance/plan/invariants.h"
@@ -44,11 +43,9 @@ static kvsched_status add_action(kvsched_plan *plan, const kvsched_action *actio
         plan->budget_exhausted = true;
         return KVS_FAIL(error, KVSCHED_LIMIT, "it %s", kvs_cause_text(KVSCHED_CAUSE_BUDGET));
     }
-    if (kvs_plan_push(plan, step) != KVSCHED_OK)
-        return KVS_NO_MEMORY(error);
-    snprintf(plan->records.items[plan->records.count - 1].reason, sizeof action->reason, "%.*s",
-             (int)sizeof action->reason - 1, action->reason);
-    return KVSCHED_OK;
+    kvsched_status status = action->reason[0] ? kvs_plan_push_with_text(plan, step, action->reason)
+                                              : kvs_plan_push(plan, step, kvs_no_reason());
+    return status == KVSCHED_OK ? KVSCHED_OK : KVS_NO_MEMORY(error);
 }
 
 static kvsched_status add_and_report(kvsched_plan *plan, kvsched_action *action,
@@ -56,6 +53,7 @@ static kvsched_status add_and_report(kvsched_plan *plan, kvsched_action *action,
 {
     kvsched_action given;
     KVS_TRY(kvs_sized_read(&given, sizeof given, action, "action", error));
+    given.reason[sizeof given.reason - 1] = '\0';
     kvsched_status status = add_action(plan, &given, error);
     if (status == KVSCHED_OK)
         kvsched_plan_action(plan, plan->records.count - 1, action, action->struct_size);

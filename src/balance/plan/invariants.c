@@ -106,6 +106,19 @@ static void check_incoming_lists(const kvsched_plan *plan)
     assert(listed == plan->totals.transfers + plan->totals.moves);
 }
 
+static void check_reason(const kvsched_plan *plan, const kvs_step_record *record)
+{
+    kvs_reason reason = record->reason;
+    assert(reason.kind <= KVS_REASON_TEXT);
+    assert(reason.node < kvs_plan_node_count(plan) && reason.dim < plan->cluster->dims);
+    assert(reason.kind != KVS_REASON_TEXT || record->text_offset < plan->reason_texts.count);
+    if (reason.kind == KVS_REASON_NONE || reason.kind == KVS_REASON_TEXT)
+        return;
+    assert(kvs_is_up(kvs_plan_node(plan, reason.node)) == (reason.kind != KVS_REASON_NOT_UP));
+    assert(record->step.op == KVSCHED_SPLIT || reason.node == record->step.from ||
+           reason.node == record->step.to);
+}
+
 static void check_blockers(const kvsched_plan *plan)
 {
     const kvsched_cluster *cluster = plan->cluster;
@@ -129,5 +142,7 @@ void kvs_plan_check(const kvsched_plan *plan)
     check_undo_log(plan);
     check_plan_totals(plan);
     check_incoming_lists(plan);
+    for (size_t i = 0; i < plan->records.count; i++)
+        check_reason(plan, &plan->records.items[i]);
     check_blockers(plan);
 }

@@ -1,10 +1,9 @@
 #include "balance/plan/plan.h"
 
-#include <string.h>
-
 #include "balance/cluster/copy.h"
 #include "balance/cluster/export.h"
 #include "balance/cluster/load.h"
+#include "balance/plan/reason_text.h"
 #include "core/error.h"
 #include "core/sized.h"
 
@@ -49,6 +48,7 @@ void kvsched_plan_destroy(kvsched_plan *plan)
     kvsched_allocator allocator = plan->allocator;
     kvsched_cluster_destroy(plan->cluster);
     kvs_free(&allocator, plan->records.items);
+    kvs_free(&allocator, plan->reason_texts.items);
     kvs_free(&allocator, plan->last_incoming);
     kvs_free(&allocator, plan->blockers.items);
     kvs_free(&allocator, plan);
@@ -63,7 +63,7 @@ bool kvsched_plan_action(const kvsched_plan *plan, size_t index, kvsched_action 
     kvsched_action out = kvs_step_export(plan->cluster, &record->before, record->step);
     if (out.op == KVSCHED_SPLIT)
         out.new_region = kvs_plan_region(plan, record->part)->id;
-    memcpy(out.reason, record->reason, strlen(record->reason));
+    kvs_format_reason(plan, record, out.reason, sizeof out.reason);
     kvs_sized_write(action, struct_size, &out, sizeof out);
     return true;
 }

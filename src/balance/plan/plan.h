@@ -5,6 +5,7 @@
 #include <libkvsched/plan.h>
 
 #include "balance/cluster/cluster.h"
+#include "balance/plan/reason.h"
 #include "balance/plan/step.h"
 
 /* An applied step, with what is needed to undo it. */
@@ -13,7 +14,12 @@ typedef struct kvs_step_record {
     kvs_region before;          /* the step's region, just before the step */
     uint32_t part;              /* of a split: the region that it made */
     uint32_t previous_incoming; /* of others: the last record with the same `to`, or KVS_ABSENT */
-    char reason[sizeof((kvsched_action *)0)->reason]; /* if empty, written when the plan ends */
+    kvs_reason reason;
+    union {
+        size_t text_offset; /* of a TEXT reason: where it starts in the plan's `reason_texts` */
+        double
+            excess; /* of a LOAD reason in a finished plan: relative load less 1, before the step */
+    };
 } kvs_step_record;
 
 typedef struct kvs_plan_totals {
@@ -27,13 +33,15 @@ typedef struct kvs_plan_totals {
  * - Each step was legal at its turn, and together they are within the budget.
  * - `totals` are the sums over the records.
  * - `last_incoming` and `previous_incoming` link exactly each node's incoming steps, latest first.
+ * - The reason of a transfer or a move names no node but its `from` or `to`.
  * - Each blocker's node is draining or over the tolerance. */
 struct kvsched_plan {
     kvsched_allocator allocator;
     kvsched_plan_options options;
     kvsched_cluster *cluster; /* as the steps so far leave it */
     KVS_ARRAY(kvs_step_record) records;
-    uint32_t *last_incoming; /* for each node, its latest record as `to`, or KVS_ABSENT */
+    KVS_ARRAY(char) reason_texts; /* strings, end to end; a rollback leaves them in place */
+    uint32_t *last_incoming;      /* for each node, its latest record as `to`, or KVS_ABSENT */
     KVS_ARRAY(kvsched_blocker) blockers; /* worst node first; empty until the planner has ended */
     kvs_plan_totals totals;
     double imbalance_before;

@@ -1,7 +1,10 @@
 #include "balance/plan/undo_log.h"
 
+#include <string.h>
+
 #include "balance/cluster/load.h"
 #include "core/check.h"
+#include "core/error.h"
 
 static void count_step(kvs_plan_totals *totals, const kvs_step_record *record, int sign)
 {
@@ -33,7 +36,7 @@ static uint32_t split_off(kvsched_plan *plan, kvs_region *region, double share)
     return index;
 }
 
-kvsched_status kvs_plan_push(kvsched_plan *plan, kvs_step step)
+kvsched_status kvs_plan_push(kvsched_plan *plan, kvs_step step, kvs_reason reason)
 {
     kvsched_cluster *cluster = plan->cluster;
     assert(step.region < cluster->regions.count);
@@ -47,7 +50,7 @@ kvsched_status kvs_plan_push(kvsched_plan *plan, kvs_step step)
     kvs_step_record *record = &plan->records.items[plan->records.count];
     record->step = step;
     record->before = *region;
-    record->reason[0] = '\0';
+    record->reason = reason;
     kvs_cluster_account(cluster, region, -1);
     if (step.op == KVSCHED_SPLIT) {
         record->part = split_off(plan, region, step.share);
@@ -59,6 +62,18 @@ kvsched_status kvs_plan_push(kvsched_plan *plan, kvs_step step)
     kvs_cluster_account(cluster, region, 1);
     count_step(&plan->totals, record, 1);
     plan->records.count++;
+    return KVSCHED_OK;
+}
+
+kvsched_status kvs_plan_push_with_text(kvsched_plan *plan, kvs_step step, const char *text)
+{
+    size_t size = strlen(text) + 1;
+    if (!KVS_RESERVE(&plan->allocator, plan->reason_texts, size))
+        return KVSCHED_NO_MEMORY;
+    KVS_TRY(kvs_plan_push(plan, step, (kvs_reason){.kind = KVS_REASON_TEXT}));
+    plan->records.items[plan->records.count - 1].text_offset = plan->reason_texts.count;
+    memcpy(plan->reason_texts.items + plan->reason_texts.count, text, size);
+    plan->reason_texts.count += size;
     return KVSCHED_OK;
 }
 

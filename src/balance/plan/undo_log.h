@@ -6,7 +6,10 @@
 
 /* Applies a step that the rules allow. It fails only for lack of memory, and then changes nothing.
  * A split's new region goes at the end of the cluster's, which may move them all in memory. */
-kvsched_status kvs_plan_push(kvsched_plan *plan, kvs_step step);
+kvsched_status kvs_plan_push(kvsched_plan *plan, kvs_step step, kvs_reason reason);
+
+/* The same, with a copy of `text` as the reason. */
+kvsched_status kvs_plan_push_with_text(kvsched_plan *plan, kvs_step step, const char *text);
 
 /* Undoes all but the first `count` steps. */
 void kvs_plan_rollback(kvsched_plan *plan, size_t count);

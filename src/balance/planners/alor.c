@@ -108,14 +108,12 @@ static uint32_t best_target(const layout *l, uint32_t index, uint32_t from, doub
 
 static kvsched_status push_with_reason(const layout *l, kvs_step step, const char *why)
 {
-    KVS_TRY(kvs_plan_push(l->plan, step));
-    kvs_step_record *record = &l->plan->records.items[l->plan->records.count - 1];
+    char text[sizeof((kvsched_action *)0)->reason];
     const kvsched_node *from = &kvs_plan_node(l->plan, step.from)->spec;
     const kvsched_node *to = &kvs_plan_node(l->plan, step.to)->spec;
-    snprintf(record->reason, sizeof record->reason,
-             "node %" PRIu64 " (speed %g) %s; node %" PRIu64 " has speed %g", from->id, from->speed,
-             why, to->id, to->speed);
-    return KVSCHED_OK;
+    snprintf(text, sizeof text, "node %" PRIu64 " (speed %g) %s; node %" PRIu64 " has speed %g",
+             from->id, from->speed, why, to->id, to->speed);
+    return kvs_plan_push_with_text(l->plan, step, text);
 }
 
 static int lower_first(const void *fill_left, const void *right)

@@ -175,6 +175,13 @@ static bool source_needs_more(const libra *l)
            kvs_dominant_dimension(l->plan->cluster, source) == l->critical;
 }
 
+static kvsched_status push_for_source(const libra *l, kvs_step step)
+{
+    bool up = kvs_is_up(kvs_plan_node(l->plan, l->source));
+    return kvs_plan_push(
+        l->plan, step, up ? kvs_load_reason(l->source, l->critical) : kvs_not_up_reason(l->source));
+}
+
 static kvsched_status migrate_whole_regions(libra *l)
 {
     for (size_t i = 0; i < l->queue.count && source_needs_more(l); i++) {
@@ -182,7 +189,7 @@ static kvsched_status migrate_whole_regions(libra *l)
         const kvs_region *region = kvs_plan_region(l->plan, index);
         kvs_step step;
         if (kvs_has_replica(region, l->source) && find_migration(l, index, region, &step))
-            KVS_TRY(kvs_plan_push(l->plan, step));
+            KVS_TRY(push_for_source(l, step));
     }
     return KVSCHED_OK;
 }
@@ -218,8 +225,8 @@ static kvsched_status split_and_migrate(libra *l)
         if (!kvs_has_replica(region, l->source) || find_migration(l, index, region, &step))
             continue;
         while (source_needs_more(l) && may_split_again(l) && find_split(l, index, &split, &step)) {
-            KVS_TRY(kvs_plan_push(l->plan, split));
-            KVS_TRY(kvs_plan_push(l->plan, step));
+            KVS_TRY(push_for_source(l, split));
+            KVS_TRY(push_for_source(l, step));
         }
     }
     return KVSCHED_OK;
@@ -253,9 +260,9 @@ static kvsched_status drain_source(libra *l)
         if (region->leader == l->source &&
             !lowest_destination(l, KVSCHED_MOVE_REPLICA, index, region, &step) &&
             lowest_destination(l, KVSCHED_TRANSFER_LEADER, index, region, &step))
-            KVS_TRY(kvs_plan_push(l->plan, step));
+            KVS_TRY(push_for_source(l, step));
         if (lowest_destination(l, KVSCHED_MOVE_REPLICA, index, region, &step))
-            KVS_TRY(kvs_plan_push(l->plan, step));
+            KVS_TRY(push_for_source(l, step));
     }
     return KVSCHED_OK;
 }

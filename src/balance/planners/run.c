@@ -2,11 +2,12 @@
 
 #include "balance/cluster/load.h"
 #include "balance/plan/blockers.h"
+#include "balance/plan/confirm.h"
 #include "balance/plan/invariants.h"
 #include "balance/plan/plan.h"
-#include "balance/plan/reasons.h"
 #include "balance/planners/options.h"
 #include "core/error.h"
+#include "core/minmax.h"
 
 bool kvs_planner_has_work(const kvsched_planner *planner, const kvsched_cluster *cluster,
                           const kvsched_plan_options *options)
@@ -17,6 +18,21 @@ bool kvs_planner_has_work(const kvsched_planner *planner, const kvsched_cluster 
            kvs_cluster_draining_replicas(cluster);
 }
 
+static kvsched_status finish_plan(kvsched_plan *plan, const kvsched_planner *planner)
+{
+    kvsched_cluster *cluster = plan->cluster;
+    plan->finished = true;
+    plan->planner_satisfied =
+        planner->has_work && !kvs_planner_has_work(planner, cluster, &plan->options);
+    KVS_TRY(kvs_plan_confirm_reasons(plan));
+
+    /* The host may plan again from this cluster. Of the parts, the last has the highest id. */
+    if (plan->totals.splits)
+        cluster->highest_region_id = kvs_max_u64(
+            cluster->highest_region_id, cluster->regions.items[cluster->regions.count - 1].id);
+    return kvs_plan_find_blockers(plan);
+}
+
 static kvsched_status run_planner(kvsched_plan *plan, const kvsched_planner *planner,
                                   kvsched_error *error)
 {
@@ -24,13 +40,8 @@ static kvsched_status run_planner(kvsched_plan *plan, const kvsched_planner *pla
     kvsched_status status = KVSCHED_OK;
     if (kvs_planner_has_work(planner, plan->cluster, &plan->options))
         status = planner->plan(planner->context, plan, &plan->options, &cause);
-    if (status == KVSCHED_OK) {
-        plan->finished = true;
-        plan->planner_satisfied =
-            planner->has_work && !kvs_planner_has_work(planner, plan->cluster, &plan->options);
-        kvs_plan_write_reasons(plan);
-        status = kvs_plan_find_blockers(plan);
-    }
+    if (status == KVSCHED_OK)
+        status = finish_plan(plan, planner);
     if (status == KVSCHED_OK && plan->options.progress)
         plan->options.progress(plan->options.context, 1);
     if (status != KVSCHED_OK)

@@ -95,3 +95,25 @@ TEST(a_finished_plan_takes_no_action)
     kvsched_plan_destroy(plan);
     kvsched_cluster_destroy(cluster);
 }
+
+static kvsched_status split_with_an_endless_reason(void *context, kvsched_plan *plan,
+                                                   const kvsched_plan_options *options,
+                                                   kvsched_error *error)
+{
+    (void)context, (void)options;
+    kvsched_action split = {sizeof split, KVSCHED_SPLIT, .region = 1, .share = 0.5};
+    memset(split.reason, 'x', sizeof split.reason);
+    return kvsched_plan_add(plan, &split, error);
+}
+
+TEST(a_reason_with_no_terminator_is_cut_to_fit)
+{
+    kvsched_cluster *cluster = test_cluster(1, NULL);
+    kvsched_action action;
+    test_add_region(cluster, test_region(1, "1", 1, 1));
+    kvsched_plan *plan = test_custom_plan(cluster, split_with_an_endless_reason, NULL);
+    ck_assert(kvsched_plan_action(plan, 0, &action, sizeof action));
+    ck_assert_uint_eq(strspn(action.reason, "x"), sizeof action.reason - 1);
+    kvsched_plan_destroy(plan);
+    kvsched_cluster_destroy(cluster);
+}

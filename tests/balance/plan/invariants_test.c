@@ -72,6 +72,18 @@ TEST(the_check_notices_damaged_lists)
     kvsched_plan_destroy(plan);
 }
 
+TEST(the_check_notices_a_damaged_reason)
+{
+    kvsched_plan *plan = sound_plan();
+    kvs_step_record *move = &plan->records.items[1];
+    DAMAGE(move->reason.kind = KVS_REASON_TEXT + 1, "reason.kind <=");
+    DAMAGE(move->reason.dim = 2, "reason.dim <");
+    DAMAGE(move->reason.kind = KVS_REASON_TEXT, "text_offset");
+    DAMAGE(move->reason.kind = KVS_REASON_NOT_UP, "kvs_is_up");
+    DAMAGE(move->reason.node = 3, "reason.node == record->step.from");
+    kvsched_plan_destroy(plan);
+}
+
 static kvsched_status damage_the_plan(void *then_add, kvsched_plan *plan,
                                       const kvsched_plan_options *options, kvsched_error *error)
 {

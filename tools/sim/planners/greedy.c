@@ -1,6 +1,8 @@
 #include "sim/planners/greedy.h"
 
+#include <inttypes.h>
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 /* A move must leave its target this fraction below the source's score, so that rounding errors
@@ -32,6 +34,7 @@ typedef struct scheduler {
     kvsched_plan *plan;
     const kvsched_cluster *cluster;
     double weights[KVSCHED_MAX_DIMENSIONS];
+    const char *score_name; /* what the weights select, for the reasons */
     double limit;           /* a node with a higher score sheds load */
     scored_node *nodes;     /* in order of id */
     scored_node **by_score; /* lowest first */
@@ -125,12 +128,26 @@ static kvsched_status move_to_lowest(const scheduler *s, const scored_node *sour
     return KVSCHED_REFUSED;
 }
 
-static kvsched_status migrate(const scheduler *s, const scored_node *source, size_t index)
+/* An action off the source, with its reason, whose kind, region and target are still to be set. */
+static kvsched_action action_from(const scheduler *s, const scored_node *source)
+{
+    kvsched_action action = {sizeof action, .from = source->id};
+    if (source->up)
+        snprintf(action.reason, sizeof action.reason,
+                 "node %" PRIu64 " is %.1f%% over its share of %.40s", source->id,
+                 100 * (source->score - 1), s->score_name);
+    else
+        snprintf(action.reason, sizeof action.reason, "node %" PRIu64 " is draining", source->id);
+    return action;
+}
+
+static kvsched_status migrate(const scheduler *s, const scored_node *source, kvsched_action action,
+                              size_t index)
 {
     kvsched_region region;
     kvsched_cluster_region(s->cluster, index, &region, sizeof region);
-    kvsched_action action = {sizeof action, KVSCHED_TRANSFER_LEADER, .region = region.id,
-                             .from = source->id};
+    action.op = KVSCHED_TRANSFER_LEADER;
+    action.region = region.id;
     bool leads = region.leader == source->id;
     double lead_only[KVSCHED_MAX_DIMENSIONS];
     for (int dim = 0; dim < KVSCHED_MAX_DIMENSIONS; dim++)
@@ -155,12 +172,17 @@ static kvsched_status migrate(const scheduler *s, const scored_node *source, siz
 static kvsched_status migrate_one(scheduler *s)
 {
     rank_nodes(s);
-    for (size_t i = s->count; i-- > 0 && s->by_score[i]->score > s->limit;)
-        for (scored_node *source = s->by_score[i]; source->next < source->end;) {
-            kvsched_status status = migrate(s, source, source->next++->region);
+    for (size_t i = s->count; i-- > 0 && s->by_score[i]->score > s->limit;) {
+        scored_node *source = s->by_score[i];
+        if (source->next == source->end)
+            continue;
+        kvsched_action action = action_from(s, source);
+        while (source->next < source->end) {
+            kvsched_status status = migrate(s, source, action, source->next++->region);
             if (status != KVSCHED_REFUSED)
                 return status;
         }
+    }
     return KVSCHED_REFUSED;
 }
 
@@ -218,13 +240,18 @@ static size_t assign_weights(scheduler *schedulers, scoring how, const kvsched_c
     kvsched_cluster_summary summary;
     kvsched_cluster_summarize(cluster, &summary, sizeof summary);
     size_t dims = summary.dimension_count;
-    if (how == SCORE_FIRST || how == SCORE_SECOND)
-        schedulers->weights[how == SCORE_SECOND && dims > 1] = 1;
-    for (size_t dim = 0; dim < dims && how == SCORE_MEAN; dim++)
-        schedulers->weights[dim] = 1 / (double)dims;
-    for (size_t dim = 0; dim < dims && how == SCORE_EACH; dim++)
-        schedulers[dim].weights[dim] = 1;
-    return how == SCORE_EACH ? dims : 1;
+    if (how == SCORE_MEAN) {
+        for (size_t dim = 0; dim < dims; dim++)
+            schedulers->weights[dim] = 1 / (double)dims;
+        schedulers->score_name = "all dimensions, on average";
+        return 1;
+    }
+    size_t count = how == SCORE_EACH ? dims : 1, first_dim = how == SCORE_SECOND && dims > 1;
+    for (size_t i = 0; i < count; i++) {
+        schedulers[i].weights[first_dim + i] = 1;
+        schedulers[i].score_name = summary.dimensions[first_dim + i];
+    }
+    return count;
 }
 
 static kvsched_status plan_greedily(void *how, kvsched_plan *plan,

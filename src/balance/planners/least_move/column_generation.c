@@ -225,6 +225,33 @@ static void solve_program(program *p, double work)
            kvs_simplex_enter(&p->simplex, &column));
 }
 
+static kvs_placement largest_placement(const kvs_simplex *simplex, uint32_t group, double key_share)
+{
+    kvs_placement largest = simplex->keys[group].placement;
+    double largest_share = key_share;
+    for (size_t at = 0; at < simplex->rows; at++)
+        if (simplex->basis[at].group == group && simplex->shares[at] > largest_share) {
+            largest = simplex->basis[at].placement;
+            largest_share = simplex->shares[at];
+        }
+    return largest;
+}
+
+/* A split serves a node that only one of its halves leaves. If both leave the same nodes, for
+ * different targets, it serves one of those. */
+static kvs_reason split_reason(const program *p, uint32_t group, const kvs_placement *part,
+                               const kvs_placement *rest)
+{
+    const kvs_region *region = group_region(p, group);
+    kvs_placement start = kvs_placement_of(region);
+    kvs_reason reason = kvs_priced_reason(&p->pricing, region, rest, part);
+    if (reason.kind == KVS_REASON_NONE)
+        reason = kvs_priced_reason(&p->pricing, region, part, rest);
+    if (reason.kind == KVS_REASON_NONE)
+        reason = kvs_priced_reason(&p->pricing, region, &start, part);
+    return reason;
+}
+
 /* Makes the group's largest share its key, which keeps the region's id, and splits off the rest. */
 static kvsched_status split_fractional_group(program *p, uint32_t group, size_t first_position)
 {
@@ -233,6 +260,7 @@ static kvsched_status split_fractional_group(program *p, uint32_t group, size_t 
     double key_share = 1, left = 1;
     for (size_t at = first_position; at < simplex->rows; at++)
         key_share -= simplex->basis[at].group == group ? simplex->shares[at] : 0;
+    kvs_placement rest = largest_placement(simplex, group, key_share);
     for (size_t at = first_position; at < simplex->rows; at++) {
         kvs_column column = simplex->basis[at];
         double share = simplex->shares[at];
@@ -251,7 +279,7 @@ static kvsched_status split_fractional_group(program *p, uint32_t group, size_t 
             return KVSCHED_NO_MEMORY;
         p->goals.items[p->goals.count++] =
             (kvs_goal){(uint32_t)plan->cluster->regions.count, column.placement};
-        KVS_TRY(kvs_plan_push(plan, split));
+        KVS_TRY(kvs_plan_push(plan, split, split_reason(p, group, &column.placement, &rest)));
         left -= share;
     }
     return KVSCHED_OK;
@@ -273,7 +301,7 @@ static kvsched_status run_program(program *p, bool *listed, double work)
             KVS_TRY(split_fractional_group(p, p->simplex.basis[at].group, at));
     for (size_t group = 0; group < p->simplex.groups; group++)
         p->goals.items[group].placement = p->simplex.keys[group].placement;
-    KVS_TRY(kvs_order_steps(search, &p->goals));
+    KVS_TRY(kvs_order_steps(&p->pricing, &p->goals));
     KVS_CHECK(kvs_plan_check(search->plan));
     return kvs_greedy_complete(search);
 }

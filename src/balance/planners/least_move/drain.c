@@ -88,6 +88,7 @@ static double choose_share(kvs_search *search, kvs_step *step)
 static kvsched_status drain_replica(kvs_search *search, uint32_t index, uint32_t from, bool force)
 {
 
+    kvs_reason reason = kvs_not_up_reason(from);
     double ceiling = force ? INFINITY : search->ceiling;
     for (int steps = 0; steps < MAX_STEPS_PER_REPLICA; steps++) {
         const kvs_region *region = kvs_plan_region(search->plan, index);
@@ -95,18 +96,19 @@ static kvsched_status drain_replica(kvs_search *search, uint32_t index, uint32_t
         if (!kvs_has_replica(region, from) || region->pinned)
             break;
         if (choose_target(search, region, &move, search->limit))
-            return kvs_plan_push(search->plan, move);
+            return kvs_plan_push(search->plan, move, reason);
         if (region->leader == from && choose_target(search, region, &transfer, ceiling)) {
-            KVS_TRY(kvs_plan_push(search->plan, transfer));
+            KVS_TRY(kvs_plan_push(search->plan, transfer, reason));
             continue;
         }
         /* If the budget can't pay for the whole replica, moving a part won't empty the node. */
         double share =
             kvs_within_budget(search->plan, region, move) ? choose_share(search, &move) : 0;
         if (share == 0)
-            return choose_target(search, region, &move, ceiling) ? kvs_plan_push(search->plan, move)
-                                                                 : KVSCHED_OK;
-        KVS_TRY(kvs_push_share(search, move, share));
+            return choose_target(search, region, &move, ceiling)
+                       ? kvs_plan_push(search->plan, move, reason)
+                       : KVSCHED_OK;
+        KVS_TRY(kvs_push_share(search, move, share, reason));
     }
     return KVSCHED_OK;
 }

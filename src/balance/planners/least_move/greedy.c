@@ -311,7 +311,8 @@ static kvsched_status offload_source(kvs_search *search, uint32_t source)
         for (size_t i = 0; i < KVS_COUNT(search_widths); i++) {
             try_regions(&choice, search_widths[i]);
             if (choice.ratio > 0)
-                return kvs_push_share(search, choice.step, choice.share);
+                return kvs_push_share(search, choice.step, choice.share,
+                                      kvs_load_reason(source, choice.critical));
         }
     }
     search->sources[source].exhausted = true;

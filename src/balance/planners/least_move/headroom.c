@@ -45,11 +45,11 @@ bool kvs_step_is_safe(const kvs_search *search, kvs_step step)
                 search->ceiling);
 }
 
-kvsched_status kvs_push_share(kvs_search *search, kvs_step step, double share)
+kvsched_status kvs_push_share(kvs_search *search, kvs_step step, double share, kvs_reason reason)
 {
     if (share < 1) {
-        KVS_TRY(kvs_plan_push(search->plan, kvs_split(step.region, share)));
+        KVS_TRY(kvs_plan_push(search->plan, kvs_split(step.region, share), reason));
         step.region = (uint32_t)search->plan->cluster->regions.count - 1;
     }
-    return kvs_plan_push(search->plan, step);
+    return kvs_plan_push(search->plan, step, reason);
 }

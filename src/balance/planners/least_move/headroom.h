@@ -17,6 +17,6 @@ double kvs_step_peak(const kvs_search *search, const kvs_region *region, kvs_ste
 bool kvs_step_is_safe(const kvs_search *search, kvs_step step);
 
 /* Applies a step to `share` of its region, which is split off first unless it is the whole. */
-kvsched_status kvs_push_share(kvs_search *search, kvs_step step, double share);
+kvsched_status kvs_push_share(kvs_search *search, kvs_step step, double share, kvs_reason reason);
 
 #endif

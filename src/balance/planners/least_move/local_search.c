@@ -84,8 +84,9 @@ static kvsched_status perturb(kvs_search *search)
         const kvs_node *node = &cluster->nodes.items[from];
         if (!kvs_is_up(node) || kvs_max_relative_load(cluster, node) <= search->limit)
             continue;
-        kvs_replica_list replicas = kvs_heaviest_replicas(
-            &search->replica_index, from, kvs_dominant_dimension(cluster, node), PERTURB_REGIONS);
+        unsigned dim = kvs_dominant_dimension(cluster, node);
+        kvs_replica_list replicas =
+            kvs_heaviest_replicas(&search->replica_index, from, dim, PERTURB_REGIONS);
         for (int attempt = 0; attempt < PERTURB_TRIES && replicas.count; attempt++) {
             uint32_t index = replicas
                                  .items[search_random_below(
@@ -96,7 +97,7 @@ static kvsched_status perturb(kvs_search *search)
             kvs_step step = follows ? kvs_transfer(index, from, to) : kvs_move(index, from, to);
             if (kvs_step_is_safe(search, step)) {
                 search->tabu_region = index;
-                return kvs_plan_push(search->plan, step);
+                return kvs_plan_push(search->plan, step, kvs_load_reason(from, dim));
             }
         }
     }

@@ -5,6 +5,8 @@
 #include "balance/plan/rules.h"
 #include "balance/plan/undo_log.h"
 #include "balance/planners/least_move/headroom.h"
+#include "balance/planners/least_move/placement.h"
+#include "balance/planners/least_move/pricing.h"
 #include "core/error.h"
 
 /* When goals wait for each other to make room, one region is split and goes in two parts, provided
@@ -23,14 +25,6 @@ typedef struct next_step {
     bool done;   /* the region is at its goal */
 } next_step;
 
-static bool placed_on(const kvs_region *region, const kvs_placement *placement, uint32_t node)
-{
-    for (unsigned slot = 0; slot < region->replica_count; slot++)
-        if (placement->replicas[slot] == node)
-            return true;
-    return false;
-}
-
 static void consider_step(const kvs_search *search, next_step *next, kvs_step step)
 {
     double peak = kvs_step_peak(search, kvs_plan_region(search->plan, step.region), step);
@@ -44,13 +38,14 @@ static next_step find_next_step(kvs_search *search, const kvs_goal *goal)
     const kvs_region *region = kvs_plan_region(search->plan, goal->region);
     const kvs_placement *wanted = &goal->placement;
     next_step next = {.peak = INFINITY, .done = true};
-    bool leader_leaves = !placed_on(region, wanted, region->leader);
+    bool leader_leaves = !kvs_placed_on(region, wanted, region->leader);
     search->work += WORK_PER_GOAL;
     if (region->leader != wanted->leader && kvs_has_replica(region, wanted->leader))
         consider_step(search, &next, kvs_transfer(goal->region, region->leader, wanted->leader));
     for (unsigned i = 0; i < region->replica_count; i++) {
         uint32_t from = region->replicas[i];
-        for (unsigned j = 0; j < region->replica_count && !placed_on(region, wanted, from); j++) {
+        for (unsigned j = 0; j < region->replica_count && !kvs_placed_on(region, wanted, from);
+             j++) {
             uint32_t to = wanted->replicas[j];
             /* A leader that leaves goes straight to the new one, which saves a transfer. */
             bool paired = !leader_leaves || (from == region->leader) == (to == wanted->leader);
@@ -61,24 +56,34 @@ static next_step find_next_step(kvs_search *search, const kvs_goal *goal)
     /* If zones forbid that pairing, any replica may go to any new node, and a transfer follows. */
     for (unsigned i = 0; i < region->replica_count && isinf(next.peak); i++)
         for (unsigned j = 0; j < region->replica_count; j++)
-            if (!placed_on(region, wanted, region->replicas[i]) &&
+            if (!kvs_placed_on(region, wanted, region->replicas[i]) &&
                 !kvs_has_replica(region, wanted->replicas[j]))
                 consider_step(search, &next,
                               kvs_move(goal->region, region->replicas[i], wanted->replicas[j]));
     return next;
 }
 
+static kvs_reason step_reason(const kvs_pricing *pricing, kvs_step step)
+{
+    const kvs_region *region = kvs_plan_region(pricing->search->plan, step.region);
+    kvs_region changed = *region;
+    kvs_region_apply(&changed, step);
+    kvs_placement before = kvs_placement_of(region), after = kvs_placement_of(&changed);
+    return kvs_priced_reason(pricing, region, &before, &after);
+}
+
 /* Takes every step that stays under the limit, and finds the lowest of those that don't. */
-static kvsched_status take_steps_under_limit(kvs_search *search, kvs_goals *goals,
+static kvsched_status take_steps_under_limit(const kvs_pricing *pricing, kvs_goals *goals,
                                              next_step *lowest, kvs_goal *lowest_goal)
 {
+    kvs_search *search = pricing->search;
     size_t kept = 0;
     *lowest = (next_step){.peak = INFINITY};
     for (size_t i = 0; i < goals->count; i++) {
         kvs_goal goal = goals->items[i];
         next_step next;
         while ((next = find_next_step(search, &goal)).peak <= search->limit)
-            KVS_TRY(kvs_plan_push(search->plan, next.step));
+            KVS_TRY(kvs_plan_push(search->plan, next.step, step_reason(pricing, next.step)));
         if (next.peak < lowest->peak)
             *lowest = next, *lowest_goal = goal;
         if (!next.done)
@@ -89,9 +94,10 @@ static kvsched_status take_steps_under_limit(kvs_search *search, kvs_goals *goal
 }
 
 /* Splits off as much of a step as fits under the ceiling, with a goal of its own. */
-static kvsched_status split_goal(kvs_search *search, kvs_goals *goals, kvs_goal goal, kvs_step step,
-                                 bool *was_split)
+static kvsched_status split_goal(const kvs_pricing *pricing, kvs_goals *goals, kvs_goal goal,
+                                 kvs_step step, bool *was_split)
 {
+    kvs_search *search = pricing->search;
     double load[KVS_DIMS];
     kvs_step_load(kvs_plan_region(search->plan, step.region), step, load);
     kvs_step split =
@@ -103,23 +109,24 @@ static kvsched_status split_goal(kvs_search *search, kvs_goals *goals, kvs_goal 
         return KVSCHED_NO_MEMORY;
     goal.region = (uint32_t)search->plan->cluster->regions.count;
     goals->items[goals->count++] = goal;
-    return kvs_plan_push(search->plan, split);
+    return kvs_plan_push(search->plan, split, step_reason(pricing, step));
 }
 
-kvsched_status kvs_order_steps(kvs_search *search, kvs_goals *goals)
+kvsched_status kvs_order_steps(const kvs_pricing *pricing, kvs_goals *goals)
 {
+    kvs_search *search = pricing->search;
     uint32_t splits_left = MAX_DEADLOCK_SPLITS_PER_NODE * kvs_plan_node_count(search->plan);
     for (bool advancing = true; advancing;) {
         size_t steps_before = search->plan->records.count;
         next_step lowest;
         kvs_goal goal = {0};
-        KVS_TRY(take_steps_under_limit(search, goals, &lowest, &goal));
+        KVS_TRY(take_steps_under_limit(pricing, goals, &lowest, &goal));
         if (search->plan->records.count > steps_before)
             continue;
         if (lowest.peak <= search->ceiling)
-            KVS_TRY(kvs_plan_push(search->plan, lowest.step));
+            KVS_TRY(kvs_plan_push(search->plan, lowest.step, step_reason(pricing, lowest.step)));
         else if (isfinite(lowest.peak) && splits_left--)
-            KVS_TRY(split_goal(search, goals, goal, lowest.step, &advancing));
+            KVS_TRY(split_goal(pricing, goals, goal, lowest.step, &advancing));
         else
             advancing = false;
     }

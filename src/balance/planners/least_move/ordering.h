@@ -4,7 +4,7 @@
 #define KVS_BALANCE_PLANNERS_LEAST_MOVE_ORDERING_H
 
 #include "balance/planners/least_move/placement.h"
-#include "balance/planners/least_move/search.h"
+#include "balance/planners/least_move/pricing.h"
 
 /* Where a region, or a part of one, is to end up. */
 typedef struct kvs_goal {
@@ -15,7 +15,7 @@ typedef struct kvs_goal {
 typedef KVS_ARRAY(kvs_goal) kvs_goals;
 
 /* Adds the steps that reach the goals, in an order that keeps under the ceiling. Goals that can't
- * be reached that way stay in the list. */
-kvsched_status kvs_order_steps(kvs_search *search, kvs_goals *goals);
+ * be reached that way stay in the list. The program's final prices give each step its reason. */
+kvsched_status kvs_order_steps(const kvs_pricing *pricing, kvs_goals *goals);
 
 #endif

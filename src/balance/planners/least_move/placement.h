@@ -18,4 +18,13 @@ static inline kvs_placement kvs_placement_of(const kvs_region *region)
     return placement;
 }
 
+static inline bool kvs_placed_on(const kvs_region *region, const kvs_placement *placement,
+                                 uint32_t node)
+{
+    for (unsigned slot = 0; slot < region->replica_count; slot++)
+        if (placement->replicas[slot] == node)
+            return true;
+    return false;
+}
+
 #endif

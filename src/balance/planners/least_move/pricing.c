@@ -168,3 +168,40 @@ kvs_placement kvs_cheapest_placement(const kvs_pricing *pricing, uint32_t index)
     }
     return s.best;
 }
+
+static double placed_load(const kvs_region *region, const kvs_placement *placement, uint32_t node,
+                          unsigned dim)
+{
+    if (placement->leader == node)
+        return region->leader_load[dim];
+    return kvs_placed_on(region, placement, node) ? region->follower_load[dim] : 0;
+}
+
+kvs_reason kvs_priced_reason(const kvs_pricing *pricing, const kvs_region *region,
+                             const kvs_placement *before, const kvs_placement *after)
+{
+    kvs_reason reason = kvs_no_reason();
+    double best_saving = 0;
+    for (unsigned slot = 0; slot < region->replica_count; slot++) {
+        uint32_t node = region->replicas[slot];
+        const kvs_node_prices *prices = &pricing->nodes[node];
+        bool leaves = kvs_placed_on(region, before, node) && !kvs_placed_on(region, after, node);
+        bool stops_leading = before->leader == node && after->leader != node;
+        if (prices->drain_penalty > 0 && (leaves || stops_leading))
+            return kvs_not_up_reason(node);
+        if (leaves && prices->byte_price * region->bytes > best_saving) {
+            best_saving = prices->byte_price * region->bytes;
+            reason = kvs_disk_reason(node);
+        }
+        for (unsigned dim = 0; dim < KVS_DIMS; dim++) {
+            double shed =
+                placed_load(region, before, node, dim) - placed_load(region, after, node, dim);
+            /* Rounding errors can leave a price just under 0, so the sign of `shed` matters. */
+            if (shed > 0 && prices->load_price[dim] * shed > best_saving) {
+                best_saving = prices->load_price[dim] * shed;
+                reason = kvs_load_reason(node, dim);
+            }
+        }
+    }
+    return reason;
+}

@@ -13,7 +13,7 @@ typedef struct kvs_node_prices {
     uint32_t disk_row;    /* KVS_ABSENT unless its disk might fill */
 } kvs_node_prices;
 
-/* The plan has no steps while placements are priced, so each region is where it started. */
+/* The plan has no steps while the program is solved, so each region is where it started. */
 typedef struct kvs_pricing {
     kvs_search *search;
     kvs_node_prices *nodes;
@@ -31,5 +31,10 @@ double kvs_placement_dual_cost(const kvs_pricing *pricing, const kvs_region *reg
 /* A legal placement for which the sum of those two is low. This is a heuristic, which replaces one
  * replica at a time, so the result need not be the minimum. */
 kvs_placement kvs_cheapest_placement(const kvs_pricing *pricing, uint32_t index);
+
+/* Why the program prefers the placement `after` to `before`: of the region's current nodes, the one
+ * and the resource on which it saves most at the dual prices. There is none if it saves nothing. */
+kvs_reason kvs_priced_reason(const kvs_pricing *pricing, const kvs_region *region,
+                             const kvs_placement *before, const kvs_placement *after);
 
 #endif

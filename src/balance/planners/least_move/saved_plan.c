@@ -19,7 +19,8 @@ kvsched_status kvs_save_plan(kvs_search *search, kvs_saved_plan *saved)
         return KVSCHED_NO_MEMORY;
     for (uint32_t i = 0; i < plan->records.count; i++) {
         kvs_step step = plan->records.items[i].step;
-        saved->steps.items[saved->steps.count++] = (kvs_saved_step){.step = step};
+        saved->steps.items[saved->steps.count++] =
+            (kvs_saved_step){.step = step, .reason = plan->records.items[i].reason};
         if (step.op == KVSCHED_SPLIT)
             saved->split_positions.items[saved->split_positions.count++] = i;
     }
@@ -62,7 +63,7 @@ kvsched_status kvs_restore_plan(kvs_search *search, kvs_saved_plan *saved)
         steps[i].skipped = false;
         exact &= taken;
         if (taken)
-            KVS_TRY(kvs_plan_push(plan, step));
+            KVS_TRY(kvs_plan_push(plan, step, steps[i].reason));
     }
     return KVSCHED_OK;
 }

@@ -6,6 +6,7 @@
 
 typedef struct kvs_saved_step {
     kvs_step step;
+    kvs_reason reason;
     uint32_t part; /* of a split: the region that it made in the last restore, or KVS_ABSENT */
     bool skipped;  /* the next restore leaves it out */
 } kvs_saved_step;

@@ -1,0 +1,59 @@
+#include "balance/plan/reason_text.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+/* Whether a region ends the plan with another role on the node than it had `before`. */
+static bool role_changed(const kvs_region *before, const kvs_region *after, uint32_t node)
+{
+    return kvs_has_replica(before, node) != kvs_has_replica(after, node) ||
+           (before->leader == node) != (after->leader == node);
+}
+
+/* For a split, a clause that says which of its halves the reason's node sheds. */
+static const char *split_clause(const kvsched_plan *plan, const kvs_step_record *record)
+{
+    uint32_t node = record->reason.node;
+    if (record->step.op != KVSCHED_SPLIT)
+        return "";
+    if (!role_changed(&record->before, kvs_plan_region(plan, record->step.region), node))
+        return kvs_is_up(kvs_plan_node(plan, node)) ? ", and only a part has to go"
+                                                    : ", and sheds only a part of the region";
+    return role_changed(&record->before, kvs_plan_region(plan, record->part), node)
+               ? ", and sheds the region in parts"
+               : ", and this part of the region can stay";
+}
+
+static void format_node_reason(const kvsched_plan *plan, const kvs_step_record *record, char *text,
+                               size_t size)
+{
+    const kvs_node *node = kvs_plan_node(plan, record->reason.node);
+    const char *dimension = plan->cluster->dimensions[record->reason.dim];
+    const char *clause = split_clause(plan, record);
+    uint64_t id = node->spec.id;
+    if (record->reason.kind == KVS_REASON_LOAD)
+        snprintf(text, size, "node %" PRIu64 " is %.1f%% over its share of %.40s%s", id,
+                 100 * record->excess, dimension, clause);
+    else if (record->reason.kind == KVS_REASON_MAKE_ROOM)
+        snprintf(text, size, "node %" PRIu64 " makes room for %.40s from other nodes%s", id,
+                 dimension, clause);
+    else if (record->reason.kind == KVS_REASON_DISK)
+        snprintf(text, size, "node %" PRIu64 " makes room on its disk%s", id, clause);
+    else
+        snprintf(text, size, "node %" PRIu64 " is %s%s", id,
+                 kvs_is_draining(node) ? "draining" : "down", clause);
+}
+
+void kvs_format_reason(const kvsched_plan *plan, const kvs_step_record *record, char *text,
+                       size_t size)
+{
+    if (record->reason.kind == KVS_REASON_TEXT)
+        snprintf(text, size, "%s", plan->reason_texts.items + record->text_offset);
+    else if (!plan->finished)
+        text[0] = '\0';
+    else if (record->reason.kind == KVS_REASON_NONE)
+        snprintf(text, size,
+                 "the planner's own choice: it lowers no load that is over a fair share");
+    else
+        format_node_reason(plan, record, text, size);
+}
