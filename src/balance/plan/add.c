@@ -36,9 +36,9 @@ static kvsched_status add_action(kvsched_plan *plan, const kvsched_action *actio
     const kvs_region *region = kvs_plan_region(plan, step.region);
     if (kvs_step_mismatch(region, step))
         return KVS_FAIL(error, KVSCHED_REFUSED, "%s", kvs_step_mismatch(region, step));
-    kvsched_cause cause;
-    if (kvs_find_violation(plan, region, step, &cause))
-        return KVS_FAIL(error, KVSCHED_REFUSED, "it %s", kvs_cause_text(cause));
+    kvs_verdict verdict = kvs_check_rules(plan, region, step);
+    if (verdict.forbidden)
+        return KVS_FAIL(error, KVSCHED_REFUSED, "it %s", kvs_cause_text(verdict.cause));
     if (!kvs_within_budget(plan, region, step)) {
         plan->budget_exhausted = true;
         return KVS_FAIL(error, KVSCHED_LIMIT, "it %s", kvs_cause_text(KVSCHED_CAUSE_BUDGET));

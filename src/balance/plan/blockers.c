@@ -26,16 +26,17 @@ enum {
 /* Whether a rule keeps the region's load on `from` from going to `to`. A replica can't move to a
  * follower, but if the follower could take over a leader's load, the rule against that transfer is
  * the more useful one to report. */
-static bool target_is_forbidden(const kvsched_plan *plan, uint32_t index, uint32_t from,
-                                uint32_t to, unsigned dim, kvsched_cause *cause)
+static kvs_verdict check_target(const kvsched_plan *plan, uint32_t index, uint32_t from,
+                                uint32_t to, unsigned dim)
 {
     const kvs_region *region = kvs_plan_region(plan, index);
     bool transfer_helps = kvs_has_replica(region, to) &&
                           kvs_replica_load(region, from)[dim] > kvs_replica_load(region, to)[dim] &&
                           region->leader == from && !kvs_is_draining(kvs_plan_node(plan, from));
-    return (transfer_helps &&
-            kvs_find_violation(plan, region, kvs_transfer(index, from, to), cause)) ||
-           kvs_find_violation(plan, region, kvs_move(index, from, to), cause);
+    kvs_verdict transfer = {.forbidden = false};
+    if (transfer_helps)
+        transfer = kvs_check_rules(plan, region, kvs_transfer(index, from, to));
+    return transfer.forbidden ? transfer : kvs_check_rules(plan, region, kvs_move(index, from, to));
 }
 
 /* Why a region stays on `from`, judged by the targets that have room in the dimension. If rules
@@ -57,9 +58,9 @@ static kvsched_cause blocking_cause(const kvsched_plan *plan, uint32_t index, ui
         if (!kvs_is_up(target) || (!draining && room <= MIN_USEFUL_ROOM))
             continue;
         any_room = true;
-        kvsched_cause cause;
-        if (target_is_forbidden(plan, index, from, to, dim, &cause)) {
-            closest = cause > closest ? cause : closest;
+        kvs_verdict verdict = check_target(plan, index, from, to, dim);
+        if (verdict.forbidden) {
+            closest = verdict.cause > closest ? verdict.cause : closest;
             continue;
         }
         double added = kvs_replica_load(region, from)[dim] *

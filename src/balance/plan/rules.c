@@ -14,20 +14,20 @@ const char *kvs_step_mismatch(const kvs_region *region, kvs_step step)
                                                                     : "\"to\" is not a follower";
 }
 
-/* Sets the cause, and returns true. */
-static bool violation(kvsched_cause found, kvsched_cause *cause)
+static const kvs_verdict verdict_allowed = {.forbidden = false};
+
+static kvs_verdict forbidden_by(kvsched_cause cause)
 {
-    *cause = found;
-    return true;
+    return (kvs_verdict){.forbidden = true, .cause = cause};
 }
 
-static bool move_violates(const kvsched_plan *plan, const kvs_region *region, kvs_step step,
-                          kvsched_cause *cause)
+static kvs_verdict check_move_rules(const kvsched_plan *plan, const kvs_region *region,
+                                    kvs_step step)
 {
     const kvs_node *from = kvs_plan_node(plan, step.from), *to = kvs_plan_node(plan, step.to);
     bool old_zone_stays = false, new_zone_held = false, host_held = false;
     if (kvs_has_replica(region, step.to))
-        return violation(KVSCHED_CAUSE_NO_TARGET, cause);
+        return forbidden_by(KVSCHED_CAUSE_NO_TARGET);
     for (unsigned slot = 0; slot < region->replica_count; slot++) {
         const kvs_node *other = kvs_plan_node(plan, region->replicas[slot]);
         if (other == from)
@@ -37,10 +37,11 @@ static bool move_violates(const kvsched_plan *plan, const kvs_region *region, kv
         host_held |= other->host == to->host;
     }
     if (new_zone_held && !old_zone_stays)
-        return violation(KVSCHED_CAUSE_ZONES, cause);
+        return forbidden_by(KVSCHED_CAUSE_ZONES);
     if (host_held)
-        return violation(KVSCHED_CAUSE_HOSTS, cause);
-    return to->bytes + region->bytes > to->byte_limit && violation(KVSCHED_CAUSE_DISKS, cause);
+        return forbidden_by(KVSCHED_CAUSE_HOSTS);
+    return to->bytes + region->bytes > to->byte_limit ? forbidden_by(KVSCHED_CAUSE_DISKS)
+                                                      : verdict_allowed;
 }
 
 /* The host knows nothing of the plan's parts, so it is shown the id of the region that they came
@@ -53,31 +54,33 @@ static bool vetoed(const kvsched_plan *plan, const kvs_region *region, kvs_step 
     return plan->options.veto(plan->options.context, &shown, &action);
 }
 
-static bool target_violates(const kvsched_plan *plan, const kvs_region *region, kvs_step step,
-                            kvsched_cause *cause)
-{
-    const kvs_node *to = kvs_plan_node(plan, step.to);
-    if (!kvs_is_up(to))
-        return violation(KVSCHED_CAUSE_NO_TARGET, cause);
-    if (step.op == KVSCHED_MOVE_REPLICA && move_violates(plan, region, step, cause))
-        return true;
-    return region->leader == step.from && to->spec.never_leads &&
-           violation(KVSCHED_CAUSE_NEVER_LEADS, cause);
-}
-
-bool kvs_find_violation(const kvsched_plan *plan, const kvs_region *region, kvs_step step,
-                        kvsched_cause *cause)
+static kvs_verdict check_placement_rules(const kvsched_plan *plan, const kvs_region *region,
+                                         kvs_step step)
 {
     if (region->pinned)
-        return violation(KVSCHED_CAUSE_PINNED, cause);
+        return forbidden_by(KVSCHED_CAUSE_PINNED);
     if (region->degraded && step.op != KVSCHED_TRANSFER_LEADER)
-        return violation(KVSCHED_CAUSE_DOWN_REPLICA, cause);
-    if (step.op == KVSCHED_SPLIT && !(region->splittable && plan->options.split))
-        return violation(KVSCHED_CAUSE_UNSPLITTABLE, cause);
-    if (step.op != KVSCHED_SPLIT && target_violates(plan, region, step, cause))
-        return true;
+        return forbidden_by(KVSCHED_CAUSE_DOWN_REPLICA);
+    if (step.op == KVSCHED_SPLIT)
+        return region->splittable && plan->options.split ? verdict_allowed
+                                                         : forbidden_by(KVSCHED_CAUSE_UNSPLITTABLE);
+    const kvs_node *to = kvs_plan_node(plan, step.to);
+    if (!kvs_is_up(to))
+        return forbidden_by(KVSCHED_CAUSE_NO_TARGET);
+    kvs_verdict verdict =
+        step.op == KVSCHED_MOVE_REPLICA ? check_move_rules(plan, region, step) : verdict_allowed;
+    if (!verdict.forbidden && to->spec.never_leads && region->leader == step.from)
+        return forbidden_by(KVSCHED_CAUSE_NEVER_LEADS);
+    return verdict;
+}
+
+kvs_verdict kvs_check_rules(const kvsched_plan *plan, const kvs_region *region, kvs_step step)
+{
+    kvs_verdict verdict = check_placement_rules(plan, region, step);
     /* The host is asked last, so that it sees only steps that are otherwise legal. */
-    return plan->options.veto && vetoed(plan, region, step) && violation(KVSCHED_CAUSE_VETO, cause);
+    if (!verdict.forbidden && plan->options.veto && vetoed(plan, region, step))
+        return forbidden_by(KVSCHED_CAUSE_VETO);
+    return verdict;
 }
 
 bool kvs_within_budget(const kvsched_plan *plan, const kvs_region *region, kvs_step step)

@@ -7,16 +7,19 @@
 /* Says why a step doesn't match the region's current placement, or returns NULL if it does. */
 const char *kvs_step_mismatch(const kvs_region *region, kvs_step step);
 
-/* Whether a placement rule or the host's veto forbids the step. Only then is `cause` set. The step
- * must match `region`, which may be a scratch copy. The budget is not considered. */
-bool kvs_find_violation(const kvsched_plan *plan, const kvs_region *region, kvs_step step,
-                        kvsched_cause *cause);
+typedef struct kvs_verdict {
+    bool forbidden;
+    kvsched_cause cause; /* has a meaning only if the step is forbidden */
+} kvs_verdict;
+
+/* Whether a placement rule or the host's veto forbids the step. The step must match `region`, which
+ * may be a scratch copy. The budget is not considered. */
+kvs_verdict kvs_check_rules(const kvsched_plan *plan, const kvs_region *region, kvs_step step);
 
 static inline bool kvs_rules_allow(const kvsched_plan *plan, const kvs_region *region,
                                    kvs_step step)
 {
-    kvsched_cause unused;
-    return !kvs_find_violation(plan, region, step, &unused);
+    return !kvs_check_rules(plan, region, step).forbidden;
 }
 
 /* Whether the plan stays within `max_moves` and `max_bytes` if it takes the step. */
