@@ -60,15 +60,24 @@ static kvs_reason reason_by_effect(const backward_pass *pass, kvs_step step, con
     return best;
 }
 
+/* Whether the step transfers or moves a half of an earlier split. */
+static bool uses_a_half(const kvs_step_record *record)
+{
+    return record->step.op != KVSCHED_SPLIT &&
+           (record->before.origin != record->step.region || record->before.next_part);
+}
+
 static kvs_reason confirm_step(backward_pass *pass, const kvs_step_record *record)
 {
     kvs_step step = record->step;
     double load[KVS_DIMS];
     kvs_step_load(&record->before, step, load);
-    kvs_reason reason = reason_holds(pass, step, load, record->reason)
-                            ? record->reason
-                            : reason_by_effect(pass, step, load);
-    for (unsigned dim = 0; dim < KVS_DIMS; dim++) {
+    kvs_reason reason = record->reason;
+    /* A planner's own words stay, so the effect of such a step matters only to an earlier split. */
+    bool needed = reason.kind != KVS_REASON_TEXT || uses_a_half(record);
+    if (needed && !reason_holds(pass, step, load, reason))
+        reason = reason_by_effect(pass, step, load);
+    for (unsigned dim = 0; dim < pass->plan->cluster->dims; dim++) {
         pass->gains[step.to].load[dim] |= load[dim] > 0;
         pass->gains[step.from].load[dim] |= load[dim] < 0;
     }
@@ -92,13 +101,6 @@ static kvs_reason confirm_split(const backward_pass *pass, const kvs_step_record
                 return uses[at].reason;
     uint32_t at = first[0] != KVS_ABSENT ? first[0] : first[1];
     return at != KVS_ABSENT ? uses[at].reason : kvs_no_reason();
-}
-
-/* Whether the step transfers or moves a half of an earlier split. */
-static bool uses_a_half(const kvs_step_record *record)
-{
-    return record->step.op != KVSCHED_SPLIT &&
-           (record->before.origin != record->step.region || record->before.next_part);
 }
 
 static void confirm_record(backward_pass *pass, kvs_step_record *record)

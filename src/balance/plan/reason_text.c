@@ -2,6 +2,9 @@
 
 #include <inttypes.h>
 #include <stdio.h>
+#include <string.h>
+
+#include "core/minmax.h"
 
 /* Whether a region ends the plan with another role on the node than it had `before`. */
 static bool role_changed(const kvs_region *before, const kvs_region *after, uint32_t node)
@@ -44,11 +47,18 @@ static void format_node_reason(const kvsched_plan *plan, const kvs_step_record *
                  kvs_is_draining(node) ? "draining" : "down", clause);
 }
 
+static void copy_own_words(const char *words, char *text, size_t size)
+{
+    size_t length = kvs_min_u64(strlen(words), size - 1);
+    memcpy(text, words, length);
+    text[length] = '\0';
+}
+
 void kvs_format_reason(const kvsched_plan *plan, const kvs_step_record *record, char *text,
                        size_t size)
 {
     if (record->reason.kind == KVS_REASON_TEXT)
-        snprintf(text, size, "%s", plan->reason_texts.items + record->text_offset);
+        copy_own_words(plan->reason_texts.items + record->text_offset, text, size);
     else if (!plan->finished)
         text[0] = '\0';
     else if (record->reason.kind == KVS_REASON_NONE)
