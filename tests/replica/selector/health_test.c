@@ -159,3 +159,32 @@ TEST(a_change_to_a_serving_replica_starts_no_slow_start_but_the_end_of_a_drain_d
     ck_assert_int_eq(status_of(selector, 1, 0).health, KVSCHED_REPLICA_WARMING);
     kvsched_selector_destroy(selector);
 }
+
+static double score_by_outstanding(void *context, const kvsched_replica_view *view)
+{
+    (void)context;
+    return (double)view->outstanding + 1;
+}
+
+static void remove_replica(void *selector, const kvsched_replica_view *view,
+                           kvsched_outcome outcome, uint64_t latency_ns,
+                           const kvsched_feedback *feedback)
+{
+    (void)outcome, (void)latency_ns, (void)feedback;
+    ASSERT_OK(kvsched_selector_remove_replica(*(kvsched_selector **)selector, view->id, NULL));
+}
+
+/* A hook removes the replica, as another thread might. */
+TEST(a_replica_that_leaves_while_its_failure_is_recorded_is_not_ejected)
+{
+    kvsched_selector *selector;
+    kvsched_selector_options options = selector_options("lor");
+    options.eject_failures = 1;
+    options.custom_policy =
+        &(kvsched_selector_policy){sizeof(kvsched_selector_policy), "mine", &selector,
+                                   score_by_outstanding, .ended = remove_replica};
+    selector = selector_with(options);
+    fail_in_a_row(selector, 0, 1, 0);
+    ck_assert_uint_eq(stats_of(selector, 0).ejections, 0);
+    kvsched_selector_destroy(selector);
+}

@@ -182,3 +182,26 @@ TEST(eft_counts_silence_as_a_stall_only_from_the_first_outstanding_request)
     ck_assert_double_eq_tol(ticket_for(selector, 0, 7 * SECOND).score, 2e9, 2);
     kvsched_selector_destroy(selector);
 }
+
+TEST(a_request_to_an_idle_replica_does_not_age_efts_fresh_report)
+{
+    kvsched_selector *selector = selector_of("eft");
+    reply(selector, any_of_three, 0, 0, (kvsched_feedback){.backlog_ns = SECOND});
+    ticket_for(selector, 0, 10 * MS);
+    ck_assert_double_eq_tol(ticket_for(selector, 0, 10 * MS).score, 1e9, 2);
+    kvsched_selector_destroy(selector);
+}
+
+TEST(adaptives_charge_for_an_unmeasured_replica_follows_the_latency_of_the_others)
+{
+    kvsched_selector *selector = selector_of("adaptive");
+    double scores[2];
+    for (uint64_t phase = 0, now_ns = 0; phase < 2; phase++) {
+        for (int i = 0; i < 2000; i++, now_ns += 5 * MS)
+            exchange(selector, 0, now_ns, phase ? 4 * MS : MS, KVSCHED_OUTCOME_REPLY);
+        ticket_for(selector, 1 + phase, now_ns);
+        scores[phase] = ticket_for(selector, 1 + phase, now_ns).score;
+    }
+    ck_assert_double_eq_tol(scores[1] / scores[0], 4, 0.05);
+    kvsched_selector_destroy(selector);
+}
