@@ -12,8 +12,8 @@ enum {
     KVS_MAX_NESTING = 64
 };
 
-/* Moves `*at` past the value that starts there. An error gives the line of the first fault. */
-kvsched_status kvs_json_skip_value(const kvs_text *text, const char **at, kvsched_error *error);
+/* Moves `*cursor` past the value that starts there. An error gives the line of the first fault. */
+kvsched_status kvs_json_skip_value(const kvs_text *text, const char **cursor, kvsched_error *error);
 
 /* Fails with the line of `at`, what was expected there, and what stands there instead. */
 kvsched_status kvs_json_expected(const kvs_text *text, const char *at, const char *what,
