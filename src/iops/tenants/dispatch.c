@@ -23,6 +23,7 @@ static void enqueue(kvsched_tenants *self, kvs_tenant *tenant, kvsched_io *io)
     kvs_io_enqueue(io, &tenant->queues[queue], self, self->now_ns);
     self->waiting++;
     tenant->waiting++;
+    /* Only a queue's first request changes what the tenant is eligible for. */
     if (tenant->nonempty_queues & 1U << queue)
         return;
     tenant->nonempty_queues |= 1U << queue;

@@ -1,5 +1,4 @@
-#include <libkvsched/cache.h>
-
+#include "iops/cache/cache.h"
 #include "iops/support.h"
 #include "sim/random.h"
 
@@ -286,5 +285,16 @@ TEST(bad_arguments_are_refused_or_ignored)
     kvsched_cache_stats(host.cache, NULL, sizeof stats);
     kvsched_cache_stats(NULL, &stats, sizeof stats);
     ck_assert_uint_eq(stats.hits, 7);
+    close_host(&host);
+}
+
+TEST(a_plain_lru_spends_no_time_on_ranking_and_sets_no_deadline)
+{
+    cache_host host;
+    uint64_t out, next;
+    open_host(&host, "cache_size=1MiB prefetch_share=0");
+    ck_assert_int_eq(kvsched_cache_prefetch(host.cache, 5 * SECOND, &out, &out, &out, &next),
+                     KVSCHED_AGAIN);
+    ck_assert(next == KVSCHED_NEVER && host.cache->ranked_ns == 0);
     close_host(&host);
 }

@@ -26,6 +26,7 @@ TEST(the_policy_is_not_asked_again_until_the_cached_tokens_expire)
     options.custom_policy = &policy;
     ASSERT_OK(kvsched_stabilizer_create(&options, &stabilizer, NULL));
     ASSERT_OK(kvsched_stabilizer_try(stabilizer, KVSCHED_IO_HIGH, 1, 0, NULL));
+    ck_assert_int_eq(calls, 2); /* for the I/O, and for filling the cache of its class alone */
     calls = 0;
     ASSERT_OK(kvsched_stabilizer_try(stabilizer, KVSCHED_IO_HIGH, 1, KVS_TOKEN_CACHE_TTL_NS, NULL));
     ck_assert_int_eq(calls, 0);

@@ -32,3 +32,18 @@ TEST(a_flow_keeps_its_overdraft_while_inactive_and_a_huge_one_is_repaid_in_few_r
     kvs_drr_set_weight(&drr, &other, 0);
     ck_assert_ptr_eq(kvs_drr_pick(&drr), &debtor);
 }
+
+TEST(a_round_is_sized_again_when_most_of_its_flows_leave)
+{
+    kvs_drr drr;
+    kvs_drr_flow heavy[10] = {0}, light = {0};
+    kvs_drr_init(&drr);
+    for (int i = 0; i < COUNT(heavy); i++)
+        kvs_drr_set_weight(&drr, &heavy[i], 1000000);
+    kvs_drr_pick(&drr);
+    for (int i = 0; i < COUNT(heavy); i++)
+        kvs_drr_set_weight(&drr, &heavy[i], 0);
+    kvs_drr_set_weight(&drr, &light, 1);
+    ck_assert_ptr_eq(kvs_drr_pick(&drr), &light);
+    ck_assert_double_eq(light.deficit, drr.mean_cost);
+}

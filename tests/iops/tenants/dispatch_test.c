@@ -326,3 +326,17 @@ TEST(on_a_volume_that_closes_waiters_come_back_cancelled_and_uncharged)
     kvsched_tenants_destroy(tenants);
     kvsched_stabilizer_destroy(volume);
 }
+
+TEST(with_nothing_waiting_a_leftover_timer_sets_no_deadline)
+{
+    kvsched_tenants *tenants = new_tenants("", NULL);
+    kvsched_io large = {100 * UNIT}, blocked = {0};
+    uint64_t next;
+    ASSERT_OK(set_tenant(tenants, 0, 0, "ceiling_vops=10"));
+    ASSERT_OK(kvsched_tenants_submit(tenants, &large, 0));
+    ck_assert_int_eq(kvsched_tenants_submit(tenants, &blocked, 0), KVSCHED_AGAIN);
+    ck_assert(!kvsched_tenants_poll(tenants, 0, &next) && next != KVSCHED_NEVER);
+    ASSERT_OK(kvsched_tenants_cancel(tenants, &blocked));
+    ck_assert(!kvsched_tenants_poll(tenants, 0, &next) && next == KVSCHED_NEVER);
+    kvsched_tenants_destroy(tenants);
+}
