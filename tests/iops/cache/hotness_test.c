@@ -29,3 +29,14 @@ TEST(a_full_table_evicts_its_coldest_block_that_has_no_resident_page)
         ck_assert_int_eq(!kvs_hotness_find(&table, key), key == 3);
     kvs_hotness_free(&table, NULL);
 }
+
+TEST(a_free_entry_is_reused_before_any_block_is_evicted)
+{
+    kvs_hotness table;
+    ASSERT(kvs_hotness_init(&table, NULL, 2, 1));
+    kvs_hotness_add(&table, (kvs_block){.key = 1});
+    kvs_hotness_remove(&table, kvs_hotness_add(&table, (kvs_block){.key = 2}));
+    kvs_hotness_add(&table, (kvs_block){.key = 3});
+    ck_assert(kvs_hotness_find(&table, 1) && kvs_hotness_find(&table, 3));
+    kvs_hotness_free(&table, NULL);
+}
