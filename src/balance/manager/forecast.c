@@ -10,9 +10,10 @@ static kvsched_status replay_tasks(void *context, kvsched_plan *plan,
     (void)options;
     for (size_t t = 0; t < tasks->count; t++) {
         kvs_task *task = &tasks->items[t];
-        /* Plans have no merges, and a merge moves no load between nodes. */
-        if (task->state != KVS_TASK_WAITING || task->order.kind == KVSCHED_ORDER_MERGE)
+        if (task->state != KVS_TASK_WAITING)
             continue;
+        /* A merge is ordered in the run that adds it, and is not retried. */
+        assert(task->order.kind != KVSCHED_ORDER_MERGE);
         kvsched_action action = {
             .struct_size = sizeof action,
             .op = (kvsched_op)task->order.kind,

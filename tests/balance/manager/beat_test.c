@@ -1,5 +1,6 @@
 /* When a beat holds the decision back, and what it learns of nodes and regions. trace.h explains
  * the scripts. */
+#include "balance/manager/testbed.h"
 #include "balance/manager/trace.h"
 
 TEST(it_waits_down_beats_for_a_node_that_another_has_named)
@@ -7,6 +8,8 @@ TEST(it_waits_down_beats_for_a_node_that_another_has_named)
     ASSERT_TRACE("       nodes 1\n"
                  "       region 1 on 1\n"
                  "  15   region 1 on 1,2\n" /* first heard of at 20 */
+                 "  20   show nodes_down\n"
+                 "     > 1\n"
                  "  80   show message\n"
                  "     > waiting to hear from node 2\n"
                  "  90 > balanced\n"
@@ -177,4 +180,48 @@ TEST(a_pause_for_swings_lasts_swing_beats_and_a_calm_beat_allows_another)
                  "  80 > balanced\n"
                  "  95   node 1 other load 0\n"
                  " 100 > swinging\n");
+}
+
+TEST(a_node_that_joins_has_not_swung)
+{
+    ASSERT_TRACE("       nodes 1\n"
+                 "       region 1 on 1 load 100\n"
+                 "  50 > balanced\n"
+                 "  55   nodes 2\n"
+                 "       node 2 other load 100\n"
+                 " 100   end\n");
+}
+
+TEST(a_node_is_down_after_down_beats_of_its_own_interval)
+{
+    ASSERT_TRACE("       nodes 2\n"
+                 "       node 2 region interval 20\n"
+                 "   5   node 1 is silent\n"
+                 "  60   show nodes_down\n"
+                 "     > 0\n"
+                 "  80   show nodes_down\n"
+                 "     > 1\n");
+}
+
+/* A move is free to start at the beat in which each allocation in turn is refused. */
+TEST(a_beat_that_fails_starts_no_order)
+{
+    kvsched_status status = KVSCHED_NO_MEMORY;
+    for (long refused = 1; status != KVSCHED_OK; refused++) {
+        test_heap heap;
+        uint64_t next_ns;
+        testbed *bed = testbed_create(2);
+        testbed_add(bed, 4, "1", 10);
+        test_heap_init(&heap);
+        bed->options.base.allocator = &heap.allocator;
+        bed->options.max_running_moves = 1;
+        bed->holds_orders = true;
+        testbed_beats(bed, 6);
+        ASSERT_OK(testbed_finish(bed, &bed->orders[0], KVSCHED_OK));
+        heap.refuse_call = heap.calls + refused;
+        status = kvsched_manager_run(bed->manager, bed->now_ns, &next_ns, NULL);
+        ck_assert_uint_eq(bed->order_count, status == KVSCHED_OK ? 2 : 1);
+        ASSERT(status == KVSCHED_NO_MEMORY || heap.calls < heap.refuse_call);
+        testbed_destroy(bed);
+    }
 }

@@ -484,3 +484,41 @@ TEST(a_plan_made_on_old_averages_is_not_reviewed)
                  " 820 > balanced\n"
                  "1600   end\n");
 }
+
+TEST(an_overload_that_is_no_work_for_the_planner_draws_no_plan)
+{
+    ASSERT_TRACE("       nodes 2\n"
+                 "       region 1 on 1 load 100\n"
+                 "  50 > balanced\n"
+                 " 100   show plans\n"
+                 "     > 0\n");
+}
+
+TEST(after_an_operators_command_even_a_small_gain_is_taken)
+{
+    ASSERT_TRACE("       planner follows the imbalance\n"
+                 "       nodes 2\n"
+                 "       region 1 on 1 load 99\n"
+                 "       region 2 on 1 load 1\n"
+                 "  50 > plans to 0.025\n"
+                 "  50 > blocked\n"
+                 "  55   operator pins 9\n"
+                 "       plan move 2 from 1 to 2\n"
+                 "  60 > plans to 0.025\n"
+                 "  60 > acting\n"
+                 "  60 > order 1: move 2 from 1 to 2\n");
+}
+
+TEST(a_retry_gains_nothing_by_taking_load_off_a_node_that_is_down)
+{
+    ASSERT_TRACE("       planner follows the imbalance\n"
+                 "       nodes 4\n"
+                 "       operator marks 4 down\n"
+                 "       region 1 on 1 load 100\n"
+                 "       region 2 on 4,2 load 30\n"
+                 "       region 3 on 4 load 30\n"
+                 "  50 > plans to 0.025\n"
+                 "  50 > blocked\n"
+                 "  55   plan transfer 2 from 4 to 2\n"
+                 " 110 > plans to 0.025\n");
+}

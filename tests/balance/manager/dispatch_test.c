@@ -304,8 +304,9 @@ TEST(a_move_gets_the_time_to_copy_its_bytes_and_a_split_names_the_heaviest_dimen
     ASSERT_TRACE(
         "       store reports io\n"
         "       nodes 2\n"
-        "       region 1 on 1 size 30 load 90 io 10\n"
-        "       region 2 on 2,1 size 30 load 10 io 90\n"
+        "       region 1 on 1 size 30 load 1 io 90\n"
+        "       region 2 on 2,1 size 30 load 10 io 900\n"
+        "       region 3 on 1 load 89\n"
         "       plan move 1 from 1 to 2\n"
         "       plan split 2 at 0.5\n"
         "  50 > acting\n"
@@ -333,4 +334,86 @@ TEST(a_region_has_one_order_at_a_time_even_if_a_split_wrongly_names_it_as_new)
                  "  65   order 1 claims to have made region 2\n"
                  "  75   order 2 succeeds\n"
                  "  75 > order 3: split 2 at 0.5\n");
+}
+
+TEST(an_order_that_has_ended_in_its_callback_holds_back_no_other)
+{
+    ASSERT_TRACE("       orders end in the callback\n"
+                 "       nodes 2\n"
+                 "       region 1 on 1 load 10\n"
+                 "       region 2 on 2 load 90\n"
+                 "       region 3 on 1 load 80\n"
+                 "       region 4 on 1,2\n"
+                 "       plan move 1 from 1 to 2\n"
+                 "       plan move 2 from 2 to 1\n"
+                 "       plan transfer 4 from 1 to 2\n"
+                 "  50 > acting\n"
+                 "  50 > order 1: move 1 from 1 to 2\n"
+                 "  50 > order 2: move 2 from 2 to 1\n"
+                 "  50 > order 3: transfer 4 from 1 to 2\n");
+}
+
+TEST(a_waiting_split_holds_back_no_move)
+{
+    ASSERT_TRACE("       nodes 2\n"
+                 "       region 1 on 1\n"
+                 "       region 2 on 1 load 50\n"
+                 "       region 3 on 2 load 50\n"
+                 "       plan split 1 at 0.5\n"
+                 "       plan split 2 at 0.5\n"
+                 "       plan move 3 from 2 to 1\n"
+                 "  50 > acting\n"
+                 "  50 > order 1: split 1 at 0.5\n"
+                 "  50 > order 2: move 3 from 2 to 1\n");
+}
+
+TEST(a_split_overtakes_waiting_moves_as_it_adds_no_load)
+{
+    ASSERT_TRACE("       option max_running_moves 1\n"
+                 "       nodes 2\n"
+                 "       region 1 on 1\n"
+                 "       region 2 on 1\n"
+                 "       region 3 on 1 load 100\n"
+                 "       plan move 1 from 1 to 2\n"
+                 "       plan move 2 from 1 to 2\n"
+                 "       plan split 3 at 0.5\n"
+                 "  50 > acting\n"
+                 "  50 > order 1: move 1 from 1 to 2\n"
+                 "  50 > order 2: split 3 at 0.5\n");
+}
+
+/* The peak is node 1's 100. Node 2 has 60, which can't leave yet, and region 3 would add 60. */
+TEST(an_overtaking_move_adds_the_whole_load_of_its_replica)
+{
+    ASSERT_TRACE("       option max_node_moves 1\n"
+                 "       nodes 5\n"
+                 "       region 1 on 1 load 40\n"
+                 "       region 2 on 2 load 60\n"
+                 "       region 3 on 1,5 load 60 follower load 40\n"
+                 "       region 4 on 4\n"
+                 "       plan move 4 from 4 to 3\n"
+                 "       plan move 2 from 2 to 3\n"
+                 "       plan move 3 from 1 to 2\n"
+                 "  50 > acting\n"
+                 "  50 > order 1: move 4 from 4 to 3\n"
+                 "  55   order 1 succeeds\n"
+                 "  55 > order 2: move 2 from 2 to 3\n"
+                 "  57   order 2 succeeds\n"
+                 "  57 > order 3: move 3 from 1 to 2\n");
+}
+
+TEST(region_0_is_not_taken_for_the_neighbour_of_an_order_that_is_no_merge)
+{
+    ASSERT_TRACE("       nodes 2\n"
+                 "       region 0 on 1\n"
+                 "       region 1 on 1\n"
+                 "       plan split 1 at 0.5\n"
+                 "       plan move 0 from 1 to 2\n"
+                 "  50 > acting\n"
+                 "  50 > order 1: split 1 at 0.5\n"
+                 "  50 > order 2: move 0 from 1 to 2\n"
+                 "  55   order 1 succeeds\n"
+                 "  60 > measuring\n"
+                 "  60   show region 0\n"
+                 "     > on 2 load 0 size 0\n");
 }

@@ -182,3 +182,98 @@ TEST(a_long_silence_of_its_nodes_does_not_count_against_a_cold_region)
     ck_assert_uint_eq(testbed_stats(bed).regions, 4);
     testbed_destroy(bed);
 }
+
+TEST_EACH(a_restarted_node_counts_its_messages_from_1_again, KVS_LAYERS)
+{
+    uint8_t message[TESTBED_MESSAGE_BYTES];
+    testbed *bed = steady_testbed();
+    bed->nodes[1].epoch++;
+    bed->nodes[1].sequence = 0;
+    for (int i = 0; i < 4; i++)
+        ASSERT_OK(offer(bed, message, testbed_encode(bed, 1, _i, message), NULL));
+    testbed_destroy(bed);
+}
+
+/* A gap of a whole window must clear it, and a shorter one must shift it. */
+TEST_EACH(a_region_message_that_was_skipped_is_accepted_once, 2)
+{
+    uint8_t skipped[TESTBED_MESSAGE_BYTES], newer[TESTBED_MESSAGE_BYTES];
+    testbed *bed = steady_testbed();
+    bed->nodes[1].sequence += _i ? 61 : 0;
+    size_t size = testbed_encode(bed, 1, KVS_REGION_LAYER, skipped);
+    bed->nodes[1].sequence++;
+    ASSERT_OK(offer(bed, newer, testbed_encode(bed, 1, KVS_REGION_LAYER, newer), NULL));
+    ASSERT_OK(offer(bed, skipped, size, NULL));
+    ck_assert_int_eq(offer(bed, skipped, size, NULL), KVSCHED_STALE);
+    ck_assert_uint_eq(testbed_stats(bed).refused_heartbeats, 0);
+    testbed_destroy(bed);
+}
+
+TEST(a_followers_report_is_not_compared_with_its_leaders_sequence_number)
+{
+    uint8_t older[TESTBED_MESSAGE_BYTES], newer[TESTBED_MESSAGE_BYTES];
+    testbed *bed = testbed_create(2);
+    testbed_add(bed, 1, "12", 10);
+    testbed_beats(bed, 1);
+    size_t size = testbed_encode(bed, 2, KVS_REGION_LAYER, older);
+    testbed_beats(bed, 1);
+    ASSERT_OK(offer(bed, newer, testbed_encode(bed, 2, KVS_REGION_LAYER, newer), NULL));
+    ASSERT_OK(offer(bed, older, size, NULL));
+    ck_assert_uint_eq(testbed_stats(bed).stale_regions, 0);
+    testbed_destroy(bed);
+}
+
+TEST(a_follower_that_its_leader_does_not_list_gives_one_sample)
+{
+    testbed *bed = testbed_create(2);
+    testbed_add(bed, 1, "1", 10);
+    testbed_beats(bed, 1);
+    bed->regions[1].replicas[1] = '2';
+    testbed_heartbeat(bed, 2);
+    ck_assert_float_eq(kvs_view_region(&bed->manager->view, 1)->loads[KVS_FOLLOWER].beats, 1);
+    testbed_destroy(bed);
+}
+
+TEST(a_range_is_kept_through_reports_without_one_until_the_epoch_changes)
+{
+    testbed *bed = testbed_create(1);
+    testbed_add(bed, 1, "1", 10);
+    bed->options.merge = bed->options.move_replica;
+    testbed_beats(bed, 1);
+    bed->options.merge = NULL;
+    testbed_beats(bed, 1);
+    ck_assert_uint_eq(kvs_view_region(&bed->manager->view, 1)->end_hash, 2);
+    bed->regions[1].epoch++;
+    testbed_beats(bed, 1);
+    ck_assert_uint_eq(kvs_view_region(&bed->manager->view, 1)->end_hash, 0);
+    testbed_destroy(bed);
+}
+
+static double variance_of_node_1(const testbed *bed)
+{
+    return kvs_view_node(&bed->manager->view, 0)->relative_variance[0];
+}
+
+/* From 10 to 30 is a relative step of 1, which counts as a variance of 0.5. */
+TEST(a_step_in_a_nodes_total_counts_in_full_only_among_the_first_samples)
+{
+    for (unsigned samples = 1; samples <= 10; samples += 9) {
+        testbed *bed = testbed_create(1);
+        testbed_add(bed, 1, "1", 10);
+        testbed_beats(bed, samples);
+        bed->regions[1].cpu = 30;
+        testbed_beats(bed, 1);
+        ck_assert_double_eq_tol(variance_of_node_1(bed), samples == 1 ? 0.5 : 0.0025 / 10, 1e-9);
+        testbed_destroy(bed);
+    }
+}
+
+TEST(the_managers_own_orders_add_nothing_to_a_nodes_variance)
+{
+    testbed *bed = testbed_create(2);
+    testbed_add(bed, 2, "1", 10);
+    testbed_beats(bed, 20);
+    ck_assert_uint_eq(bed->order_count, 1);
+    ck_assert_double_eq(variance_of_node_1(bed), 0);
+    testbed_destroy(bed);
+}

@@ -290,9 +290,14 @@ TEST(a_bad_outcome_leaves_its_order_running)
     kvsched_order_outcome outcome = {sizeof outcome, bed->orders[0].order.id, .new_region = 1};
     ck_assert_int_eq(kvsched_manager_finish(bed->manager, &outcome, 0, &error), KVSCHED_INVALID);
     ASSERT_CONTAINS(error.message, "new_region");
-    outcome = (kvsched_order_outcome){sizeof outcome, outcome.order, .new_region = 2, .share = NAN};
-    ck_assert_int_eq(kvsched_manager_finish(bed->manager, &outcome, 0, &error), KVSCHED_INVALID);
-    ASSERT_CONTAINS(error.message, "share");
+    static const double shares[] = {NAN, -0.5, 1};
+    outcome.new_region = 2;
+    for (int i = 0; i < COUNT(shares); i++) {
+        outcome.share = shares[i];
+        ck_assert_int_eq(kvsched_manager_finish(bed->manager, &outcome, 0, &error),
+                         KVSCHED_INVALID);
+        ASSERT_CONTAINS(error.message, "share");
+    }
     ASSERT_OK(testbed_finish(bed, &bed->orders[0], KVSCHED_OK));
     ck_assert_int_eq(testbed_finish(bed, &bed->orders[0], KVSCHED_OK), KVSCHED_STALE);
     testbed_destroy(bed);
@@ -424,4 +429,91 @@ TEST(orders_time_out_during_a_pause)
                  "  75 > an order times out\n"
                  " 200   show orders_waiting\n"
                  "     > 0\n");
+}
+
+TEST(bad_arguments_are_rejected)
+{
+    uint64_t next_ns = 0;
+    testbed *bed = testbed_create(0);
+    testbed_beats(bed, 0);
+    ck_assert_int_eq(kvsched_manager_create(NULL, NULL, NULL), KVSCHED_INVALID);
+    ck_assert_int_eq(kvsched_manager_finish(NULL, NULL, 0, NULL), KVSCHED_INVALID);
+    ck_assert_int_eq(kvsched_manager_run(bed->manager, 0, NULL, NULL), KVSCHED_INVALID);
+    ck_assert_int_eq(kvsched_manager_run(NULL, 0, &next_ns, NULL), KVSCHED_INVALID);
+    ck_assert_uint_eq(next_ns, KVSCHED_NEVER);
+    ck_assert_int_eq(kvsched_manager_set_node_state(bed->manager, 1, 9, NULL), KVSCHED_INVALID);
+    testbed_destroy(bed);
+}
+
+TEST(it_asks_for_no_run_until_a_node_has_reported)
+{
+    uint64_t next_ns;
+    testbed *bed = testbed_create(0);
+    testbed_beats(bed, 0);
+    ASSERT_OK(kvsched_manager_run(bed->manager, 0, &next_ns, NULL));
+    ck_assert_uint_eq(next_ns, KVSCHED_NEVER);
+    testbed_destroy(bed);
+}
+
+TEST(the_gauges_and_the_count_of_heartbeats_follow_the_cluster)
+{
+    testbed *bed = unbalanced(3);
+    testbed_beats(bed, 6);
+    kvsched_manager_counters stats = testbed_stats(bed);
+    ck_assert_uint_eq(stats.activity, KVSCHED_ACTIVITY_ACTING);
+    ck_assert_uint_eq(stats.nodes_up, 3);
+    ck_assert_uint_eq(stats.heartbeats, 6 * 3 * KVS_LAYERS);
+    testbed_destroy(bed);
+}
+
+static bool veto_by_finishing(void *context, const kvsched_region *region,
+                              const kvsched_action *action)
+{
+    const testbed *bed = context;
+    kvsched_order_outcome outcome = {sizeof outcome, 1};
+    (void)region, (void)action;
+    ASSERT(kvsched_manager_finish(bed->manager, &outcome, 0, NULL) == KVSCHED_REFUSED);
+    return false;
+}
+
+/* The veto is asked while the planner runs, and again between two orders of one pass. */
+TEST(a_veto_may_not_even_finish_an_order)
+{
+    testbed *bed = unbalanced(3);
+    bed->plan.veto = veto_by_finishing;
+    bed->plan.context = bed;
+    bed->holds_orders = true;
+    testbed_beats(bed, 6);
+    ck_assert_uint_eq(bed->order_count, 2);
+    testbed_destroy(bed);
+}
+
+static void refuse_progress(void *context, double fraction)
+{
+    (void)context;
+    ck_abort_msg("the manager passed on a progress of %g", fraction);
+}
+
+TEST(it_copies_the_hosts_planner_and_reports_no_progress)
+{
+    kvsched_planner planner = {sizeof planner, "own", move_region_1, wants_region_1_on_node_2};
+    testbed *bed = unbalanced(2);
+    bed->plan.custom_policy = &planner;
+    bed->plan.progress = refuse_progress;
+    testbed_beats(bed, 0);
+    planner = (kvsched_planner){0};
+    testbed_beats(bed, 6);
+    ck_assert_uint_eq(bed->order_count, 1);
+    testbed_destroy(bed);
+}
+
+TEST(it_plans_no_split_for_a_store_that_cannot_split)
+{
+    testbed *bed = testbed_create(2);
+    testbed_add(bed, 1, "1", 100);
+    bed->plan.split = true;
+    bed->options.split = NULL;
+    testbed_beats(bed, 6);
+    ASSERT_ACTIVITY(bed, BLOCKED, "can't be split");
+    testbed_destroy(bed);
 }

@@ -256,3 +256,43 @@ TEST(nothing_merges_in_a_dry_run)
                  "       operator resumes\n"
                  " 100 > order 1: merge 1 with 2\n");
 }
+
+/* Each row: the hashes of the two regions' ranges, and whether the store can merge. */
+TEST_EACH(only_two_regions_that_share_a_boundary_merge_and_only_if_the_store_can, 4)
+{
+    static const struct {
+        uint64_t start1, end1, start2, end2;
+        bool store_merges, merged;
+    } rows[] = {
+        {0, 5, 5, 0, true, true},
+        {0, 5, 7, 0, true, false}, /* the two ends of the key space */
+        {5, 5, 7, 8, true, false}, /* a range whose hashes collide is not its own neighbour */
+        {0, 5, 5, 0, false, false},
+    };
+    testbed *bed = testbed_create(1);
+    testbed_add(bed, 2, "1", 0);
+    bed->regions[1] = (testbed_region){"1", 1, .start_hash = rows[_i].start1, rows[_i].end1};
+    bed->regions[2] = (testbed_region){"1", 1, .start_hash = rows[_i].start2, rows[_i].end2};
+    bed->options.merge = rows[_i].store_merges ? bed->options.move_replica : NULL;
+    bed->options.average_beats = 4;
+    testbed_beats(bed, 0);
+    bed->options.merge = bed->options.move_replica; /* the nodes report ranges in any case */
+    testbed_beats(bed, 6);
+    ck_assert_uint_eq(bed->order_count, rows[_i].merged);
+    testbed_destroy(bed);
+}
+
+TEST(each_step_of_a_merge_gives_its_reason)
+{
+    testbed *bed = testbed_create(2);
+    testbed_add(bed, 1, "1", 0);
+    testbed_add(bed, 1, "2", 0);
+    bed->regions[1].bytes = bed->regions[2].bytes = 1000;
+    bed->options.merge = bed->options.move_replica;
+    bed->options.average_beats = 4;
+    testbed_beats(bed, 12);
+    ck_assert_str_eq(bed->orders[0].reason, "regions 1 and 2 are small, cold neighbours, and must "
+                                            "share their nodes to merge");
+    ck_assert_str_eq(bed->orders[1].reason, "regions 1 and 2 are small, cold neighbours");
+    testbed_destroy(bed);
+}

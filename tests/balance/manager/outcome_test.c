@@ -1,4 +1,5 @@
 /* What follows from the way that an order ends. trace.h explains the scripts. */
+#include "balance/manager/testbed.h"
 #include "balance/manager/trace.h"
 
 TEST(a_failed_move_is_tried_three_times_with_doubling_waits_and_then_its_plan_is_dropped)
@@ -35,7 +36,9 @@ TEST(a_move_that_timed_out_is_tried_again_and_its_late_outcome_is_rejected)
                  "  80   order 1 fails\n"
                  "     > rejects the outcome\n"
                  "  95 > order 2: move 1 from 1 to 2\n"
-                 "  95   show failures\n"
+                 "  95   show failure\n"
+                 "     > moving region 1: timed out\n"
+                 "       show failures\n"
                  "     > 0\n");
 }
 
@@ -297,4 +300,60 @@ TEST(orders_may_end_after_their_regions_have_expired)
                  " 550 > balanced\n"
                  " 550   show regions\n"
                  "     > 0\n");
+}
+
+TEST(a_split_that_fails_blames_no_target)
+{
+    ASSERT_TRACE("       nodes 2\n"
+                 "       region 1 on 1 load 100\n"
+                 "       region 2 on 2\n"
+                 "       plan split 1 at 0.5\n"
+                 "  50 > acting\n"
+                 "  50 > order 1: split 1 at 0.5\n"
+                 "  55   order 1 is refused\n"
+                 "       plan move 2 from 2 to 1\n"
+                 "  60 > order 2: move 2 from 2 to 1\n");
+}
+
+TEST(a_node_may_swing_just_after_a_split)
+{
+    ASSERT_TRACE("       nodes 1\n"
+                 "       region 1 on 1 load 100\n"
+                 "       plan split 1 at 0.5\n"
+                 "  50 > acting\n"
+                 "  50 > order 1: split 1 at 0.5\n"
+                 "  55   order 1 succeeds\n"
+                 "       node 1 other load 50\n"
+                 "  60 > swinging\n");
+}
+
+TEST(a_backoff_is_counted_in_beats_and_not_in_the_interval_of_the_last_heartbeat)
+{
+    ASSERT_TRACE("       nodes 2\n"
+                 "       node 2 region interval 20\n"
+                 "       region 1 on 1\n"
+                 "       plan move 1 from 1 to 2\n"
+                 " 100 > acting\n"
+                 " 100 > order 1: move 1 from 1 to 2\n"
+                 " 115   order 1 fails\n"
+                 " 155 > order 2: move 1 from 1 to 2\n");
+}
+
+TEST(the_share_the_epoch_and_the_time_of_an_outcome_are_used)
+{
+    kvsched_region region;
+    testbed *bed = testbed_create(2);
+    testbed_add(bed, 1, "1", 100);
+    bed->plan.split = bed->holds_orders = true;
+    testbed_beats(bed, 6);
+    kvsched_order_outcome outcome = {sizeof outcome, 1, .epoch = 7, .new_region = 2, .share = 0.25};
+    ASSERT_OK(kvsched_manager_finish(bed->manager, &outcome, bed->now_ns, NULL));
+    uint64_t next_ns; /* the outcome has advanced the clock to the next beat */
+    ASSERT_OK(kvsched_manager_run(bed->manager, 0, &next_ns, NULL));
+    ASSERT(kvsched_cluster_region(testbed_explain(bed).cluster, 1, &region, sizeof region));
+    ck_assert_double_eq(region.leader_load[0], 25);
+    bed->regions[1].epoch = 6;
+    testbed_beats(bed, 1);
+    ck_assert_uint_eq(testbed_stats(bed).stale_regions, 1);
+    testbed_destroy(bed);
 }

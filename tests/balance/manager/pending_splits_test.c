@@ -206,3 +206,40 @@ TEST(a_region_that_was_taken_for_deleted_while_it_was_measured_can_move_once_it_
                  " 120 > acting\n"
                  " 120 > order 3: move 2 from 1 to 2\n");
 }
+
+TEST(the_halves_of_each_split_are_corrected_on_their_own)
+{
+    ASSERT_TRACE("       option max_swing 9\n"
+                 "       nodes 2\n"
+                 "       region 1 on 1 load 100 noise 10\n"
+                 "       region 2 on 2 load 100 noise 10\n"
+                 "       plan split 1 at 0.5\n"
+                 "       plan split 2 at 0.5\n"
+                 "  50 > acting\n"
+                 "  50 > order 1: split 1 at 0.5\n"
+                 "  50 > order 2: split 2 at 0.5\n"
+                 "  55   order 1 succeeds\n"
+                 "       order 2 succeeds\n"
+                 "       region 1 load 52 noise 0\n"
+                 "       region 2 noise 0\n"
+                 "  60 > measuring\n"
+                 " 110 > balanced\n"
+                 " 110   show region 1\n"
+                 "     > on 1 load 51.6 size 0\n"
+                 "       show region 2\n"
+                 "     > on 2 load 50 size 0\n");
+}
+
+TEST(a_region_that_expires_is_not_waited_for)
+{
+    ASSERT_TRACE("       option min_beats 20\n"
+                 "       nodes 1\n"
+                 "       region 1 on 1\n"
+                 "       plan split 1 at 0.5\n"
+                 " 190 > acting\n"
+                 " 190 > order 1: split 1 at 0.5\n"
+                 " 195   order 1 succeeds\n"
+                 "       region 2 deleted\n"
+                 " 200 > measuring\n"
+                 " 680 > balanced\n");
+}

@@ -92,3 +92,64 @@ TEST(after_fewer_failures_a_plan_may_use_them_and_its_order_waits_for_the_backof
                  "       plan move 1 from 1 to 2\n"
                  "  75 > order 2: move 1 from 1 to 2\n");
 }
+
+TEST(the_ban_on_going_back_ends_for_each_region_on_its_own_and_bars_nothing_else)
+{
+    ASSERT_TRACE("       nodes 3\n"
+                 "       region 1 on 2\n"
+                 "       region 2 on 2\n"
+                 "       region 3 on 1,2\n"
+                 "       plan move 1 from 2 to 3\n"
+                 "  50 > acting\n"
+                 "  50 > order 1: move 1 from 2 to 3\n"
+                 "  55   order 1 succeeds\n"
+                 "       plan move 2 from 2 to 3\n"
+                 "  60 > order 2: move 2 from 2 to 3\n"
+                 "  95   order 2 succeeds\n"
+                 " 100 > balanced\n"
+                 " 355   plan move 1 from 3 to 2\n"
+                 "       plan move 2 from 3 to 2\n"
+                 "       plan transfer 3 from 1 to 2\n"
+                 " 360 > forbids the planned action on region 2\n"
+                 " 360 > acting\n"
+                 " 360 > order 3: move 1 from 3 to 2\n"
+                 " 360 > order 4: transfer 3 from 1 to 2\n");
+}
+
+TEST(a_region_may_go_back_once_the_store_has_changed_it_by_itself)
+{
+    ASSERT_TRACE("       nodes 3\n"
+                 "       region 1 on 1\n"
+                 "       plan move 1 from 1 to 2\n"
+                 "  50 > acting\n"
+                 "  50 > order 1: move 1 from 1 to 2\n"
+                 "  55   order 1 succeeds\n"
+                 "       region 1 on 3\n"
+                 "       plan move 1 from 3 to 1\n"
+                 "  60 > order 2: move 1 from 3 to 1\n");
+}
+
+TEST(planning_around_a_backoff_leaves_the_regions_own_flags_in_the_snapshot)
+{
+    ASSERT_TRACE("       nodes 2\n"
+                 "       region 1 on 1\n"
+                 "       plan split 1 at 0.5\n"
+                 "  50 > acting\n"
+                 "  50 > order 1: split 1 at 0.5\n"
+                 "  55   order 1 is refused\n"
+                 "       orders cannot start\n"
+                 "       plan move 1 from 1 to 2\n"
+                 "  60 > order 2: move 1 from 1 to 2\n"
+                 "  80 > order 3: move 1 from 1 to 2\n"
+                 " 120 > order 4: move 1 from 1 to 2\n"
+                 " 125   plan move 1 from 1 to 2\n"
+                 " 130 > forbids the planned action on region 1\n"
+                 " 130 > balanced\n"
+                 " 135   show region 1\n"
+                 "     > on 1 load 0 size 0\n"
+                 "       region 1 pinned unsplittable\n"
+                 "       plan move 1 from 1 to 2\n"
+                 " 140 > forbids the planned action on region 1\n"
+                 " 140   show region 1\n"
+                 "     > on 1 load 0 size 0 pinned unsplittable\n");
+}

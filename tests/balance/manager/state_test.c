@@ -1,5 +1,7 @@
 #include "balance/manager/state.h"
 
+#include "balance/manager/manager.h"
+#include "balance/manager/testbed.h"
 #include "balance/manager/trace.h"
 
 TEST(an_event_that_cannot_happen_in_a_state_aborts)
@@ -71,4 +73,25 @@ TEST(splits_may_be_measured_while_the_manager_is_suspended)
                  " 100 > swinging\n"
                  " 110 > acting\n"
                  " 110 > order 2: move 2 from 1 to 2\n");
+}
+
+TEST(a_split_and_a_move_take_the_manager_through_its_states)
+{
+    testbed *bed = testbed_create(2);
+    testbed_add(bed, 1, "1", 100);
+    bed->plan.split = bed->holds_orders = true;
+    testbed_beats(bed, 5);
+    ck_assert_int_eq(bed->manager->state, KVS_STATE_SUSPENDED);
+    testbed_beats(bed, 1);
+    ck_assert_int_eq(bed->manager->state, KVS_STATE_MEASURING);
+    ASSERT_OK(testbed_finish(bed, &bed->orders[0], KVSCHED_OK));
+    testbed_beats(bed, 6);
+    ck_assert_int_eq(bed->manager->state, KVS_STATE_EXECUTING);
+    testbed_beats(bed, 1);
+    ck_assert_int_eq(bed->manager->state, KVS_STATE_MONITORING);
+    ASSERT_OK(testbed_finish(bed, &bed->orders[1], KVSCHED_HOST_FAILED));
+    ck_assert_int_eq(bed->manager->state, KVS_STATE_SUSPENDED);
+    ASSERT_OK(kvsched_manager_pin(bed->manager, 9, true, NULL));
+    ck_assert_int_eq(bed->manager->state, KVS_STATE_INVALIDATED);
+    testbed_destroy(bed);
 }

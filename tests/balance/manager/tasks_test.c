@@ -65,6 +65,7 @@ TEST(a_waiting_task_on_the_new_region_of_a_waiting_split_stays_in_the_plan)
                  "  50 > acting\n"
                  "  50 > order 1: split 1 at 0.5\n"
                  "  55   order 1 fails\n"
+                 "       region 2 on 2\n" /* takes the id that the plan gave the new region */
                  "  75 > order 2: split 1 at 0.5\n"
                  "  75   show orders_waiting\n"
                  "     > 1\n");

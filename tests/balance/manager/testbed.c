@@ -105,7 +105,7 @@ size_t testbed_encode(testbed *bed, unsigned node, kvs_layer layer, uint8_t *mes
         message, &(kvs_header){layer, bed->dims, node, sender->epoch, ++sender->sequence});
     sender->report.load[0] = load * shown + sender->other_cpu;
     sender->report.replica_count = 0;
-    for (unsigned id = 1; id <= bed->region_count; id++) {
+    for (unsigned id = 0; id <= bed->region_count; id++) {
         const testbed_region *region = &bed->regions[id];
         const char *slot = strchr(region->replicas, (int)('0' + node));
         sender->report.replica_count += slot != NULL;

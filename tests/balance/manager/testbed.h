@@ -49,7 +49,7 @@ typedef struct testbed {
     kvsched_status failure;   /* the first; the testbed then does nothing more */
     uint64_t now_ns;
 
-    testbed_node nodes[TESTBED_NODES + 1]; /* both by id, from 1 */
+    testbed_node nodes[TESTBED_NODES + 1]; /* both by id; testbed_add() starts at 1 */
     testbed_region regions[TESTBED_REGIONS + 1];
     unsigned node_count, region_count, dims;
 

@@ -301,7 +301,9 @@ static void show_region(trace *t, uint64_t id)
         for (unsigned slot = 0; slot < region.replica_count; slot++)
             if (region.replicas[slot] != region.leader)
                 at += sprintf(at, ",%" PRIu64, region.replicas[slot]);
-        output(t, "on %s load %.3g size %g", nodes, region.leader_load[0], region.size_bytes / MIB);
+        output(t, "on %s load %.3g size %g%s%s", nodes, region.leader_load[0],
+               region.size_bytes / MIB, region.pinned ? " pinned" : "",
+               region.unsplittable ? " unsplittable" : "");
         return;
     }
     output(t, "unknown");
@@ -318,6 +320,8 @@ static void show(trace *t, phrase *words)
         show_order(t, order_numbered(t, words->numbers[0]));
     else if (take(words, "region #"))
         show_region(t, words->numbers[0]);
+    else if (take(words, "imbalance"))
+        output(t, "%.3g", stats.imbalance);
     for (const kvsched_metric *metric = stats.base.table; metric->name; metric++)
         if (metric->type != KVSCHED_METRIC_REAL && take(words, metric->name))
             output(t, "%" PRIu64, *(uint64_t *)((char *)&stats + metric->offset));
