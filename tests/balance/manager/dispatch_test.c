@@ -339,18 +339,18 @@ TEST(a_region_has_one_order_at_a_time_even_if_a_split_wrongly_names_it_as_new)
 TEST(an_order_that_has_ended_in_its_callback_holds_back_no_other)
 {
     ASSERT_TRACE("       orders end in the callback\n"
-                 "       nodes 2\n"
+                 "       nodes 3\n"
                  "       region 1 on 1 load 10\n"
                  "       region 2 on 2 load 90\n"
                  "       region 3 on 1 load 80\n"
-                 "       region 4 on 1,2\n"
+                 "       region 4 on 1,3\n"
                  "       plan move 1 from 1 to 2\n"
                  "       plan move 2 from 2 to 1\n"
-                 "       plan transfer 4 from 1 to 2\n"
+                 "       plan transfer 4 from 1 to 3\n"
                  "  50 > acting\n"
                  "  50 > order 1: move 1 from 1 to 2\n"
                  "  50 > order 2: move 2 from 2 to 1\n"
-                 "  50 > order 3: transfer 4 from 1 to 2\n");
+                 "  50 > order 3: transfer 4 from 1 to 3\n");
 }
 
 TEST(a_waiting_split_holds_back_no_move)

@@ -209,6 +209,17 @@ TEST_EACH(a_region_message_that_was_skipped_is_accepted_once, 2)
     testbed_destroy(bed);
 }
 
+TEST(a_region_message_is_stale_when_it_is_repeated_after_a_newer_one)
+{
+    uint8_t older[TESTBED_MESSAGE_BYTES], newer[TESTBED_MESSAGE_BYTES];
+    testbed *bed = steady_testbed();
+    size_t size = testbed_encode(bed, 1, KVS_REGION_LAYER, older);
+    ASSERT_OK(offer(bed, older, size, NULL));
+    ASSERT_OK(offer(bed, newer, testbed_encode(bed, 1, KVS_REGION_LAYER, newer), NULL));
+    ck_assert_int_eq(offer(bed, older, size, NULL), KVSCHED_STALE);
+    testbed_destroy(bed);
+}
+
 TEST(a_followers_report_is_not_compared_with_its_leaders_sequence_number)
 {
     uint8_t older[TESTBED_MESSAGE_BYTES], newer[TESTBED_MESSAGE_BYTES];

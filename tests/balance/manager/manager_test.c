@@ -483,6 +483,8 @@ TEST(a_veto_may_not_even_finish_an_order)
     bed->plan.veto = veto_by_finishing;
     bed->plan.context = bed;
     bed->holds_orders = true;
+    for (unsigned id = 1; id <= bed->region_count; id++)
+        bed->regions[id].bytes = 0;
     testbed_beats(bed, 6);
     ck_assert_uint_eq(bed->order_count, 2);
     testbed_destroy(bed);

@@ -5,17 +5,17 @@
 TEST(orders_count_as_done_as_soon_as_they_are_given)
 {
     ASSERT_TRACE("       nodes 2\n"
-                 "       region 1 on 1 load 50\n"
-                 "       region 2 on 1 load 50\n"
+                 "       region 1 on 1 load 60\n"
+                 "       region 2 on 1 load 40\n"
                  "       plan move 1 from 1 to 2\n"
                  "  40   show imbalance\n"
                  "     > 1\n"
                  "  50 > acting\n"
                  "  50 > order 1: move 1 from 1 to 2\n"
                  "  50   show imbalance\n"
-                 "     > 0\n"
+                 "     > 0.2\n"
                  "  60   show imbalance\n"
-                 "     > 0\n");
+                 "     > 0.2\n");
 }
 
 TEST(a_running_move_that_heartbeats_show_as_done_is_not_applied_again)
@@ -42,22 +42,20 @@ TEST(a_running_transfer_is_not_applied_if_its_target_has_lost_its_replica)
                  "     > on 1,3 load 0 size 0\n");
 }
 
-TEST(a_dimension_is_left_out_while_every_node_that_is_up_is_under_its_floor)
+TEST(a_dimension_is_left_out_until_a_node_that_is_up_reaches_its_floor)
 {
     ASSERT_TRACE("       planner follows the imbalance\n"
                  "       option cpu_floor 50\n"
                  "       option max_swing 9\n"
                  "       nodes 3\n"
                  "       operator marks 3 down\n"
-                 "       region 1 on 1 load 30\n"
-                 "       region 2 on 2,1 load 10\n"
-                 "       region 3 on 1,2 load 10\n"
-                 "       region 4 on 3 load 99\n"
-                 "       region 5 on 2,1 load 30\n"
-                 "  50 > balanced\n" /* 40 and 40 */
+                 "       region 1 on 1 load 40\n"
+                 "       region 2 on 2,1 load 20\n"
+                 "       region 3 on 3 load 99\n"
+                 "  50 > under floor\n"
                  "  55   region 2 on 1,2\n"
                  "  60 > plans to 0.025\n"
-                 "  60 > blocked\n" /* 50 and 30 */);
+                 "  60 > blocked\n");
 }
 
 TEST(an_imbalance_under_the_floor_is_reported_until_it_ends)
@@ -97,5 +95,20 @@ TEST(it_has_what_nodes_and_followers_report)
     ck_assert_pstr_eq(first.host, "h");
     ASSERT(!second.zone && !second.host);
     ck_assert_double_eq(region.follower_load[0], 4);
+    testbed_destroy(bed);
+}
+
+TEST(under_the_floor_its_nodes_show_no_load_and_it_uses_the_hosts_allocator)
+{
+    test_heap heap;
+    test_heap_init(&heap);
+    testbed *bed = testbed_create(1);
+    testbed_add(bed, 1, "1", 10);
+    bed->options.load_floor[0] = 50;
+    bed->options.base.allocator = &heap.allocator;
+    testbed_beats(bed, 1);
+    const kvsched_cluster *snapshot = testbed_explain(bed).cluster;
+    ck_assert_double_eq(snapshot->nodes.items[0].load[0], 0);
+    ck_assert_ptr_eq(snapshot->allocator.context, heap.allocator.context);
     testbed_destroy(bed);
 }
