@@ -462,7 +462,7 @@ TEST(the_gauges_and_the_count_of_heartbeats_follow_the_cluster)
     kvsched_manager_counters stats = testbed_stats(bed);
     ck_assert_uint_eq(stats.activity, KVSCHED_ACTIVITY_ACTING);
     ck_assert_uint_eq(stats.nodes_up, 3);
-    ck_assert_uint_eq(stats.heartbeats, 6 * 3 * KVS_LAYERS);
+    ck_assert_uint_eq(stats.heartbeats, 36); /* two from each of three nodes, six times */
     testbed_destroy(bed);
 }
 
