@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "balance/clusters.h"
+#include "balance/plan/plan.h"
 #include "sim/planners/registry.h"
 #include "tools/sim/balance/trial.h"
 
@@ -53,4 +54,25 @@ TEST(every_planner_gives_legal_orders_under_the_manager_despite_faults)
             run_trial((sim_sample){6, 60, 1, .adjust_node = give_paper_speeds}, settings);
         ck_assert_msg(actions_after(run, 0), "%s did nothing", sim_planner_name(p));
     }
+}
+
+/* The planner runs alone here, without the last pass that would fill in a missing reason. With no
+ * effort there is no linear program, in which a step may have no price. */
+TEST_EACH(every_built_in_planner_records_a_reason_with_each_step, 10)
+{
+    kvsched_cluster *cluster = test_random_cluster(_i);
+    size_t steps = 0;
+    for (size_t p = 0; kvs_planner_at(p); p++) {
+        const kvsched_planner *planner = kvs_planner_at(p);
+        kvsched_plan_options options = test_plan_options(planner->name);
+        kvsched_plan *plan;
+        options.effort = 0;
+        ASSERT_OK(kvs_plan_create_empty(cluster, &options, &plan, NULL));
+        ASSERT_OK(planner->plan(planner->context, plan, &options, NULL));
+        for (size_t i = 0; i < plan->records.count; i++, steps++)
+            ASSERT(plan->records.items[i].reason.kind != KVS_REASON_NONE);
+        kvsched_plan_destroy(plan);
+    }
+    ck_assert(steps);
+    kvsched_cluster_destroy(cluster);
 }

@@ -134,3 +134,30 @@ TEST(null_arguments_are_errors_or_do_nothing)
     ck_assert_uint_eq(summary.moves, 7);
     kvsched_cluster_destroy(cluster);
 }
+
+static kvsched_status give_up(void *with_message, kvsched_plan *plan,
+                              const kvsched_plan_options *options, kvsched_error *error)
+{
+    (void)plan, (void)options;
+    if (with_message)
+        *error = (kvsched_error){KVSCHED_REFUSED, "the quota service is away"};
+    return KVSCHED_REFUSED;
+}
+
+TEST_EACH(a_planners_failure_reaches_the_host_and_progress_does_not_end, 2)
+{
+    kvsched_cluster *cluster = test_cluster(1, NULL);
+    kvsched_planner custom = test_custom_planner(give_up, _i ? &_i : NULL);
+    kvsched_plan_options options = test_plan_options("least-move");
+    kvsched_plan *plan = NULL;
+    kvsched_error error = {0};
+    double progress = 0;
+    options.custom_policy = &custom;
+    options.progress = note_progress;
+    options.context = &progress;
+    ck_assert_int_eq(kvsched_plan_create(cluster, &options, &plan, &error), KVSCHED_REFUSED);
+    ck_assert_str_eq(error.message,
+                     _i ? "the quota service is away" : kvsched_status_text(KVSCHED_REFUSED));
+    ck_assert(!plan && progress == 0);
+    kvsched_cluster_destroy(cluster);
+}

@@ -1,0 +1,50 @@
+#include "balance/planners/least_move/ordering.h"
+
+#include "balance/clusters.h"
+#include "balance/plan/invariants.h"
+
+/* Two nodes at their fair shares swap their regions. Whichever goes first doubles its target's
+ * load. */
+static kvs_plan_totals order_a_swap(double ceiling, size_t *goals_left)
+{
+    kvsched_cluster *cluster = test_cluster(2, NULL);
+    test_add_region(cluster, test_region(1, "1", 10, 0));
+    test_add_region(cluster, test_region(2, "2", 10, 0));
+    kvsched_plan_options options = test_plan_options("least-move");
+    kvs_search search = {.first_part = 2, .limit = 1.05, .ceiling = ceiling};
+    kvs_node_prices prices[2] = {0};
+    kvs_goals goals = {0};
+    ASSERT_OK(kvs_plan_create_empty(cluster, &options, &search.plan, NULL));
+    ASSERT(KVS_RESERVE(NULL, goals, 2));
+    goals.items[goals.count++] = (kvs_goal){0, {{1}, 1}};
+    goals.items[goals.count++] = (kvs_goal){1, {{0}, 0}};
+    ASSERT_OK(kvs_order_steps(&(kvs_pricing){&search, prices}, &goals));
+    kvs_plan_check(search.plan);
+    kvs_plan_totals totals = search.plan->totals;
+    *goals_left = goals.count;
+    kvs_free(NULL, goals.items);
+    kvsched_plan_destroy(search.plan);
+    kvsched_cluster_destroy(cluster);
+    return totals;
+}
+
+TEST(a_swap_passes_the_limit_with_no_split_if_it_stays_under_the_ceiling)
+{
+    size_t goals_left;
+    kvs_plan_totals totals = order_a_swap(2.5, &goals_left);
+    ck_assert(!goals_left && totals.moves == 2 && !totals.splits);
+}
+
+TEST(a_swap_that_would_pass_the_ceiling_goes_in_parts)
+{
+    size_t goals_left;
+    kvs_plan_totals totals = order_a_swap(1.6, &goals_left);
+    ck_assert(!goals_left && totals.moves == 3 && totals.splits == 1);
+}
+
+TEST(a_swap_with_room_only_for_tiny_parts_is_left_undone)
+{
+    size_t goals_left;
+    kvs_plan_totals totals = order_a_swap(1.05, &goals_left);
+    ck_assert(goals_left == 2 && !totals.moves && !totals.splits);
+}
