@@ -1,6 +1,8 @@
 #include "balance/plan/invariants.h"
 
 #include "balance/clusters.h"
+#include "sim/planners/registry.h"
+#include "sim/random.h"
 
 /* Splits region 1, moves the part from node 1 to node 3, and transfers region 2 from node 1 to node
  * 2. Both of the first two nodes stay over the tolerance. */
@@ -105,5 +107,55 @@ TEST_EACH(creating_and_adding_check_the_plan_even_when_they_fail, 2)
     options.custom_policy =
         &(kvsched_planner){sizeof(kvsched_planner), "own", damage_the_plan, NULL, _i ? &_i : NULL};
     ASSERT_ABORTS(kvsched_plan_create(cluster, &options, &plan, NULL), "counted.transfers");
+    kvsched_cluster_destroy(cluster);
+}
+
+static double extreme_number(sim_random *random)
+{
+    static const double numbers[] = {0, 5e-324, 1e-300, 1e-100, 1e-9, 1, 3, 1e9, 1e100};
+    return numbers[sim_random_below(random, COUNT(numbers))];
+}
+
+static kvsched_cluster *extreme_cluster(uint64_t seed)
+{
+    static const uint64_t sizes[] = {0, 1, TEST_MIB, UINT64_MAX / 3, UINT64_MAX};
+    static const char *const placements[] = {"1", "12", "23", "312", "41", "4"};
+    sim_random random = sim_random_start(seed, 0);
+    kvsched_cluster *cluster = test_cluster(1, NULL);
+    for (uint64_t id = 2; id <= 4; id++) {
+        kvsched_node node = {sizeof node, id};
+        node.state = sim_random_below(&random, 2) ? KVSCHED_NODE_UP : sim_random_below(&random, 3);
+        node.capacity[0] = extreme_number(&random);
+        node.speed = extreme_number(&random);
+        node.disk_bytes = sizes[sim_random_below(&random, COUNT(sizes))];
+        ASSERT_OK(kvsched_cluster_add_node(cluster, &node, NULL));
+    }
+    for (uint64_t id = 1; id <= 5; id++) {
+        kvsched_region region =
+            test_region(id, placements[sim_random_below(&random, COUNT(placements))], 0, 0);
+        region.size_bytes = sizes[sim_random_below(&random, COUNT(sizes))];
+        for (int dim = 0; dim < 2; dim++) {
+            region.leader_load[dim] = extreme_number(&random);
+            region.follower_load[dim] = extreme_number(&random);
+        }
+        test_add_region(cluster, region);
+    }
+    return cluster;
+}
+
+TEST_EACH(extreme_numbers_break_no_invariant_and_every_action_has_a_reason, 100)
+{
+    kvsched_cluster *cluster = extreme_cluster(_i);
+    for (size_t p = 0; sim_planner_name(p); p++) {
+        kvsched_plan_options options = test_plan_options(sim_planner_name(p));
+        kvsched_plan *plan;
+        kvsched_action action;
+        options.effort = 0.002;
+        options.max_bytes = _i % 3 ? UINT64_MAX : TEST_MIB;
+        ASSERT_OK(kvsched_plan_create(cluster, &options, &plan, NULL));
+        for (size_t i = 0; kvsched_plan_action(plan, i, &action, sizeof action); i++)
+            ASSERT(action.reason[0]);
+        kvsched_plan_destroy(plan);
+    }
     kvsched_cluster_destroy(cluster);
 }
