@@ -60,11 +60,14 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     static kvsched_cluster *cluster;
     cluster = cluster ? cluster : lopsided_cluster();
+    static kvsched_selector *selector;
+    REQUIRE(selector || !kvsched_selector_create(NULL, &selector, NULL));
     TRY_OBJECT(plan, cluster, &options);
     TRY_OBJECT(monitor, &options);
     TRY_OBJECT(splitter, &options);
     TRY_OBJECT(manager, &options);
     TRY_OBJECT(selector, &options);
+    TRY_OBJECT(held, &options, selector);
     TRY_OBJECT(queue, &options);
     TRY_OBJECT(tied, &options, NULL);
     TRY_OBJECT(stabilizer, &options);

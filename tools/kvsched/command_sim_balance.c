@@ -1,3 +1,4 @@
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -9,10 +10,6 @@
 #include "kvsched/report/balance_report.h"
 #include "kvsched/report/plan_report.h"
 #include "sim/planners/registry.h"
-
-enum {
-    MOST_RUNS = 16
-};
 
 typedef struct balance_flags {
     kvsched_options base;
@@ -59,14 +56,16 @@ static bool simulate(const kvsched_cluster *cluster, settings given, const char 
 static bool simulate_and_print(const kvsched_cluster *cluster, const settings *given, FILE *log)
 {
     const balance_flags *flags = &given->flags;
-    sim_balance_result runs[MOST_RUNS];
+    sim_balance_result runs[CLI_MAX_PLANNERS];
     cli_balance_report report = {runs, 1, given->store.speeds || cli_has_unequal_speeds(cluster),
                                  given->plan.tolerance};
     bool done = simulate(cluster, *given, flags->policy, runs);
     const char *other;
     for (size_t i = 0; done && flags->compare && (other = sim_planner_name(i)); i++)
-        if (strcmp(other, flags->policy) != 0 && report.count < MOST_RUNS)
+        if (strcmp(other, flags->policy) != 0) {
+            assert(report.count < CLI_MAX_PLANNERS);
             done = simulate(cluster, *given, other, &runs[report.count++]);
+        }
     done = done && (!log || cli_balance_write_log(runs, log)) &&
            (!strcmp(flags->format, "json")   ? cli_balance_print_json(&report)
             : !strcmp(flags->format, "html") ? cli_balance_print_html(&report)

@@ -1,7 +1,10 @@
 /* Ways in which production balancers have failed. The splitter's suite has those of split keys, and
  * the ingest suite has those of bad loads. */
+#include <stdio.h>
+
 #include "balance/manager/testbed.h"
 #include "sim/balance/store.h"
+#include "sim/planners/registry.h"
 #include "tools/sim/balance/trial.h"
 
 TEST_EACH(a_balanced_noisy_cluster_draws_no_action, 6)
@@ -122,11 +125,12 @@ static void give_new_nodes_small_disks(kvsched_node *node)
     node->disk_bytes = (uint64_t)(node->id > 4 ? 2 : 100) << 30;
 }
 
-TEST_EACH(small_disks_never_fill, 3)
+TEST_EACH(small_disks_never_fill, (int)sim_builtin_planner_count())
 {
-    static const char *const policies[] = {"policy=least-move", "policy=libra", "policy=alor"};
+    char settings[64];
+    snprintf(settings, sizeof settings, "policy=%s", sim_planner_name(_i));
     sim_sample sample = {6, 120, 2, .even = true, .adjust_node = give_new_nodes_small_disks};
-    const sim_balance_result *run = run_trial(sample, policies[_i]);
+    const sim_balance_result *run = run_trial(sample, settings);
     ck_assert_double_gt(run->fullest_disk, 0.8);
     ck_assert_double_le(run->fullest_disk, 0.95 + 1e-6);
 }

@@ -1,6 +1,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "sim/planners/registry.h"
 #include "support/test.h"
 
 TEST(text_shows_the_answer_the_bars_and_the_reasons)
@@ -23,9 +24,8 @@ TEST(a_plan_that_falls_short_succeeds_and_says_why)
 TEST(compare_has_a_row_for_each_planner)
 {
     test_exit run = test_run("$KVSCHED plan examples/cluster.json --compare");
-    const char *names[] = {"least-move", "libra", "1d-cpu", "1d-io", "2d-iso", "2d-wtd"};
-    for (int i = 0; i < COUNT(names); i++)
-        ASSERT_CONTAINS(run.out, names[i]);
+    for (size_t i = 0; sim_planner_name(i); i++)
+        ASSERT_CONTAINS(run.out, sim_planner_name(i));
 }
 
 TEST(saved_dumps_give_the_same_actions)

@@ -7,9 +7,9 @@
 #include "common/size.h"
 #include "common/table.h"
 
-/* An arbitrary bound, far above the number that there are. */
+/* As many as a chart has lines for. */
 enum {
-    CLI_MAX_PLANNERS = 32
+    CLI_MAX_PLANNERS = 16
 };
 
 typedef struct cli_plan_report {

@@ -15,17 +15,30 @@ static const kvsched_planner *const baselines[] = {
     NULL,
 };
 
-const char *sim_planner_name(size_t index)
+static const kvsched_option *policy_option(void)
 {
     kvsched_plan_options options;
     kvsched_plan_options_init(&options, sizeof options);
     const kvsched_option *policy = options.base.table;
     while (strcmp(policy->name, "policy") != 0)
         policy++;
-    size_t at = 0;
-    for (; policy->choice(at); at++)
-        if (at == index)
-            return policy->choice(at);
+    return policy;
+}
+
+size_t sim_builtin_planner_count(void)
+{
+    const kvsched_option *policy = policy_option();
+    size_t count = 0;
+    while (policy->choice(count))
+        count++;
+    return count;
+}
+
+const char *sim_planner_name(size_t index)
+{
+    size_t at = sim_builtin_planner_count();
+    if (index < at)
+        return policy_option()->choice(index);
     for (const kvsched_planner *const *baseline = baselines; *baseline; baseline++)
         if (at++ == index)
             return (*baseline)->name;

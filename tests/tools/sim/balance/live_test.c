@@ -2,6 +2,7 @@
 
 #include "sim/balance/rules.h"
 #include "sim/balance/store.h"
+#include "sim/planners/registry.h"
 #include "tools/sim/balance/trial.h"
 
 TEST_EACH(a_skewed_cluster_settles_and_stays_still, 6)
@@ -32,14 +33,13 @@ static void vary_region(kvsched_region *region)
 }
 
 /* run_trial() fails on any order that is illegal or passes a cap, as it starts or as it ends. */
-TEST_EACH(every_order_is_legal_and_capped_despite_faults, 4)
+TEST_EACH(every_order_is_legal_and_capped_despite_faults, (int)sim_builtin_planner_count() + 1)
 {
-    static const char *const policies[] = {"least-move", "libra", "alor", "least-move"};
     char settings[256];
     snprintf(settings, sizeof settings,
              "policy=%s minutes=40 lose=0.15 late=0.15 fail=0.15 restart_node_minutes=9 merge=1 "
              "restart_manager_minutes=17 key_skew=1 max_running_moves=3 copy_rate=60MiB",
-             policies[_i % 4]);
+             sim_planner_name(_i % sim_builtin_planner_count()));
     const sim_balance_result *run =
         run_trial((sim_sample){9, 150, 3, true, false, _i, vary_node, vary_region}, settings);
     ck_assert_uint_gt(run->done[KVSCHED_ORDER_MOVE], 20);
