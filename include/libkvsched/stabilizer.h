@@ -4,7 +4,8 @@
  * It can't remove waiting. It moves the wait from the volume, where every I/O suffers alike, to the
  * background work. It knows only the I/O that it is told of, so one volume needs one stabilizer.
  *
- * An I/O costs a token for each I/O unit begun, and its bytes. There are three ways to pay:
+ * An I/O costs its bytes, and its size in I/O units, rounded up, in tokens. There are three ways to
+ * pay:
  *
  *   try      takes the tokens now, or says when to ask again.
  *   submit   takes them now, or queues a request, which `poll` hands back when its turn comes.
@@ -85,7 +86,7 @@ typedef struct kvsched_io_cost {
     double tokens, bytes;
 } kvsched_io_cost;
 
-/* One of the volume's token buckets, as the stabilizer mirrors it. */
+/* One of the volume's token buckets, as the stabilizer models it. */
 typedef struct kvsched_io_bucket {
     double rate;    /* of refill, a second; 0 where the contract has no such limit */
     double depth;   /* a second's refill, less the margin */

@@ -98,7 +98,7 @@ void kvsched_costs_summarize(const kvsched_costs *costs, kvsched_costs_summary *
 
 typedef struct kvsched_tenants_options {
     kvsched_options base;
-    /* Copied. With NULL, an I/O costs a VOP for each I/O unit begun, as a volume charges. */
+    /* Copied. With NULL, an I/O costs its size in I/O units, rounded up, as a volume charges. */
     const kvsched_costs *costs;
     /* Optional. It must outlive the scheduler. A granted I/O has then been paid for there too, at
      * its priority, and may be a piece. Whose I/O gets a token is decided when the token is due.
@@ -130,7 +130,7 @@ void kvsched_tenants_destroy(kvsched_tenants *tenants);
 /* One tenant's terms. Rates are for a second, and the three reservations add up. */
 typedef struct kvsched_tenant_options {
     kvsched_options base;
-    double gets, puts; /* of 1 KiB: a request counts once for each KiB begun */
+    double gets, puts; /* of 1 KiB: a request's size is rounded up to whole KiB */
     double vops;
     double weight;       /* for spare capacity */
     double ceiling_vops; /* 0 is none */

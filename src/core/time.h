@@ -7,6 +7,9 @@
 
 #include "core/minmax.h"
 
+#define KVS_NS_PER_MS UINT64_C(1000000)
+#define KVS_NS_PER_SECOND UINT64_C(1000000000)
+
 static inline uint64_t kvs_time_add(uint64_t time_ns, uint64_t span_ns)
 {
     return span_ns > KVSCHED_NEVER - time_ns ? KVSCHED_NEVER : time_ns + span_ns;
@@ -29,7 +32,7 @@ static inline uint64_t kvs_ns_truncate(double span_ns)
  * is taken for rounding error and dropped, and a negative wait is none. */
 static inline uint64_t kvs_ns_from_seconds(double seconds)
 {
-    return kvs_ns_truncate(kvs_max(seconds, 0) * 1e9 + 0.999);
+    return kvs_ns_truncate(kvs_max(seconds, 0) * KVS_NS_PER_SECOND + 0.999);
 }
 
 #endif

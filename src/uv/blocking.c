@@ -2,11 +2,10 @@
 #include <errno.h>
 #include <unistd.h>
 
+#include "core/time.h"
 #include "uv/runtime.h"
 #include "uv/waiters.h"
 #include "uv/wakeup.h"
-
-#define NS_PER_SECOND UINT64_C(1000000000)
 
 /* What the kvsched_uv_mark_ functions have set for the calling thread's I/O. */
 static _Thread_local struct {
@@ -84,8 +83,8 @@ static void sleep_until_woken(kvsched_uv *self, kvs_uv_waiter *waiter)
         pthread_cond_wait(waiter->condition, &self->mutex);
         return;
     }
-    struct timespec deadline = {(time_t)(waiter->wakeup_ns / NS_PER_SECOND),
-                                (long)(waiter->wakeup_ns % NS_PER_SECOND)};
+    struct timespec deadline = {(time_t)(waiter->wakeup_ns / KVS_NS_PER_SECOND),
+                                (long)(waiter->wakeup_ns % KVS_NS_PER_SECOND)};
     if (pthread_cond_timedwait(waiter->condition, &self->mutex, &deadline) == ETIMEDOUT) {
         self->stats.wakeups++;
         kvs_uv_dispatch(self);

@@ -3,15 +3,14 @@
 #include "core/check.h"
 #include "core/error.h"
 #include "core/minmax.h"
+#include "core/time.h"
 #include "uv/async.h"
 #include "uv/waiters.h"
 #include "uv/wakeup.h"
 
-#define NS_PER_MS UINT64_C(1000000)
-
 /* A monitor that is not ready gives no deadline, so it is run again after this long. The second is
  * arbitrary: it only has to keep the loop from spinning. */
-#define MONITOR_RETRY_NS (1000 * NS_PER_MS)
+#define MONITOR_RETRY_NS KVS_NS_PER_SECOND
 
 enum {
     HANDLE_COUNT = 3 /* prepare, timer and async */
@@ -81,7 +80,7 @@ static void set_timer(kvsched_uv *self, uint64_t time_ns)
         return;
     }
     uv_update_time(self->options.loop);
-    uint64_t now_ms = uv_now(self->options.loop), time_ms = time_ns / NS_PER_MS + 1;
+    uint64_t now_ms = uv_now(self->options.loop), time_ms = time_ns / KVS_NS_PER_MS + 1;
     uv_timer_start(&self->timer, on_timer, time_ms > now_ms ? time_ms - now_ms : 1, 0);
 }
 

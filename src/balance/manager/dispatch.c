@@ -7,8 +7,7 @@
 #include "balance/manager/snapshot.h"
 #include "balance/plan/rules.h"
 #include "core/check.h"
-
-#define NS_PER_SECOND 1e9
+#include "core/time.h"
 
 static void schedule_pass(kvsched_manager *manager, uint64_t time_ns)
 {
@@ -103,7 +102,7 @@ static size_t heaviest_dimension(const kvsched_cluster *cluster, const kvs_regio
 
 static double copy_time_ns(uint64_t bytes, uint64_t bytes_per_second)
 {
-    return (double)bytes * NS_PER_SECOND / (double)bytes_per_second;
+    return (double)bytes * KVS_NS_PER_SECOND / (double)bytes_per_second;
 }
 
 static void complete_order(kvsched_manager *manager, kvs_task *task, const kvs_live_region *live,

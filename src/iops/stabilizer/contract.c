@@ -20,7 +20,7 @@ static const kvsched_option table[] = {
     {"bandwidth", KVSCHED_OPTION_BYTES, AT(bandwidth_bytes), NULL,
      "The bytes a second that were paid for; 0 is the preset's, or no limit"},
     {"io_unit", KVSCHED_OPTION_BYTES, AT(io_unit_bytes), "256KiB",
-     "An I/O costs a token for each of these begun", 512, 0x1p30},
+     "An I/O costs its size in these units, rounded up", 512, 0x1p30},
     {"burst_iops", KVSCHED_OPTION_REAL, AT(burst_iops), NULL, "The IOPS while burst credits last",
      0, 1e12},
     {"burst_credits", KVSCHED_OPTION_REAL, AT(burst_credits), NULL,

@@ -4,8 +4,6 @@
 #include "core/time.h"
 #include "iops/io.h"
 
-#define SECOND_NS UINT64_C(1000000000)
-
 /* An arbitrary bound on a wait, about 32 years, so that it converts to an integer. */
 static const double max_wait_s = 1e9;
 
@@ -47,19 +45,19 @@ static uint64_t seconds_until_fits(double used, double amount, double rate)
 static uint64_t window_start_ns(const windows_state *self, const kvsched_io_view *view,
                                 kvsched_io_priority priority)
 {
-    if (self->second > KVSCHED_NEVER / SECOND_NS)
+    if (self->second > KVSCHED_NEVER / KVS_NS_PER_SECOND)
         return KVSCHED_NEVER;
     double above = 0;
     for (kvsched_io_priority other = KVSCHED_IO_HIGH; other < priority; other++)
         above += self->last_tokens[other];
     double start_s = kvs_min(above / view->tokens.rate, 1 - kvs_max(view->floor, min_window_s));
-    return kvs_time_add(self->second * SECOND_NS, kvs_ns_from_seconds(start_s));
+    return kvs_time_add(self->second * KVS_NS_PER_SECOND, kvs_ns_from_seconds(start_s));
 }
 
 static uint64_t ready_ns(void *state, const kvsched_io_view *view, kvsched_io_priority priority,
                          kvsched_io_cost cost)
 {
-    advance_to(state, view, view->now_ns / SECOND_NS);
+    advance_to(state, view, view->now_ns / KVS_NS_PER_SECOND);
     windows_state future = *(const windows_state *)state;
     uint64_t for_tokens = seconds_until_fits(future.used.tokens, cost.tokens, view->tokens.rate);
     uint64_t for_bytes = seconds_until_fits(future.used.bytes, cost.bytes, view->bytes.rate);
@@ -71,7 +69,7 @@ static void spent(void *state, const kvsched_io_view *view, kvsched_io_priority 
                   kvsched_io_cost cost)
 {
     windows_state *self = state;
-    advance_to(self, view, view->now_ns / SECOND_NS);
+    advance_to(self, view, view->now_ns / KVS_NS_PER_SECOND);
     self->tokens[priority] += cost.tokens;
     self->used.tokens += cost.tokens;
     self->used.bytes += view->bytes.rate > 0 ? cost.bytes : 0;
