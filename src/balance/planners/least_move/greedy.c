@@ -113,6 +113,16 @@ static bool candidate_is_allowed(const step_choice *choice, const step_candidate
     return affordable;
 }
 
+/* A gain is a difference of penalties, so its rounding error grows with the two nodes' loads. A
+ * step whose gain is only that error can seem to gain again when it is reversed, without end. */
+static bool gain_is_significant(const kvs_search *search, kvs_step step, double gain)
+{
+    const kvsched_cluster *cluster = search->plan->cluster;
+    return gain > KVS_LOAD_EPSILON *
+                      kvs_max(kvs_max_relative_load(cluster, &cluster->nodes.items[step.from]),
+                              kvs_max_relative_load(cluster, &cluster->nodes.items[step.to]));
+}
+
 static void try_share(step_choice *choice, const step_candidate *candidate, double share)
 {
     double gross_gain = source_gain(choice, candidate, share),
@@ -122,6 +132,7 @@ static void try_share(step_choice *choice, const step_candidate *candidate, doub
     choice->search->work += WORK_PER_TRIAL;
     if (gain * candidate->noise > choice->ratio * cost && gain > MIN_EFFICIENCY * gross_gain &&
         gain * choice->search->penalty_weight > cost &&
+        gain_is_significant(choice->search, candidate->step, gain) &&
         candidate_is_allowed(choice, candidate, share)) {
         choice->step = candidate->step;
         choice->share = share;
@@ -321,7 +332,6 @@ static kvsched_status offload_source(kvs_search *search, uint32_t source)
 
 static kvsched_status offload_nodes(kvs_search *search)
 {
-
     const kvsched_plan *plan = search->plan;
     uint32_t nodes = kvs_plan_node_count(plan), source;
     uint64_t max_splits = plan->totals.splits + (uint64_t)MAX_SPLITS_PER_NODE * nodes;
