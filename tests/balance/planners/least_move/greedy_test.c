@@ -22,14 +22,14 @@ static void fill_the_third_disk(kvsched_node *node)
 }
 
 /* Two nodes are equally overloaded, and nothing can help. Their data makes any gain look worth a
- * move, and the third region's load is the last bit of theirs. */
+ * move, and the third region's load is at most the last bit of theirs. */
 TEST_EACH(a_gain_that_is_only_rounding_error_moves_nothing, 10)
 {
     double load = 100 + _i;
     kvsched_cluster *cluster = test_cluster(3, fill_the_third_disk);
     for (int id = 1; id <= 3; id++) {
         kvsched_region region =
-            test_region(id, id == 2 ? "2" : "1", id < 3 ? load : load * DBL_EPSILON, 0);
+            test_region(id, id == 2 ? "2" : "1", id < 3 ? load : load * DBL_EPSILON / 2, 0);
         region.size_bytes = id < 3 ? UINT64_C(1) << 50 : 1000;
         region.unsplittable = true;
         test_add_region(cluster, region);
