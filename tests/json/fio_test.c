@@ -58,6 +58,8 @@ static const struct {
     {REPORT(JOB(0, HALF(500.5, 6006, 60000), IDLE, "") "," JOB(1, MINUTE_OF_READS, IDLE,
                                                                ", \"error\": 5")),
      "failed", 500.5, 12288},
+    {REPORT(JOB(0, IDLE, IDLE, "") "," JOB(1, MINUTE_OF_READS, IDLE, "")), "did no I/O", 1000.5,
+     4096},
     {REPORT(JOB(0, MINUTE_OF_READS, IDLE, ", \"job options\": {\"direct\": \"0\"}")), "page cache",
      1000.5, 4096},
     {REPORT(JOB(0, MINUTE_OF_READS, IDLE, ", \"iodepth_level\": {\"1\": 100}")), "in flight",
