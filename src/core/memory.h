@@ -6,6 +6,10 @@
 
 #define KVS_COUNT(array) (sizeof(array) / sizeof *(array))
 
+enum {
+    KVS_CACHE_LINE_BYTES = 64 /* on x86-64 and most ARM processors */
+};
+
 /* The copy that an object keeps of the allocator in its options. */
 kvsched_allocator kvs_allocator_copy(const kvsched_allocator *allocator);
 

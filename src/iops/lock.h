@@ -15,7 +15,7 @@ enum {
     KVS_LOCK_MAX_SPINS = 4096,
     /* Data this far apart is never falsely shared: x86 prefetches 64-byte cache lines in pairs, and
      * some ARM processors have lines of 128 bytes. */
-    KVS_CACHE_LINE_BYTES = 128
+    KVS_FALSE_SHARING_BYTES = 128
 };
 
 typedef struct kvs_mutex {

@@ -21,7 +21,7 @@ static kvsched_status read_point(kvs_curve *curve, const json_t *point, kvsched_
     KVS_TRY(kvs_json_require(point, "bytes", error));
     KVS_TRY(kvs_json_count(point, "bytes", &bytes, error));
     KVS_TRY(kvs_json_real(point, "vops", &vops, error));
-    if (!bytes || bytes > KVS_LARGEST_IO_BYTES)
+    if (!bytes || bytes > KVS_MAX_IO_BYTES)
         return KVS_INVALID(error, "\"bytes\" must be above 0, and 1 TiB at most");
     if (vops < MIN_POINT_VOPS || vops > MAX_POINT_VOPS)
         return kvs_json_bad_value(kvs_json_get(point, "vops"), "vops", "from 1e-6 to 1e18", error);
@@ -51,8 +51,8 @@ static kvsched_status read_rate(const json_t *model, const char *name, double *v
                                 kvsched_error *error)
 {
     KVS_TRY(kvs_json_real(model, name, vops, error));
-    return *vops <= KVS_MOST_IOPS ? KVSCHED_OK
-                                  : KVS_INVALID(error, "\"%s\": %g is above 1e12", name, *vops);
+    return *vops <= KVS_MAX_IOPS ? KVSCHED_OK
+                                 : KVS_INVALID(error, "\"%s\": %g is above 1e12", name, *vops);
 }
 
 static kvsched_status read_model(kvsched_costs *costs, const json_t *model, kvsched_error *error)

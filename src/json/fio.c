@@ -98,7 +98,7 @@ static kvsched_status add_op(group *run, op_totals *sum, const json_t *figures,
         return KVSCHED_OK;
     bool truncated = iops == floor(iops);
     double bytes = round_size(kib_per_s * 1024 / iops, truncated / iops + 1 / kib_per_s);
-    if (!(bytes <= (double)KVS_LARGEST_IO_BYTES))
+    if (!(bytes <= (double)KVS_MAX_IO_BYTES))
         return KVS_INVALID(error, "\"bw\" over \"iops\" gives an I/O of %g bytes", bytes);
     iops = truncated ? kib_per_s * 1024 / bytes : iops;
     sum->min_bytes = sum->iops > 0 ? fmin(sum->min_bytes, bytes) : bytes;

@@ -42,21 +42,21 @@ struct kvsched_splitter {
     _Atomic uint64_t requests, oversized;
 };
 
-#define OPTION(field) offsetof(kvsched_splitter_options, field)
+#define AT(field) offsetof(kvsched_splitter_options, field)
 static const kvsched_option option_table[] = {
-    {"window", KVSCHED_OPTION_DURATION, OPTION(window_ns), "10s", "How long to sample.", 0, 1e15},
-    {"max_samples", KVSCHED_OPTION_COUNT, OPTION(max_samples), "8192", "Requests kept.", 16, 1e7},
-    {"max_key_bytes", KVSCHED_OPTION_BYTES, OPTION(max_key_bytes), "128",
-     "How much of a key is kept.", 1, 1 << 20},
-    {"min_requests", KVSCHED_OPTION_COUNT, OPTION(min_requests), "100",
+    {"window", KVSCHED_OPTION_DURATION, AT(window_ns), "10s", "How long to sample.", 0, 1e15},
+    {"max_samples", KVSCHED_OPTION_COUNT, AT(max_samples), "8192", "Requests kept.", 16, 1e7},
+    {"max_key_bytes", KVSCHED_OPTION_BYTES, AT(max_key_bytes), "128", "How much of a key is kept.",
+     1, 1 << 20},
+    {"min_requests", KVSCHED_OPTION_COUNT, AT(min_requests), "100",
      "The fewest requests to split on.", 1},
-    {"write_cost", KVSCHED_OPTION_REAL, OPTION(write_cost), "1.63", "The CPU of a write, in reads.",
-     0, 1e6},
-    {"write_io_cost", KVSCHED_OPTION_REAL, OPTION(write_io_cost), "1",
+    {"write_cost", KVSCHED_OPTION_REAL, AT(write_cost), "1.63", "The CPU of a write, in reads.", 0,
+     1e6},
+    {"write_io_cost", KVSCHED_OPTION_REAL, AT(write_io_cost), "1",
      "The disk I/O of a byte written, in bytes read.", 0, 1e6},
-    {"max_crossing", KVSCHED_OPTION_REAL, OPTION(max_crossing), "0.5",
+    {"max_crossing", KVSCHED_OPTION_REAL, AT(max_crossing), "0.5",
      "The share of the load that scans may carry across the key.", 0, 1},
-    {"seed", KVSCHED_OPTION_COUNT, OPTION(seed), "1", "Seeds the sampling."},
+    {"seed", KVSCHED_OPTION_COUNT, AT(seed), "1", "Seeds the sampling."},
     {NULL},
 };
 

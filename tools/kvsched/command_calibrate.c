@@ -17,7 +17,7 @@ typedef struct calibrate_options {
 CLI_CHOICES(format_name, "text", "json")
 
 #define AT(field) offsetof(calibrate_options, field)
-static const kvsched_option table[] = {
+static const kvsched_option option_table[] = {
     {"format", KVSCHED_OPTION_CHOICE, AT(format), "text",
      "How to print the model; the library loads the JSON", .choice = format_name},
     {"burst", KVSCHED_OPTION_DURATION, AT(burst_ns), NULL,
@@ -153,7 +153,7 @@ extern const cli_command calibrate_command;
 static int run(int argc, char **argv)
 {
     calibrate_options options;
-    kvsched_options_init(&options.base, sizeof options, table);
+    kvsched_options_init(&options.base, sizeof options, option_table);
     int status =
         cli_parse(&calibrate_command, (kvsched_options *[]){&options.base, NULL}, &argc, argv);
     if (status != CLI_CONTINUE)

@@ -16,9 +16,9 @@ enum {
 };
 
 /* About 317 years. A later time would come near the end of a 64-bit count of nanoseconds. */
-static const double max_time_ms = 1e13;
+static const double MAX_TIME_MS = 1e13;
 
-static const double default_paid_iops = 1000; /* the volume of Calcspar's evaluation */
+static const double DEFAULT_PAID_IOPS = 1000; /* the volume of Calcspar's evaluation */
 
 typedef struct command_options {
     kvsched_options base;
@@ -40,7 +40,7 @@ typedef struct command_state {
 CLI_CHOICES(format_name, "text", "json", "html")
 
 #define AT(field) offsetof(command_options, field)
-static const kvsched_option table[] = {
+static const kvsched_option option_table[] = {
     {"trace", KVSCHED_OPTION_TEXT, AT(trace), NULL,
      "A CSV file of time_ms,class,op,bytes to run in place of the built-in LSM workload"},
     {"log", KVSCHED_OPTION_TEXT, AT(log), NULL,
@@ -60,7 +60,7 @@ static bool add_row(void *context, const cli_csv_row *row)
 {
     command_state *self = context;
     double time_ms = row->cells[0].real;
-    if (time_ms > max_time_ms)
+    if (time_ms > MAX_TIME_MS)
         return cli_csv_reject(row, "time_ms: %g is past the limit of 1e13", time_ms);
     if (self->count == self->capacity) {
         sim_io_row *rows = realloc(self->rows, (2 * self->capacity + MIN_ROWS) * sizeof *rows);
@@ -145,7 +145,7 @@ static bool simulate_and_print(command_state *self)
             cli_error("--trace needs the volume that it is for: --paid-iops or --volume");
             return false;
         }
-        contract->paid_iops = default_paid_iops;
+        contract->paid_iops = DEFAULT_PAID_IOPS;
     }
     if (!(self->report.runs = calloc(max_runs(self), sizeof *self->report.runs))) {
         cli_error("out of memory");
@@ -168,7 +168,7 @@ extern const cli_command sim_iops_command;
 static int run(int argc, char **argv)
 {
     command_state self = {0};
-    kvsched_options_init(&self.command.base, sizeof self.command, table);
+    kvsched_options_init(&self.command.base, sizeof self.command, option_table);
     kvsched_stabilizer_options_init(&self.setup.stabilizer, sizeof self.setup.stabilizer);
     kvsched_cache_options_init(&self.cache, sizeof self.cache);
     sim_lsm_options_init(&self.lsm);

@@ -32,7 +32,7 @@ typedef struct command_state {
 CLI_CHOICES(format_name, "text", "json", "html")
 
 #define AT(field) offsetof(command_options, field)
-static const kvsched_option table[] = {
+static const kvsched_option option_table[] = {
     {"trace", KVSCHED_OPTION_TEXT, AT(trace), NULL,
      "A CSV file of time_ms,coordinator,key,size_bytes to run in place of the built-in workload"},
     {"log", KVSCHED_OPTION_TEXT, AT(log), NULL,
@@ -147,7 +147,7 @@ extern const cli_command sim_replica_command;
 static int run(int argc, char **argv)
 {
     command_state self = {0};
-    kvsched_options_init(&self.command.base, sizeof self.command, table);
+    kvsched_options_init(&self.command.base, sizeof self.command, option_table);
     sim_replica_options_init(&self.options);
     int status =
         cli_parse(&sim_replica_command,

@@ -14,7 +14,7 @@ typedef struct command_options {
 
 CLI_CHOICES(format_name, "text", "json", "html")
 
-static const kvsched_option table[] = {
+static const kvsched_option option_table[] = {
     {"format", KVSCHED_OPTION_CHOICE, offsetof(command_options, format), "text",
      "How to print the results", .choice = format_name},
     {"compare", KVSCHED_OPTION_BOOL, offsetof(command_options, compare), "true",
@@ -55,7 +55,7 @@ static int run(int argc, char **argv)
     command_options command;
     sim_tenancy_options options;
 
-    kvsched_options_init(&command.base, sizeof command, table);
+    kvsched_options_init(&command.base, sizeof command, option_table);
     sim_tenancy_options_init(&options);
     kvsched_options *tables[] = {&options.base, &command.base, NULL};
     int status = cli_parse(&sim_tenants_command, tables, &argc, argv);

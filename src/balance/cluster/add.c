@@ -10,16 +10,16 @@
 #include "core/sized.h"
 
 /* Within these bounds no sum or ratio of loads and capacities overflows. */
-#define LARGEST_NUMBER 1e100
-#define SMALLEST_NUMBER 1e-100
+#define MAX_NUMBER 1e100
+#define MIN_NUMBER 1e-100
 
 static kvsched_status check_numbers(const char *field, const double *numbers, unsigned count,
                                     kvsched_error *error)
 {
     for (unsigned i = 0; i < count; i++)
-        if (!(numbers[i] >= 0 && numbers[i] <= LARGEST_NUMBER))
+        if (!(numbers[i] >= 0 && numbers[i] <= MAX_NUMBER))
             return KVS_INVALID(error, "\"%s\" has %g, which is not from 0 to %g", field, numbers[i],
-                               LARGEST_NUMBER);
+                               MAX_NUMBER);
     return KVSCHED_OK;
 }
 
@@ -28,7 +28,7 @@ static void update_fair_shares(kvsched_cluster *cluster)
     for (unsigned dim = 0; dim < cluster->dims; dim++) {
         double load = cluster->total_load[dim];
         cluster->capacity_per_load[dim] =
-            load > SMALLEST_NUMBER ? cluster->total_capacity[dim] / load : 0;
+            load > MIN_NUMBER ? cluster->total_capacity[dim] / load : 0;
     }
 }
 
@@ -61,7 +61,7 @@ static kvs_node make_node(const kvsched_cluster *cluster, const kvsched_node *gi
     }
     for (unsigned dim = 0; dim < cluster->dims; dim++) {
         double capacity = given->capacity[dim];
-        node.spec.capacity[dim] = capacity > 0 ? fmax(capacity, SMALLEST_NUMBER) : 1;
+        node.spec.capacity[dim] = capacity > 0 ? fmax(capacity, MIN_NUMBER) : 1;
         node.inverse_capacity[dim] = 1 / node.spec.capacity[dim];
     }
     node.spec.speed = given->speed > 0 ? given->speed : 1;

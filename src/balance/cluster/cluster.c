@@ -7,18 +7,18 @@
 #include "core/error.h"
 #include "core/options.h"
 
-static const kvsched_option cluster_options[] = {{NULL}};
+static const kvsched_option option_table[] = {{NULL}};
 
 void kvsched_cluster_options_init(kvsched_cluster_options *options, size_t struct_size)
 {
-    kvsched_options_init((kvsched_options *)options, struct_size, cluster_options);
+    kvsched_options_init((kvsched_options *)options, struct_size, option_table);
 }
 
 kvsched_status kvs_cluster_options_load(kvsched_cluster_options *ours,
                                         const kvsched_cluster_options *options,
                                         kvsched_error *error)
 {
-    return kvs_options_load(&ours->base, sizeof *ours, cluster_options,
+    return kvs_options_load(&ours->base, sizeof *ours, option_table,
                             (const kvsched_options *)options, error);
 }
 

@@ -5,14 +5,14 @@
 #include <string.h>
 
 #include "core/error.h"
+#include "core/memory.h"
 
 enum {
     /* Region reports that have been read and not yet applied: enough to overlap their cache misses.
      * Each of the two later steps of the pipeline lags the one before by just under half of it. */
     PIPELINE_DEPTH = 16,
     PIPELINE_LAG = PIPELINE_DEPTH / 2 - 1,
-    CACHE_LINE_BYTES = 64, /* on x86-64 and most ARM cores */
-    WINDOW_MESSAGES = 64,  /* the bits in a node's `received_window` */
+    WINDOW_MESSAGES = 64, /* the bits in a node's `received_window` */
     /* An average fades over this many times `average_beats`. It must be at least 1 for an average
      * to become trusted, and is otherwise a tuning choice. */
     MEMORY_FACTOR = 2
@@ -120,8 +120,8 @@ static uint32_t locate(kvs_view *view, const kvs_region_report *report)
         return (uint32_t)(kvs_view_add_region(view, report->id) - view->regions.items);
     size_t used = report->leads ? offsetof(kvs_live_region, start_hash)
                                 : offsetof(kvs_live_region, loads[KVS_LEADER]);
-    for (size_t at = 0; index != KVS_ABSENT && at < used + CACHE_LINE_BYTES - 1;
-         at += CACHE_LINE_BYTES)
+    for (size_t at = 0; index != KVS_ABSENT && at < used + KVS_CACHE_LINE_BYTES - 1;
+         at += KVS_CACHE_LINE_BYTES)
         __builtin_prefetch((char *)&view->regions.items[index] + (at < used ? at : used - 1));
     return index;
 }

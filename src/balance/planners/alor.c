@@ -116,9 +116,9 @@ static kvsched_status push_with_reason(const layout *l, kvs_step step, const cha
     return kvs_plan_push_with_text(l->plan, step, text);
 }
 
-static int lower_first(const void *fill_left, const void *right)
+static int lower_first(const void *left, const void *right)
 {
-    const kvs_replica_entry *a = fill_left, *b = right;
+    const kvs_replica_entry *a = left, *b = right;
     if (a->load != b->load)
         return a->load < b->load ? -1 : 1;
     return (a->region > b->region) - (a->region < b->region);

@@ -1,21 +1,14 @@
 #include "balance/planners/options.h"
 
-#include <string.h>
-
 #include "balance/planners/registry.h"
 #include "core/error.h"
 #include "core/options.h"
 #include "core/sized.h"
 
-static const char *planner_name(size_t index)
-{
-    return kvs_planner_at(index) ? kvs_planner_at(index)->name : NULL;
-}
-
 #define AT(field) offsetof(kvsched_plan_options, field)
-static const kvsched_option plan_options[] = {
+static const kvsched_option option_table[] = {
     {"policy", KVSCHED_OPTION_CHOICE, AT(policy), "least-move", "The planner",
-     .choice = planner_name},
+     .choice = kvs_planner_name},
     {"tolerance", KVSCHED_OPTION_REAL, AT(tolerance), "0.05",
      "How far over its fair share a node may stay, as a fraction", 0, 1000},
     {"split", KVSCHED_OPTION_BOOL, AT(split), "true", "Allow regions to be split"},
@@ -35,19 +28,18 @@ static const kvsched_option plan_options[] = {
 
 void kvsched_plan_options_init(kvsched_plan_options *options, size_t struct_size)
 {
-    kvsched_options_init((kvsched_options *)options, struct_size, plan_options);
+    kvsched_options_init((kvsched_options *)options, struct_size, option_table);
 }
 
 kvsched_status kvs_plan_options_load(kvsched_plan_options *ours, const kvsched_plan_options *theirs,
                                      kvsched_planner *planner, kvsched_error *error)
 {
-    KVS_TRY(kvs_options_load(&ours->base, sizeof *ours, plan_options,
+    KVS_TRY(kvs_options_load(&ours->base, sizeof *ours, option_table,
                              (const kvsched_options *)theirs, error));
     if (ours->leader_cap > 0 && ours->leader_cap < 1)
         return KVS_INVALID(error, "leader_cap: %g is neither 0 nor at least 1", ours->leader_cap);
-    const kvsched_planner *chosen = ours->custom_policy;
-    for (size_t i = 0; !chosen; i++)
-        chosen = strcmp(kvs_planner_at(i)->name, ours->policy) ? NULL : kvs_planner_at(i);
+    const kvsched_planner *chosen =
+        ours->custom_policy ? ours->custom_policy : kvs_planner_find(ours->policy);
     KVS_TRY(kvs_sized_read(planner, sizeof *planner, chosen, "custom_policy", error));
     return planner->plan ? KVSCHED_OK : KVS_INVALID(error, "custom_policy has no `plan` function");
 }

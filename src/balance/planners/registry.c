@@ -1,8 +1,11 @@
 #include "balance/planners/registry.h"
 
+#include <string.h>
+
 #include "balance/planners/alor.h"
 #include "balance/planners/least_move/planner.h"
 #include "balance/planners/libra.h"
+#include "core/check.h"
 
 static const kvsched_planner *const built_in_planners[] = {
     &kvs_least_move_planner,
@@ -10,8 +13,17 @@ static const kvsched_planner *const built_in_planners[] = {
     &kvs_alor_planner,
 };
 
-const kvsched_planner *kvs_planner_at(size_t index)
+const char *kvs_planner_name(size_t index)
 {
     size_t count = sizeof built_in_planners / sizeof(const kvsched_planner *);
-    return index < count ? built_in_planners[index] : NULL;
+    return index < count ? built_in_planners[index]->name : NULL;
+}
+
+const kvsched_planner *kvs_planner_find(const char *name)
+{
+    size_t index = 0;
+    while (kvs_planner_name(index) && strcmp(kvs_planner_name(index), name) != 0)
+        index++;
+    assert(kvs_planner_name(index));
+    return built_in_planners[index];
 }

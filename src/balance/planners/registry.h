@@ -6,7 +6,10 @@
 
 #include <libkvsched/plan.h>
 
-/* The index-th built-in planner, or NULL past the last. */
-const kvsched_planner *kvs_planner_at(size_t index);
+/* The index-th planner's name, or NULL past the last. */
+const char *kvs_planner_name(size_t index);
+
+/* `name` must be one of those names. */
+const kvsched_planner *kvs_planner_find(const char *name);
 
 #endif

@@ -27,7 +27,7 @@ enum {
 };
 
 #define AT(field) offsetof(kvsched_cache_options, field)
-static const kvsched_option table[] = {
+static const kvsched_option option_table[] = {
     {"cache_size", KVSCHED_OPTION_BYTES, AT(capacity_bytes), "512MiB",
      "The memory that the host gives the cache", 4 * BLOCK, 0x1p42},
     {"prefetch_share", KVSCHED_OPTION_REAL, AT(prefetch_share), "0.9",
@@ -59,7 +59,7 @@ static const kvsched_metric metrics[] = {
 
 void kvsched_cache_options_init(kvsched_cache_options *options, size_t struct_size)
 {
-    kvsched_options_init((kvsched_options *)options, struct_size, table);
+    kvsched_options_init((kvsched_options *)options, struct_size, option_table);
 }
 
 static bool allocate_tables(kvsched_cache *self)
@@ -80,8 +80,8 @@ kvsched_status kvsched_cache_create(const kvsched_cache_options *options, kvsche
     kvsched_cache_options loaded;
     if (!cache)
         return KVS_INVALID(error, "cache is NULL");
-    KVS_TRY(kvs_options_load(&loaded.base, sizeof loaded, table, (const kvsched_options *)options,
-                             error));
+    KVS_TRY(kvs_options_load(&loaded.base, sizeof loaded, option_table,
+                             (const kvsched_options *)options, error));
     kvsched_cache *self = kvs_alloc(loaded.base.allocator, 1, sizeof *self);
     if (!self)
         return KVS_NO_MEMORY(error);

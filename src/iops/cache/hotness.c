@@ -14,14 +14,14 @@ enum {
 };
 
 /* A block is hot at this multiple of the mean heat, but never after only a few reads. */
-static const double hot_multiple = 3, min_hot_heat = 4;
+static const double HOT_MULTIPLE = 3, MIN_HOT_HEAT = 4;
 
 /* The heat of a block that is hot already is multiplied by this, so that it keeps its place until
  * another is clearly hotter. */
-static const double hysteresis = 1.25;
+static const double HYSTERESIS = 1.25;
 
 /* Heat below this becomes 0, so that decay never reaches the slow subnormal numbers. */
-static const float negligible_heat = 1e-6F;
+static const float NEGLIGIBLE_HEAT = 1e-6F;
 
 bool kvs_hotness_init(kvs_hotness *table, const kvsched_allocator *allocator, uint32_t capacity,
                       uint32_t max_hot)
@@ -105,13 +105,13 @@ static hot_criteria decay_heat(kvs_hotness *table, double decay)
 {
     double total = 0, top_level_blocks = 0;
     for (kvs_block *block = table->blocks; block < table->blocks + table->high_water; block++) {
-        block->heat = block->heat < negligible_heat ? 0 : block->heat * (float)decay;
+        block->heat = block->heat < NEGLIGIBLE_HEAT ? 0 : block->heat * (float)decay;
         total += block->heat;
         top_level_blocks += block->top_level;
     }
     table->top_level_heat *= decay;
     double mean = total / fmax((double)table->index.count, 1);
-    return (hot_criteria){fmax(hot_multiple * mean, min_hot_heat),
+    return (hot_criteria){fmax(HOT_MULTIPLE * mean, MIN_HOT_HEAT),
                           table->top_level_heat / fmax(top_level_blocks, 1)};
 }
 
@@ -119,7 +119,7 @@ static hot_criteria decay_heat(kvs_hotness *table, double decay)
 static unsigned bin_of(const kvs_block *block, hot_criteria criteria)
 {
     double score = (block->heat + (block->top_level ? criteria.top_level_bonus : 0)) *
-                   (block->hot ? hysteresis : 1);
+                   (block->hot ? HYSTERESIS : 1);
     if (!block->top_level && score < criteria.min_heat)
         return HEAT_BINS;
     return HEAT_BINS - 1 - (unsigned)fmin(log2(1 + score) * BINS_PER_DOUBLING, HEAT_BINS - 1);

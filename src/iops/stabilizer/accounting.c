@@ -9,13 +9,13 @@
 
 /* The debt at which the floor reaches `max_floor`. It is below 1, so that the higher floor has time
  * to take effect before writes stall. The public header promises this value. */
-static const double max_floor_debt = 0.9;
+static const double MAX_FLOOR_DEBT = 0.9;
 
 void kvs_stabilizer_update_floor(kvsched_stabilizer *self)
 {
     const kvsched_stabilizer_options *options = &self->options;
     double rise =
-        (self->debt - options->debt_tolerance) / (max_floor_debt - options->debt_tolerance);
+        (self->debt - options->debt_tolerance) / (MAX_FLOOR_DEBT - options->debt_tolerance);
     double wanted = options->floor + (options->max_floor - options->floor) * kvs_min(rise, 1);
     self->buckets.view.floor = kvs_max(kvs_min(wanted, 1 - self->reserved_share), options->floor);
 }

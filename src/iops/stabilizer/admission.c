@@ -142,7 +142,7 @@ kvsched_status kvs_stabilizer_try_spare(kvsched_stabilizer *stabilizer, uint64_t
 {
     kvs_stabilizer_lock(stabilizer, now_ns);
     const kvsched_io_view *view = &stabilizer->buckets.view;
-    uint64_t spare_ns = kvs_view_spare_ns(view, (kvsched_io_cost){0});
+    uint64_t spare_ns = kvs_io_view_spare_ns(view, (kvsched_io_cost){0});
     bool spare = spare_ns <= view->now_ns;
     kvs_stabilizer_unlock(stabilizer);
     if (spare)

@@ -10,7 +10,7 @@
 #include "iops/stabilizer/presets.h"
 
 #define AT(field) offsetof(kvsched_stabilizer_options, field)
-static const kvsched_option table[] = {
+static const kvsched_option option_table[] = {
     {"volume", KVSCHED_OPTION_CHOICE, AT(volume), "custom",
      "The kind of volume, which fills in the rest of the contract", .choice = kvs_preset_name},
     {"volume_size", KVSCHED_OPTION_BYTES, AT(volume_bytes), NULL,
@@ -46,7 +46,7 @@ static const kvsched_option table[] = {
 
 void kvsched_stabilizer_options_init(kvsched_stabilizer_options *options, size_t struct_size)
 {
-    kvsched_options_init((kvsched_options *)options, struct_size, table);
+    kvsched_options_init((kvsched_options *)options, struct_size, option_table);
 }
 
 static kvsched_status validate_contract(const kvsched_stabilizer_options *options,
@@ -89,8 +89,8 @@ static kvsched_status load_policy(const kvsched_stabilizer_options *options,
 kvsched_status kvs_contract_load(kvsched_stabilizer_options *loaded, kvsched_io_policy *policy,
                                  const kvsched_stabilizer_options *given, kvsched_error *error)
 {
-    KVS_TRY(kvs_options_load(&loaded->base, sizeof *loaded, table, (const kvsched_options *)given,
-                             error));
+    KVS_TRY(kvs_options_load(&loaded->base, sizeof *loaded, option_table,
+                             (const kvsched_options *)given, error));
     kvs_preset_apply(loaded);
     KVS_TRY(validate_contract(loaded, error));
     return load_policy(loaded, policy, error);

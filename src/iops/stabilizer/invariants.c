@@ -11,7 +11,7 @@ enum {
 };
 
 /* An allowance for the rounding error in the floor, which is a share. */
-static const double floor_tolerance = 1e-12;
+static const double FLOOR_TOLERANCE = 1e-12;
 
 static void check_bucket(const kvsched_io_bucket *bucket, double rate, double max_credits)
 {
@@ -35,7 +35,7 @@ static void check_buckets(const kvs_token_buckets *buckets,
 static void check_floor(const kvsched_stabilizer *self)
 {
     double share = self->buckets.view.floor;
-    assert(share >= self->options.floor && share <= self->options.max_floor + floor_tolerance);
+    assert(share >= self->options.floor && share <= self->options.max_floor + FLOOR_TOLERANCE);
     assert(share == self->options.floor || share <= 1 - self->reserved_share);
 }
 
@@ -50,10 +50,10 @@ static void check_shard(const kvsched_stabilizer *self, int index)
         assert(balance == 0);
         return;
     }
-    uint64_t class = kvs_balance_class(balance);
+    uint64_t class = kvs_shard_class(balance);
     assert(class < KVS_IO_CLASSES && cache->active[class] >> index & 1);
-    assert(kvs_balance_tokens(balance) <= kvs_balance_tokens(cache->quota));
-    assert(kvs_balance_bytes(balance) <= kvs_balance_bytes(cache->quota));
+    assert(kvs_shard_tokens(balance) <= kvs_shard_tokens(cache->quota));
+    assert(kvs_shard_bytes(balance) <= kvs_shard_bytes(cache->quota));
     assert(atomic_load_explicit(&shard->expires_ns, memory_order_relaxed) == cache->expires_ns);
     assert(atomic_load_explicit(&shard->unit_bytes, memory_order_relaxed) ==
            self->buckets.unit_bytes);

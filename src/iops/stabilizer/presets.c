@@ -12,17 +12,17 @@
 
 /* The vendors' published limits, as tabulated in docs/io-scheduling.md. Bandwidths are in bytes a
  * second. */
-static const double gp2_iops_per_gib = 3, gp2_min_iops = 100, gp2_max_iops = 16000;
-static const double gp2_burst_iops = 3000, gp2_burst_credits = 5.4e6;
+static const double GP2_IOPS_PER_GIB = 3, GP2_MIN_IOPS = 100, GP2_MAX_IOPS = 16000;
+static const double GP2_BURST_IOPS = 3000, GP2_BURST_CREDITS = 5.4e6;
 /* Volumes between 170 and 334 GiB reach the higher bandwidth only while they have credits. */
-static const double gp2_large_gib = 334;
-static const double gp2_small_bandwidth = 128 * MIB, gp2_large_bandwidth = 250 * MIB;
-static const double gp3_iops = 3000, gp3_bandwidth = 125 * MIB;
+static const double GP2_LARGE_GIB = 334;
+static const double GP2_SMALL_BANDWIDTH = 128 * MIB, GP2_LARGE_BANDWIDTH = 250 * MIB;
+static const double GP3_IOPS = 3000, GP3_BANDWIDTH = 125 * MIB;
 /* io1 and io2 have one rule up to this many IOPS, and another above it. */
-static const double provisioned_tier_iops = 32000;
-static const double low_tier_io_bytes = 256 * KIB, low_tier_max_bandwidth = 500 * MIB;
-static const double high_tier_io_bytes = 16 * KIB;
-static const double azure_iops = 3000, azure_bandwidth = 125e6;
+static const double PROVISIONED_TIER_IOPS = 32000;
+static const double LOW_TIER_IO_BYTES = 256 * KIB, LOW_TIER_MAX_BANDWIDTH = 500 * MIB;
+static const double HIGH_TIER_IO_BYTES = 16 * KIB;
+static const double AZURE_IOPS = 3000, AZURE_BANDWIDTH = 125e6;
 
 typedef struct volume_limits {
     double iops, bandwidth, burst_iops, burst_credits;
@@ -37,33 +37,33 @@ static volume_limits custom_limits(const kvsched_stabilizer_options *options)
 static volume_limits gp2_limits(const kvsched_stabilizer_options *options)
 {
     double gib = ceil((double)options->volume_bytes / GIB);
-    double iops = gib > 0 ? fmin(fmax(gp2_iops_per_gib * gib, gp2_min_iops), gp2_max_iops) : 0;
+    double iops = gib > 0 ? fmin(fmax(GP2_IOPS_PER_GIB * gib, GP2_MIN_IOPS), GP2_MAX_IOPS) : 0;
     iops = options->paid_iops > 0 ? options->paid_iops : iops;
     double bandwidth =
-        iops >= gp2_iops_per_gib * gp2_large_gib ? gp2_large_bandwidth : gp2_small_bandwidth;
-    if (iops < gp2_burst_iops)
-        return (volume_limits){iops, bandwidth, gp2_burst_iops, gp2_burst_credits};
+        iops >= GP2_IOPS_PER_GIB * GP2_LARGE_GIB ? GP2_LARGE_BANDWIDTH : GP2_SMALL_BANDWIDTH;
+    if (iops < GP2_BURST_IOPS)
+        return (volume_limits){iops, bandwidth, GP2_BURST_IOPS, GP2_BURST_CREDITS};
     return (volume_limits){iops, bandwidth};
 }
 
 static volume_limits gp3_limits(const kvsched_stabilizer_options *options)
 {
     (void)options;
-    return (volume_limits){gp3_iops, gp3_bandwidth};
+    return (volume_limits){GP3_IOPS, GP3_BANDWIDTH};
 }
 
 static volume_limits provisioned_limits(const kvsched_stabilizer_options *options)
 {
     double iops = options->paid_iops;
-    if (iops > provisioned_tier_iops)
-        return (volume_limits){.bandwidth = iops * high_tier_io_bytes};
-    return (volume_limits){.bandwidth = fmin(iops * low_tier_io_bytes, low_tier_max_bandwidth)};
+    if (iops > PROVISIONED_TIER_IOPS)
+        return (volume_limits){.bandwidth = iops * HIGH_TIER_IO_BYTES};
+    return (volume_limits){.bandwidth = fmin(iops * LOW_TIER_IO_BYTES, LOW_TIER_MAX_BANDWIDTH)};
 }
 
 static volume_limits azure_limits(const kvsched_stabilizer_options *options)
 {
     (void)options;
-    return (volume_limits){azure_iops, azure_bandwidth};
+    return (volume_limits){AZURE_IOPS, AZURE_BANDWIDTH};
 }
 
 static const struct preset {

@@ -14,7 +14,7 @@ enum {
 };
 
 /* An arbitrary bound on an I/O that is granted whole, low enough to convert to an integer. */
-static const double largest_grant_bytes = 0x1p62;
+static const double MAX_GRANT_BYTES = 0x1p62;
 
 /* The volume's bucket is one second deep. An I/O that reaches it late, by up to the margin, arrives
  * together with those granted after it, so our bucket is shallower by that much. It still holds
@@ -35,7 +35,7 @@ static double affordable_bytes(const kvs_token_buckets *buckets, double share)
     double bytes = kvs_max(floor(view->tokens.depth * share), 1) * (double)buckets->unit_bytes;
     if (view->bytes.rate > 0)
         bytes = kvs_min(bytes, kvs_max(view->bytes.depth * share, KVS_IO_ALIGNMENT_BYTES));
-    return kvs_min(bytes, largest_grant_bytes);
+    return kvs_min(bytes, MAX_GRANT_BYTES);
 }
 
 static void choose_piece_size(kvs_token_buckets *buckets, uint64_t requested_bytes)
@@ -126,12 +126,12 @@ static uint64_t available_ns(const kvsched_io_view *view, kvsched_io_cost cost, 
         view->now_ns, kvs_ns_from_seconds(kvs_max(tokens_s, wait_s(&view->bytes, cost.bytes, 0))));
 }
 
-uint64_t kvs_view_affordable_ns(const kvsched_io_view *view, kvsched_io_cost cost)
+uint64_t kvs_io_view_affordable_ns(const kvsched_io_view *view, kvsched_io_cost cost)
 {
     return available_ns(view, cost, view->tokens.credits);
 }
 
-uint64_t kvs_view_spare_ns(const kvsched_io_view *view, kvsched_io_cost cost)
+uint64_t kvs_io_view_spare_ns(const kvsched_io_view *view, kvsched_io_cost cost)
 {
     cost.tokens = kvs_max(cost.tokens, view->reserve * view->tokens.depth);
     cost.bytes = kvs_max(cost.bytes, view->reserve * view->bytes.depth);

@@ -34,11 +34,11 @@ void kvs_buckets_advance(kvs_token_buckets *buckets, uint64_t now_ns);
 void kvs_buckets_spend(kvs_token_buckets *buckets, kvsched_io_cost cost);
 
 /* The earliest time at which the buckets, with the burst credits, can pay `cost`. */
-uint64_t kvs_view_affordable_ns(const kvsched_io_view *view, kvsched_io_cost cost);
+uint64_t kvs_io_view_affordable_ns(const kvsched_io_view *view, kvsched_io_cost cost);
 
 /* The earliest time at which they can pay `cost` and are also filled to the `reserve` option's
  * share. Credits don't count here, because they take hours to come back. */
-uint64_t kvs_view_spare_ns(const kvsched_io_view *view, kvsched_io_cost cost);
+uint64_t kvs_io_view_spare_ns(const kvsched_io_view *view, kvsched_io_cost cost);
 
 /* How many bytes of a request the next grant covers. */
 static inline uint64_t kvs_buckets_next_piece(const kvs_token_buckets *buckets,

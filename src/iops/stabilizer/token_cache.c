@@ -21,8 +21,7 @@ static uint64_t shard_quota(const kvs_token_buckets *buckets)
 
 static kvsched_io_cost unpack(uint64_t balance)
 {
-    return (kvsched_io_cost){(double)kvs_balance_tokens(balance),
-                             (double)kvs_balance_bytes(balance)};
+    return (kvsched_io_cost){(double)kvs_shard_tokens(balance), (double)kvs_shard_bytes(balance)};
 }
 
 void kvs_token_cache_activate(kvs_token_cache *cache, kvsched_io_priority class)
@@ -65,7 +64,7 @@ void kvs_token_cache_drain(kvs_token_cache *cache, kvsched_io_cost taken[KVS_IO_
     for (; cache->filled; cache->filled &= cache->filled - 1) {
         int index = __builtin_ctz(cache->filled);
         uint64_t balance = atomic_exchange(&cache->shards[index].balance, 0);
-        uint64_t class = kvs_balance_class(balance);
+        uint64_t class = kvs_shard_class(balance);
         /* Neither field borrows from the next, and unpack() ignores the class bits. */
         kvsched_io_cost cost = unpack(cache->quota - balance);
         taken[class].tokens += cost.tokens;

@@ -30,7 +30,7 @@ enum {
 #define KVS_SHARD_MAX_TOKENS ((UINT64_C(1) << (KVS_SHARD_CLASS_SHIFT - KVS_SHARD_TOKEN_SHIFT)) - 1)
 
 typedef struct kvs_token_shard {
-    char padding[KVS_CACHE_LINE_BYTES - 4 * sizeof(uint64_t)];
+    char padding[KVS_FALSE_SHARING_BYTES - 4 * sizeof(uint64_t)];
     _Atomic uint64_t balance;
     /* Copies of the cache's and the buckets' fields, published by the store to `balance`. */
     _Atomic uint64_t expires_ns, unit_bytes, max_whole_bytes;
@@ -43,7 +43,7 @@ typedef struct kvs_token_shard {
  * - A shard is active in at most one class. */
 typedef struct kvs_token_cache {
     kvs_token_shard shards[KVS_SHARDS];
-    char padding[KVS_CACHE_LINE_BYTES];
+    char padding[KVS_FALSE_SHARING_BYTES];
     uint64_t quota;      /* what each filled shard was given, packed as a balance with no class */
     uint64_t expires_ns; /* after this, the cached tokens may no longer be taken */
     uint32_t filled;     /* a bit for each shard */
@@ -51,17 +51,17 @@ typedef struct kvs_token_cache {
     uint32_t active[KVS_IO_CLASSES];
 } kvs_token_cache;
 
-static inline uint64_t kvs_balance_class(uint64_t balance)
+static inline uint64_t kvs_shard_class(uint64_t balance)
 {
     return balance >> KVS_SHARD_CLASS_SHIFT;
 }
 
-static inline uint64_t kvs_balance_tokens(uint64_t balance)
+static inline uint64_t kvs_shard_tokens(uint64_t balance)
 {
     return balance >> KVS_SHARD_TOKEN_SHIFT & KVS_SHARD_MAX_TOKENS;
 }
 
-static inline uint64_t kvs_balance_bytes(uint64_t balance)
+static inline uint64_t kvs_shard_bytes(uint64_t balance)
 {
     return balance & KVS_SHARD_MAX_BYTES;
 }
@@ -84,8 +84,8 @@ static inline bool kvs_token_cache_take(kvs_token_cache *cache, uint64_t now_ns,
         return false;
     uint64_t tokens =
         kvs_io_tokens(size_bytes, atomic_load_explicit(&shard->unit_bytes, memory_order_relaxed));
-    while (kvs_balance_class(balance) == class && tokens <= kvs_balance_tokens(balance) &&
-           size_bytes <= kvs_balance_bytes(balance))
+    while (kvs_shard_class(balance) == class && tokens <= kvs_shard_tokens(balance) &&
+           size_bytes <= kvs_shard_bytes(balance))
         if (atomic_compare_exchange_weak(&shard->balance, &balance,
                                          balance - (tokens << KVS_SHARD_TOKEN_SHIFT) - size_bytes))
             return true;

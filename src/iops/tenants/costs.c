@@ -13,24 +13,24 @@
 /* The capacity is a share of the worst mixed load, because a few measured loads may miss the very
  * worst. If no mixed load was measured, it is a smaller share of the peak. Both are safety margins
  * that we chose, and that the public header states. */
-static const double measured_share = 0.9, unmeasured_share = 0.7;
+static const double MEASURED_SHARE = 0.9, UNMEASURED_SHARE = 0.7;
 
 /* Two loads whose shares of reads differ by less than this are the same load. It is an arbitrary
  * allowance for the noise between runs. */
-static const double read_share_tolerance = 0.02;
+static const double READ_SHARE_TOLERANCE = 0.02;
 
 /* An arbitrary lower bound on a measured rate, which keeps the costs finite. */
-static const double min_iops = 1e-6;
+static const double MIN_IOPS = 1e-6;
 
 enum {
     ALOR_BLOCK_BYTES = 8 << 20 /* the ALOR paper measures a node's I/O speed in writes of 8 MB */
 };
 
-static const kvsched_option costs_options[] = {{NULL}};
+static const kvsched_option option_table[] = {{NULL}};
 
 void kvsched_costs_options_init(kvsched_costs_options *options, size_t struct_size)
 {
-    kvsched_options_init((kvsched_options *)options, struct_size, costs_options);
+    kvsched_options_init((kvsched_options *)options, struct_size, option_table);
 }
 
 kvsched_status kvsched_costs_create(const kvsched_costs_options *options, kvsched_costs **costs,
@@ -39,7 +39,7 @@ kvsched_status kvsched_costs_create(const kvsched_costs_options *options, kvsche
     kvsched_costs_options loaded;
     if (!costs)
         return KVS_INVALID(error, "costs is NULL");
-    KVS_TRY(kvs_options_load(&loaded.base, sizeof loaded, costs_options,
+    KVS_TRY(kvs_options_load(&loaded.base, sizeof loaded, option_table,
                              (const kvsched_options *)options, error));
     return kvs_costs_create(loaded.base.allocator, costs, error);
 }
@@ -154,7 +154,7 @@ static void rebuild_model(kvsched_costs *costs)
         costs->mixed_loads += is_mixed(load);
     }
     costs->capacity_vops =
-        costs->mixed_loads ? measured_share * worst : unmeasured_share * costs->peak_vops;
+        costs->mixed_loads ? MEASURED_SHARE * worst : UNMEASURED_SHARE * costs->peak_vops;
 }
 
 /* Whether two loads differ only in speed, as when a run is repeated at another queue depth. */
@@ -162,7 +162,7 @@ static bool same_load(const kvs_load *a, const kvs_load *b)
 {
     double difference = a->iops[0] / total_iops(a) - b->iops[0] / total_iops(b);
     return a->bytes[0] == b->bytes[0] && a->bytes[1] == b->bytes[1] &&
-           difference * difference < read_share_tolerance * read_share_tolerance;
+           difference * difference < READ_SHARE_TOLERANCE * READ_SHARE_TOLERANCE;
 }
 
 static kvsched_status read_load(const kvsched_throughput *measured, kvs_load *load,
@@ -176,14 +176,14 @@ static kvsched_status read_load(const kvsched_throughput *measured, kvs_load *lo
     for (int op = 0; op < 2; op++) {
         if (load->iops[op] == 0)
             load->bytes[op] = 0;
-        else if (!(load->iops[op] >= min_iops && load->iops[op] <= KVS_MOST_IOPS))
+        else if (!(load->iops[op] >= MIN_IOPS && load->iops[op] <= KVS_MAX_IOPS))
             return KVS_INVALID(error, "%s_iops: %g is not 0 or between 1e-6 and 1e12", names[op],
                                load->iops[op]);
-        else if (!load->bytes[op] || load->bytes[op] > KVS_LARGEST_IO_BYTES)
+        else if (!load->bytes[op] || load->bytes[op] > KVS_MAX_IO_BYTES)
             return KVS_INVALID(error, "%s_bytes: %" PRIu64 " is not from 1 to 1 TiB", names[op],
                                load->bytes[op]);
     }
-    if (total_iops(load) > KVS_MOST_IOPS)
+    if (total_iops(load) > KVS_MAX_IOPS)
         return KVS_INVALID(error, "read_iops and write_iops add up to over 1e12");
     return total_iops(load) > 0 ? KVSCHED_OK
                                 : KVS_INVALID(error, "read_iops and write_iops are both 0");

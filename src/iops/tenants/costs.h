@@ -6,8 +6,8 @@
 
 /* Arbitrary bounds, far above any device's. Every model within them can be written to a file and
  * read back. */
-#define KVS_LARGEST_IO_BYTES (UINT64_C(1) << 40)
-#define KVS_MOST_IOPS 1e12
+#define KVS_MAX_IO_BYTES (UINT64_C(1) << 40)
+#define KVS_MAX_IOPS 1e12
 
 enum {
     /* An arbitrary bound, about nine times the 28 loads that `kvsched calibrate --job` runs. */

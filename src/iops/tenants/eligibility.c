@@ -4,7 +4,7 @@
 
 /* Weights in the reserved DRR are in thousandths of a VOP a second. The sum for the greatest
  * capacity, 1e12, then still fits in 64 bits. */
-static const double reserved_weight_scale = 1000;
+static const double RESERVED_WEIGHT_SCALE = 1000;
 
 void kvs_tenant_set_rates(kvsched_tenants *self, kvs_tenant *tenant, double allocation_vops,
                           double ceiling_vops)
@@ -19,7 +19,7 @@ void kvs_tenant_set_rates(kvsched_tenants *self, kvs_tenant *tenant, double allo
     tenant->allocation.rate = allocation_vops;
     tenant->ceiling.rate = ceiling_vops;
     /* Adding 1 keeps the smallest allocation from a weight of 0, which means inactive. */
-    tenant->reserved_weight = (uint64_t)(allocation_vops * reserved_weight_scale) + 1;
+    tenant->reserved_weight = (uint64_t)(allocation_vops * RESERVED_WEIGHT_SCALE) + 1;
     /* No time has passed, so this only cuts the levels to the new depths. */
     kvs_tenant_refill(self, tenant);
     uint32_t eligible = kvs_tenant_eligible_drrs(self, tenant);

@@ -20,7 +20,7 @@ enum {
 
 /* Allowances for rounding: a share of the value, and a rate of VOPs that covers a hundred roundings
  * at the greatest capacity, 1e12. */
-static const double relative_tolerance = 1e-9, absolute_tolerance_vops = 0.01;
+static const double RELATIVE_TOLERANCE = 1e-9, ABSOLUTE_TOLERANCE_VOPS = 0.01;
 
 /* What the scheduler's totals are compared with. */
 typedef struct tenant_sums {
@@ -75,7 +75,7 @@ static void check_accounts(const kvsched_tenants *self, const kvs_tenant *tenant
     if (tenant == &self->shared)
         return;
     assert(tenant->allocation.rate <= tenant->allocated_vops);
-    assert(tenant->allocated_vops <= tenant->needed_vops * (1 + relative_tolerance));
+    assert(tenant->allocated_vops <= tenant->needed_vops * (1 + RELATIVE_TOLERANCE));
 }
 
 /* The bucket whose refill would make the tenant eligible for another DRR, or NULL. */
@@ -171,7 +171,7 @@ static void check_all_tenants(const kvsched_tenants *self)
     assert(sums.waiting == self->waiting);
     assert(sums.ios == self->started);
     assert(fabs(sums.needed_vops - self->needed_vops) <=
-           sums.needed_vops * relative_tolerance + absolute_tolerance_vops);
+           sums.needed_vops * RELATIVE_TOLERANCE + ABSOLUTE_TOLERANCE_VOPS);
     for (int drr = 0; drr < KVS_DRR_COUNT; drr++)
         check_drr(self, drr, sums.flows[drr]);
     check_timers(self, sums.timers);

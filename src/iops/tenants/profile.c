@@ -10,7 +10,7 @@ enum {
 
 /* An average stops decaying at this many units, so that an idle tenant keeps its profile. The value
  * is arbitrary: small enough that new requests soon outweigh it. */
-static const double min_units = 8;
+static const double MIN_UNITS = 8;
 
 static double mean_or(kvs_moving_average average, double fallback)
 {
@@ -50,7 +50,7 @@ void kvs_profile_record_request(kvsched_tenants *self, kvs_tenant *tenant, kvsch
 
 static void decay(kvs_moving_average *average, double factor)
 {
-    factor = average->units > 0 ? kvs_min(kvs_max(factor, min_units / average->units), 1) : factor;
+    factor = average->units > 0 ? kvs_min(kvs_max(factor, MIN_UNITS / average->units), 1) : factor;
     average->amount *= factor;
     average->units *= factor;
 }

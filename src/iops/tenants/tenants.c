@@ -28,7 +28,7 @@ enum {
 };
 
 /* Weights are kept in millionths, so the least that the option allows is 1. */
-static const double weight_scale = 1e6;
+static const double WEIGHT_SCALE = 1e6;
 
 #define AT(field) offsetof(kvsched_tenants_options, field)
 static const kvsched_option scheduler_table[] = {
@@ -72,7 +72,7 @@ void kvsched_tenant_options_init(kvsched_tenant_options *options, size_t struct_
 
 static void init_tenant(kvs_tenant *tenant, uint64_t id)
 {
-    *tenant = (kvs_tenant){.id = id, .spare_weight = (uint64_t)weight_scale};
+    *tenant = (kvs_tenant){.id = id, .spare_weight = (uint64_t)WEIGHT_SCALE};
     kvs_list_init(&tenant->timer);
     for (int queue = 0; queue < KVS_IO_PRIORITIES; queue++)
         kvs_list_init(&tenant->queues[queue]);
@@ -189,7 +189,7 @@ static kvsched_status set_terms(kvsched_tenants *self, uint64_t id,
     if (!tenant && !(tenant = add_tenant(self, id)))
         return KVS_NO_MEMORY(error);
     tenant->gets = terms->gets, tenant->puts = terms->puts, tenant->vops = terms->vops;
-    tenant->spare_weight = (uint64_t)(terms->weight * weight_scale + 0.5); /* NOLINT: positive */
+    tenant->spare_weight = (uint64_t)(terms->weight * WEIGHT_SCALE + 0.5); /* NOLINT: positive */
     /* Its part of shared work stays in its own bucket until the next reallocation. */
     tenant->allocated_vops =
         needed > tenant->needed_vops ? needed : kvs_min(needed, tenant->allocated_vops);

@@ -24,7 +24,7 @@
 struct kvsched_tenants {
     /* Completions take no lock, so this counter has a cache line to itself. */
     _Atomic uint64_t completed;
-    char padding[KVS_CACHE_LINE_BYTES - sizeof(uint64_t)];
+    char padding[KVS_FALSE_SHARING_BYTES - sizeof(uint64_t)];
 
     kvs_mutex lock;
     uint64_t now_ns;         /* the latest time that the host has given */

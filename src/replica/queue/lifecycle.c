@@ -6,7 +6,7 @@
 #include "core/sized.h"
 #include "core/stats.h"
 #include "replica/queue/invariants.h"
-#include "replica/queue/policy_registry.h"
+#include "replica/queue/registry.h"
 #include "replica/queue/state.h"
 
 #define AT(field) offsetof(kvsched_queue_options, field)

@@ -4,7 +4,7 @@
 
 #include "replica/queue/entry.h"
 #include "replica/queue/estimator.h"
-#include "replica/queue/policy_registry.h"
+#include "replica/queue/registry.h"
 
 /* Invariants, between calls:
  * - `waiting` holds exactly the requests that point at this queue and are not running, in order of

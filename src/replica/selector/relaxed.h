@@ -10,8 +10,4 @@
 #define KVS_STORE(field, value) atomic_store_explicit(&(field), value, memory_order_relaxed)
 #define KVS_ADD(field, value) atomic_fetch_add_explicit(&(field), value, memory_order_relaxed)
 
-enum {
-    KVS_CACHE_LINE = 64 /* bytes, on x86-64 and most ARM processors */
-};
-
 #endif

@@ -5,6 +5,7 @@
 
 #include <libkvsched/replica.h>
 
+#include "core/memory.h"
 #include "core/random.h"
 #include "replica/selector/relaxed.h"
 
@@ -37,7 +38,7 @@ enum {
 /* One slot of the table. */
 typedef struct kvs_replica {
     /* These fields are seldom written, so every core can keep this cache line. */
-    _Alignas(KVS_CACHE_LINE) _Atomic uint64_t id;
+    _Alignas(KVS_CACHE_LINE_BYTES) _Atomic uint64_t id;
     _Atomic uint32_t flags; /* 0 for a free slot; stored last, which publishes the other fields */
     uint32_t backoff_exponent; /* the last ejection lasted `eject_ns` << this; needs the lock */
     _Atomic double inverse_weight;
@@ -47,7 +48,7 @@ typedef struct kvs_replica {
     _Atomic double failure_share; /* an EWMA of 1 for a failure or time-out, and 0 for a reply */
 
     /* These are written on every request. */
-    _Alignas(KVS_CACHE_LINE) _Atomic uint64_t started; /* ticket counters */
+    _Alignas(KVS_CACHE_LINE_BYTES) _Atomic uint64_t started; /* ticket counters */
     _Atomic uint64_t ended;
     _Atomic uint64_t policy_state[KVSCHED_POLICY_STATE_WORDS];
 } kvs_replica;

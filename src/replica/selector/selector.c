@@ -13,7 +13,7 @@
 #include "replica/selector/invariants.h"
 #include "replica/selector/large_keys.h"
 #include "replica/selector/policies/adaptive.h"
-#include "replica/selector/policy_registry.h"
+#include "replica/selector/registry.h"
 
 #define AT(field) offsetof(kvsched_selector_options, field)
 static const kvsched_option option_table[] = {
@@ -86,11 +86,11 @@ static kvsched_selector *allocate(const kvsched_allocator *allocator, uint64_t m
     unsigned bits = 1;
     while (UINT64_C(1) << bits < 2 * max_replicas)
         bits++;
-    size_t bytes = sizeof(kvsched_selector) + (sizeof(kvs_replica) << bits) + KVS_CACHE_LINE;
+    size_t bytes = sizeof(kvsched_selector) + (sizeof(kvs_replica) << bits) + KVS_CACHE_LINE_BYTES;
     char *block = kvs_alloc(allocator, 1, bytes);
     if (!block)
         return NULL;
-    kvsched_selector *selector = (void *)(block + (-(uintptr_t)block & (KVS_CACHE_LINE - 1)));
+    kvsched_selector *selector = (void *)(block + (-(uintptr_t)block & (KVS_CACHE_LINE_BYTES - 1)));
     selector->block = block;
     selector->allocator = kvs_allocator_copy(allocator);
     selector->table.slots = (void *)(selector + 1);

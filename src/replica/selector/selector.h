@@ -4,6 +4,7 @@
 
 #include <pthread.h>
 
+#include "core/memory.h"
 #include "replica/selector/hedging.h"
 #include "replica/selector/large_keys.h"
 #include "replica/selector/policies/policy.h"
@@ -36,10 +37,10 @@ struct kvsched_selector {
     char *zone;
 
     /* Requests write these, so each group has a cache line of its own. */
-    _Alignas(KVS_CACHE_LINE) kvs_policy_context policy_context;
-    _Alignas(KVS_CACHE_LINE) kvs_hedging hedging;
-    _Alignas(KVS_CACHE_LINE) kvs_large_keys large_keys; /* only if the policy learns sizes */
-    _Alignas(KVS_CACHE_LINE) _Atomic uint64_t failures;
+    _Alignas(KVS_CACHE_LINE_BYTES) kvs_policy_context policy_context;
+    _Alignas(KVS_CACHE_LINE_BYTES) kvs_hedging hedging;
+    _Alignas(KVS_CACHE_LINE_BYTES) kvs_large_keys large_keys; /* only if the policy learns sizes */
+    _Alignas(KVS_CACHE_LINE_BYTES) _Atomic uint64_t failures;
     _Atomic uint64_t timeouts, cancels, ended_twice;
 
     pthread_mutex_t lock; /* for changes of membership, ejections, and the fields below */

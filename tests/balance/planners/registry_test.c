@@ -10,8 +10,8 @@
 TEST(the_simulators_list_starts_with_every_built_in_planner)
 {
     size_t count = 0;
-    for (; kvs_planner_at(count); count++)
-        ck_assert_str_eq(sim_planner_name(count), kvs_planner_at(count)->name);
+    for (; kvs_planner_name(count); count++)
+        ck_assert_str_eq(sim_planner_name(count), kvs_planner_name(count));
     ck_assert(count && sim_planner_name(count));
 }
 
@@ -62,8 +62,8 @@ TEST_EACH(every_built_in_planner_records_a_reason_with_each_step, 10)
 {
     kvsched_cluster *cluster = test_random_cluster(_i);
     size_t steps = 0;
-    for (size_t p = 0; kvs_planner_at(p); p++) {
-        const kvsched_planner *planner = kvs_planner_at(p);
+    for (size_t p = 0; kvs_planner_name(p); p++) {
+        const kvsched_planner *planner = kvs_planner_find(kvs_planner_name(p));
         kvsched_plan_options options = test_plan_options(planner->name);
         kvsched_plan *plan;
         options.effort = 0;

@@ -54,14 +54,14 @@ TEST(the_check_notices_a_damaged_token_cache)
     ASSERT_NOTICED(cache->filled = 0, "balance == 0");
     ASSERT_NOTICED(cache->active[KVSCHED_IO_LOW] = 0, "cache->active[class] >> index");
     ASSERT_NOTICED(cache->active[KVSCHED_IO_HIGH] = cache->filled, "!(active &");
-    ASSERT_NOTICED(shard->balance += UINT64_C(1) << KVS_SHARD_TOKEN_SHIFT, "kvs_balance_tokens");
+    ASSERT_NOTICED(shard->balance += UINT64_C(1) << KVS_SHARD_TOKEN_SHIFT, "kvs_shard_tokens");
     ASSERT_NOTICED(shard->expires_ns++, "cache->expires_ns");
     ASSERT_NOTICED(shard->unit_bytes++, "buckets.unit_bytes");
     ASSERT_NOTICED(shard->max_whole_bytes++, "buckets.max_whole_bytes");
     ASSERT_NOTICED(self->stats.waiting++, "!self->stats.waiting");
     ASSERT_NOTICED(self->closed = true, "!cache->filled");
     /* Damage that is done without the lock is seen before the drain would erase it. */
-    ASSERT_ABORTS(shard->balance++; stabilizer_stats(self), "kvs_balance_bytes");
+    ASSERT_ABORTS(shard->balance++; stabilizer_stats(self), "kvs_shard_bytes");
     kvsched_stabilizer_destroy(self);
 }
 

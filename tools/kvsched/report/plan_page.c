@@ -7,9 +7,10 @@
 #include "common/html/chart.h"
 #include "common/html/page.h"
 
+/* Arbitrary bounds that keep the page readable. */
 enum {
-    MOST_REMARKS = 30,
-    MOST_NODES_IN_ORDER = 24
+    MAX_SUMMARY_LINES = 30,
+    MAX_UNSORTED_NODES = 24
 };
 
 typedef struct node_levels {
@@ -18,12 +19,12 @@ typedef struct node_levels {
     double percent[2]; /* before and after */
 } node_levels;
 
-static void write_note(const char *line, size_t number)
+static void write_summary_line(const char *line, size_t number)
 {
     if (!number)
         html_begin("kvsched plan", "%s", line);
-    else if (number <= MOST_REMARKS)
-        html_paragraph("%s", number < MOST_REMARKS ? line : "--format json has the rest.");
+    else if (number <= MAX_SUMMARY_LINES)
+        html_paragraph("%s", number < MAX_SUMMARY_LINES ? line : "--format json has the rest.");
 }
 
 static double level_at(const void *levels, size_t series, size_t index)
@@ -50,7 +51,7 @@ static void draw_dimension(const cli_plan_report *report, const kvsched_cluster_
 {
     const kvsched_cluster *after = kvsched_plan_cluster(report->plan);
     double average = cli_average_share(after, dim);
-    bool sorted = summary->node_count > MOST_NODES_IN_ORDER;
+    bool sorted = summary->node_count > MAX_UNSORTED_NODES;
     kvsched_node node;
     if (average == 0)
         return;
@@ -84,7 +85,7 @@ bool cli_plan_print_html(const cli_plan_report *report)
         cli_error("out of memory");
         return false;
     }
-    cli_plan_summary_lines(report, write_note);
+    cli_plan_summary_lines(report, write_summary_line);
     for (size_t dim = 0; dim < summary.dimension_count; dim++)
         draw_dimension(report, &summary, dim, levels);
     free(levels);

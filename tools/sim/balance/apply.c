@@ -11,11 +11,11 @@ static void reassign(sim_store *store, sim_store_region *region, bool moves,
 {
     if (moves) {
         sim_region_unregister(store, region, order->from);
-        region->now.replicas[sim_slot_of(&region->now, order->from)] = order->to;
-        store->result->copied_bytes += region->now.size_bytes;
+        region->current.replicas[sim_slot_of(&region->current, order->from)] = order->to;
+        store->result->copied_bytes += region->current.size_bytes;
     }
-    if (region->now.leader == order->from)
-        region->now.leader = order->to;
+    if (region->current.leader == order->from)
+        region->current.leader = order->to;
 }
 
 /* Runs a real splitter over a window's requests. 0, with the reason, if it finds no key. */
@@ -74,31 +74,31 @@ static double split(sim_store *store, sim_store_region *region, const kvsched_or
 {
     uint64_t key = find_key(store, region->keys, order, &outcome->reason);
     sim_store_region *part = &store->regions[store->region_count];
-    if (!key || part[-1].now.id == UINT64_MAX) {
+    if (!key || part[-1].current.id == UINT64_MAX) {
         outcome->status = KVSCHED_REFUSED;
         return 0;
     }
-    double whole = region->now.leader_load[order->dimension];
+    double whole = region->current.leader_load[order->dimension];
     double keys = (double)(region->keys.end - region->keys.first);
     *part = *region;
-    part->now.id = outcome->new_region = part[-1].now.id + 1;
+    part->current.id = outcome->new_region = part[-1].current.id + 1;
     part->keys.end = region->keys.first = key;
     part->epoch++;
     store->region_count++;
-    sim_workload_measure(&store->workload, part->keys, &part->now);
-    sim_workload_measure(&store->workload, region->keys, &region->now);
+    sim_workload_measure(&store->workload, part->keys, &part->current);
+    sim_workload_measure(&store->workload, region->keys, &region->current);
     sim_region_register(store, part);
-    return whole > 0 ? part->now.leader_load[order->dimension] / whole
+    return whole > 0 ? part->current.leader_load[order->dimension] / whole
                      : (double)(key - part->keys.first) / keys;
 }
 
 static void merge(sim_store *store, sim_store_region *region, sim_store_region *next)
 {
     sim_region_charge(store, next);
-    while (next->now.replica_count)
-        sim_region_unregister(store, next, next->now.replicas[--next->now.replica_count]);
+    while (next->current.replica_count)
+        sim_region_unregister(store, next, next->current.replicas[--next->current.replica_count]);
     region->keys.end = next->keys.first = next->keys.end;
-    sim_workload_measure(&store->workload, region->keys, &region->now);
+    sim_workload_measure(&store->workload, region->keys, &region->current);
 }
 
 void sim_order_apply(sim_store *store, const kvsched_order *order, kvsched_order_outcome *outcome)

@@ -69,7 +69,7 @@ static void measure_regions(sim_store *store)
     for (size_t r = 0; r < store->region_count; r++) {
         sim_store_region *region = &store->regions[r];
         sim_region_charge(store, region);
-        sim_workload_measure(&store->workload, region->keys, &region->now);
+        sim_workload_measure(&store->workload, region->keys, &region->current);
         sim_region_register(store, region);
     }
 }

@@ -11,11 +11,11 @@
 
 void sim_region_charge(sim_store *store, sim_store_region *region)
 {
-    const kvsched_region *now = &region->now;
+    const kvsched_region *current = &region->current;
     double seconds = region->noise * (double)(store->now_ns - region->charged_ns) / 1e9;
-    for (uint32_t slot = 0; slot < now->replica_count; slot++) {
-        const double *load =
-            now->replicas[slot] == now->leader ? now->leader_load : now->follower_load;
+    for (uint32_t slot = 0; slot < current->replica_count; slot++) {
+        const double *load = current->replicas[slot] == current->leader ? current->leader_load
+                                                                        : current->follower_load;
         for (size_t dim = 0; dim < store->dims && region->meters[slot]; dim++)
             kvsched_meter_charge(region->meters[slot], dim,
                                  (uint64_t)fmin(load[dim] * store->units[dim] * seconds, 1e18));
@@ -25,22 +25,22 @@ void sim_region_charge(sim_store *store, sim_store_region *region)
 
 static void register_with(sim_store *store, sim_store_region *region, uint32_t slot)
 {
-    kvsched_monitor *monitor = sim_store_node_of(store, region->now.replicas[slot])->monitor;
+    kvsched_monitor *monitor = sim_store_node_of(store, region->current.replicas[slot])->monitor;
     unsigned char first[SIM_KEY_BYTES], end[SIM_KEY_BYTES];
     sim_key_write(first, region->keys.first);
     sim_key_write(end, region->keys.end);
     region->meters[slot] = NULL;
     if (monitor)
-        kvsched_monitor_set_region(monitor, &region->now, region->epoch, store->now_ns,
+        kvsched_monitor_set_region(monitor, &region->current, region->epoch, store->now_ns,
                                    &region->meters[slot], &store->error);
     if (region->meters[slot] && store->options->merge)
-        kvsched_monitor_set_range(monitor, region->now.id, first, sizeof first, end, sizeof end,
+        kvsched_monitor_set_range(monitor, region->current.id, first, sizeof first, end, sizeof end,
                                   &store->error);
 }
 
 void sim_region_register(sim_store *store, sim_store_region *region)
 {
-    for (uint32_t slot = 0; slot < region->now.replica_count; slot++)
+    for (uint32_t slot = 0; slot < region->current.replica_count; slot++)
         register_with(store, region, slot);
 }
 
@@ -48,7 +48,7 @@ void sim_region_unregister(sim_store *store, const sim_store_region *region, uin
 {
     kvsched_monitor *monitor = sim_store_node_of(store, node)->monitor;
     if (monitor)
-        kvsched_monitor_remove_region(monitor, region->now.id, &store->error);
+        kvsched_monitor_remove_region(monitor, region->current.id, &store->error);
 }
 
 static bool send_heartbeat(void *context, const char *message, size_t size)
@@ -82,27 +82,27 @@ static void boot(sim_store *store, sim_store_node *node)
     kvsched_monitor_options_init(&options, sizeof options);
     options.dimension_count = store->dims;
     options.node_interval_ns = options.region_interval_ns = SIM_HEARTBEAT_NS;
-    node->now.state = node->state_when_running;
-    if (node->now.state != KVSCHED_NODE_DOWN &&
+    node->current.state = node->state_when_running;
+    if (node->current.state != KVSCHED_NODE_DOWN &&
         !kvsched_monitor_create(&options, &node->monitor, &store->error))
-        kvsched_monitor_set_node(node->monitor, &node->now, store->now_ns + 1, &store->error);
+        kvsched_monitor_set_node(node->monitor, &node->current, store->now_ns + 1, &store->error);
 }
 
 /* As Raft would, a follower takes over from a leader that is down. */
 static void elect(sim_store *store, sim_store_region *region)
 {
-    kvsched_region *now = &region->now;
-    for (uint32_t slot = 0; slot < now->replica_count; slot++) {
-        const kvsched_node *successor = &sim_store_node_of(store, now->replicas[slot])->now;
-        if (sim_store_node_of(store, now->leader)->now.state != KVSCHED_NODE_DOWN)
+    kvsched_region *current = &region->current;
+    for (uint32_t slot = 0; slot < current->replica_count; slot++) {
+        const kvsched_node *successor = &sim_store_node_of(store, current->replicas[slot])->current;
+        if (sim_store_node_of(store, current->leader)->current.state != KVSCHED_NODE_DOWN)
             return;
         if (successor->state != KVSCHED_NODE_UP || successor->never_leads)
             continue;
-        sim_store_log(
-            store,
-            (sim_balance_action){KVSCHED_ORDER_TRANSFER, 0, now->id, now->leader, successor->id},
-            "an election: the leader's node is down");
-        now->leader = successor->id;
+        sim_store_log(store,
+                      (sim_balance_action){KVSCHED_ORDER_TRANSFER, 0, current->id, current->leader,
+                                           successor->id},
+                      "an election: the leader's node is down");
+        current->leader = successor->id;
         region->epoch++;
     }
 }
@@ -117,7 +117,7 @@ static void update_membership(sim_store *store, const sim_store_node *node)
 {
     for (size_t r = 0; r < store->region_count; r++) {
         sim_store_region *region = &store->regions[r];
-        if (node && sim_slot_of(&region->now, node->now.id) < 0)
+        if (node && sim_slot_of(&region->current, node->current.id) < 0)
             continue;
         sim_region_charge(store, region);
         elect(store, region);
@@ -150,7 +150,7 @@ void sim_node_stop(sim_store *store, sim_store_node *node)
 {
     kvsched_monitor *monitor = node->monitor;
     node->monitor = NULL;
-    node->now.state = KVSCHED_NODE_DOWN;
+    node->current.state = KVSCHED_NODE_DOWN;
     update_membership(store, node);
     kvsched_monitor_destroy(monitor);
 }

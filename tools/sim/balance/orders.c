@@ -16,7 +16,7 @@ typedef enum order_result {
 } order_result;
 
 typedef struct running_order {
-    order_result order_result;
+    order_result result;
     uint64_t manager; /* the start of the manager that gave it */
     kvsched_order order;
     char reason[sizeof((kvsched_action *)0)->reason];
@@ -79,10 +79,9 @@ static double seconds_for(const sim_store *store, const running_order *running)
     static const double fixed_s[] = {
         [KVSCHED_ORDER_TRANSFER] = 0.1, [KVSCHED_ORDER_SPLIT] = 10, [KVSCHED_ORDER_MERGE] = 1};
     if (running->order.kind != KVSCHED_ORDER_MOVE)
-        return running->order_result == HANGS ? INFINITY : fixed_s[running->order.kind];
-    double bytes = (double)sim_store_region_of(store, running->order.region)->now.size_bytes;
-    return running->order_result == HANGS ? INFINITY
-                                          : bytes / (double)store->options->move_rate_bytes;
+        return running->result == HANGS ? INFINITY : fixed_s[running->order.kind];
+    double bytes = (double)sim_store_region_of(store, running->order.region)->current.size_bytes;
+    return running->result == HANGS ? INFINITY : bytes / (double)store->options->move_rate_bytes;
 }
 
 static bool start(void *context, const kvsched_order *order)
@@ -107,7 +106,7 @@ static bool start(void *context, const kvsched_order *order)
         store->copy_free_ns = store->now_ns + (uint64_t)fmin(copy_s * 1e9 * (1 - 1e-9), 0x1p62);
     double needed_s = seconds_for(store, running);
     double allowed_s = (double)(order->timeout_ns - 1) / 1e9;
-    running->order_result = needed_s > allowed_s ? HANGS : running->order_result;
+    running->result = needed_s > allowed_s ? HANGS : running->result;
     sim_store_schedule(store, fmin(needed_s, allowed_s),
                        (sim_event){.kind = SIM_ORDER_END, .data = running});
     return true;
@@ -122,12 +121,12 @@ void sim_order_end(sim_store *store, void *running_order_data)
                                      "a simulated fault"};
     if (awaited)
         count_running(store, running, -1);
-    if (running->order_result == SUCCEEDS || running->order_result == GOES_UNREPORTED)
+    if (running->result == SUCCEEDS || running->result == GOES_UNREPORTED)
         outcome.reason = find_error(store, order);
     if (!outcome.reason)
         sim_order_apply(store, order, &outcome);
     store->result->failed_orders += outcome.status != KVSCHED_OK;
-    if (awaited && running->order_result <= FAILS)
+    if (awaited && running->result <= FAILS)
         kvsched_manager_finish(store->manager, &outcome, store->now_ns, &store->error);
 }
 

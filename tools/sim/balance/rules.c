@@ -17,7 +17,7 @@ static const char *move_breaks(const sim_store *store, const kvsched_region *reg
     if (sim_slot_of(region, from->id) < 0 || sim_slot_of(region, to->id) >= 0)
         return "the source has no replica, or the target has one";
     for (uint32_t slot = 0; slot < region->replica_count; slot++) {
-        const kvsched_node *other = &sim_store_node_of(store, region->replicas[slot])->now;
+        const kvsched_node *other = &sim_store_node_of(store, region->replicas[slot])->current;
         if (other == from)
             continue;
         if (same_label(other->host, to->host))
@@ -30,10 +30,10 @@ static const char *move_breaks(const sim_store *store, const kvsched_region *reg
 
 static const char *merge_breaks(const sim_store_region *region, const sim_store_region *next)
 {
-    bool together = region->now.replica_count == next->now.replica_count;
-    for (uint32_t slot = 0; slot < region->now.replica_count; slot++)
-        together &= sim_slot_of(&next->now, region->now.replicas[slot]) >= 0;
-    return together && region->keys.end == next->keys.first && !next->now.pinned
+    bool together = region->current.replica_count == next->current.replica_count;
+    for (uint32_t slot = 0; slot < region->current.replica_count; slot++)
+        together &= sim_slot_of(&next->current, region->current.replicas[slot]) >= 0;
+    return together && region->keys.end == next->keys.first && !next->current.pinned
                ? NULL
                : "the regions are not neighbours on the same nodes";
 }
@@ -50,10 +50,10 @@ static const char *broken_rule(const sim_store *store, const kvsched_order *orde
     const sim_store_node *to = sim_store_node_of(store, order->to);
     if (!from || !to || from == to || to->state_when_running != KVSCHED_NODE_UP)
         return "the target can't take regions";
-    if (region->leader == order->from && to->now.never_leads)
+    if (region->leader == order->from && to->current.never_leads)
         return "the target may not lead";
     if (order->kind == KVSCHED_ORDER_MOVE)
-        return move_breaks(store, region, &from->now, &to->now);
+        return move_breaks(store, region, &from->current, &to->current);
     return region->leader == order->from && sim_slot_of(region, order->to) >= 0
                ? NULL
                : "the transfer is not from the leader to a follower";
@@ -61,12 +61,12 @@ static const char *broken_rule(const sim_store *store, const kvsched_order *orde
 
 static bool is_down(const sim_store *store, uint64_t node)
 {
-    return sim_store_node_of(store, node)->now.state == KVSCHED_NODE_DOWN;
+    return sim_store_node_of(store, node)->current.state == KVSCHED_NODE_DOWN;
 }
 
 static bool would_fill(sim_store *store, uint64_t id, uint64_t bytes)
 {
-    const kvsched_node *node = &sim_store_node_of(store, id)->now;
+    const kvsched_node *node = &sim_store_node_of(store, id)->current;
     if (!node->disk_bytes)
         return false;
     sim_store_sum_loads(store);
@@ -82,19 +82,20 @@ const char *sim_order_error(sim_store *store, const kvsched_order *order, bool *
     *foreseeable = false;
     if (!region || region->epoch != order->epoch || (order->kind == KVSCHED_ORDER_MERGE && !next))
         return "the region has changed";
-    const char *rule = broken_rule(store, order, &region->now);
+    const char *rule = broken_rule(store, order, &region->current);
     if (rule) {
         *foreseeable = true;
         return rule;
     }
     bool down = order->kind <= KVSCHED_ORDER_MOVE && is_down(store, order->to);
     for (uint32_t slot = 0;
-         order->kind != KVSCHED_ORDER_TRANSFER && slot < region->now.replica_count; slot++)
-        down |= is_down(store, region->now.replicas[slot]);
+         order->kind != KVSCHED_ORDER_TRANSFER && slot < region->current.replica_count; slot++)
+        down |= is_down(store, region->current.replicas[slot]);
     if (down)
         return "a node is down";
     const sim_balance_options *options = store->options;
-    if (order->kind == KVSCHED_ORDER_MOVE && would_fill(store, order->to, region->now.size_bytes)) {
+    if (order->kind == KVSCHED_ORDER_MOVE &&
+        would_fill(store, order->to, region->current.size_bytes)) {
         *foreseeable = options->growth == 0 && options->fail == 0 && store->manager_starts == 1;
         return "the target's disk would pass 95%";
     }

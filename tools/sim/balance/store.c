@@ -27,28 +27,30 @@ static int id_order(uint64_t a, uint64_t b)
 
 static int node_order(const void *a, const void *b)
 {
-    return id_order(((const sim_store_node *)a)->now.id, ((const sim_store_node *)b)->now.id);
+    return id_order(((const sim_store_node *)a)->current.id,
+                    ((const sim_store_node *)b)->current.id);
 }
 
 static int region_order(const void *a, const void *b)
 {
-    return id_order(((const sim_store_region *)a)->now.id, ((const sim_store_region *)b)->now.id);
+    return id_order(((const sim_store_region *)a)->current.id,
+                    ((const sim_store_region *)b)->current.id);
 }
 
 sim_store_node *sim_store_node_of(const sim_store *store, uint64_t id)
 {
     sim_store_node wanted;
-    wanted.now.id = id;
+    wanted.current.id = id;
     return bsearch(&wanted, store->nodes, store->node_count, sizeof wanted, node_order);
 }
 
 sim_store_region *sim_store_region_of(const sim_store *store, uint64_t id)
 {
     sim_store_region wanted;
-    wanted.now.id = id;
+    wanted.current.id = id;
     sim_store_region *found =
         bsearch(&wanted, store->regions, store->region_count, sizeof wanted, region_order);
-    return found && found->now.replica_count ? found : NULL;
+    return found && found->current.replica_count ? found : NULL;
 }
 
 int sim_slot_of(const kvsched_region *region, uint64_t node)
@@ -74,7 +76,7 @@ static bool set_speeds(sim_store *store, const char *list)
         }
         at = *end ? end + 1 : list;
         for (size_t dim = 0; dim < store->dims && n < store->node_count; dim++)
-            store->nodes[n].now.speed = store->nodes[n].now.capacity[dim] = speed;
+            store->nodes[n].current.speed = store->nodes[n].current.capacity[dim] = speed;
     }
     return true;
 }
@@ -83,16 +85,16 @@ static void copy_cluster(sim_store *store, const kvsched_cluster *cluster)
 {
     double totals[KVSCHED_MAX_DIMENSIONS] = {0};
     for (size_t n = 0; n < store->node_count; n++) {
-        kvsched_cluster_node(cluster, n, &store->nodes[n].now, sizeof(kvsched_node));
-        store->nodes[n].state_when_running = store->nodes[n].now.state;
+        kvsched_cluster_node(cluster, n, &store->nodes[n].current, sizeof(kvsched_node));
+        store->nodes[n].state_when_running = store->nodes[n].current.state;
         for (size_t dim = 0; dim < store->dims; dim++)
-            totals[dim] += store->nodes[n].now.load[dim];
+            totals[dim] += store->nodes[n].current.load[dim];
     }
     for (size_t dim = 0; dim < store->dims; dim++)
         store->units[dim] = totals[dim] > 1e-100 ? CLUSTER_UNITS / totals[dim] : 1;
     for (size_t r = 0; r < store->region_count; r++) {
         sim_store_region *region = &store->regions[r];
-        kvsched_cluster_region(cluster, r, &region->now, sizeof region->now);
+        kvsched_cluster_region(cluster, r, &region->current, sizeof region->current);
         region->keys = (sim_key_range){r * SIM_SEGMENT_KEYS, (r + 1) * SIM_SEGMENT_KEYS};
         region->epoch = 1;
     }
@@ -146,7 +148,7 @@ static double imbalance_in(const sim_store *store, size_t dim)
 {
     double load = 0, capacity = 0, busiest = 0;
     for (size_t n = 0; n < store->node_count; n++) {
-        const kvsched_node *node = &store->nodes[n].now;
+        const kvsched_node *node = &store->nodes[n].current;
         load += node->state != KVSCHED_NODE_DOWN ? node->load[dim] : 0;
         if (node->state == KVSCHED_NODE_UP) {
             capacity += node->capacity[dim];
@@ -159,14 +161,14 @@ static double imbalance_in(const sim_store *store, size_t dim)
 double sim_store_sum_loads(sim_store *store)
 {
     for (size_t n = 0; n < store->node_count; n++) {
-        kvsched_node *node = &store->nodes[n].now;
+        kvsched_node *node = &store->nodes[n].current;
         memset(node->load, 0, sizeof node->load);
         node->region_bytes = node->replica_count = 0;
     }
     for (size_t r = 0; r < store->region_count; r++) {
-        const kvsched_region *region = &store->regions[r].now;
+        const kvsched_region *region = &store->regions[r].current;
         for (uint32_t slot = 0; slot < region->replica_count; slot++) {
-            kvsched_node *node = &sim_store_node_of(store, region->replicas[slot])->now;
+            kvsched_node *node = &sim_store_node_of(store, region->replicas[slot])->current;
             bool leads = node->id == region->leader;
             for (size_t dim = 0; dim < store->dims; dim++)
                 node->load[dim] += (leads ? region->leader_load : region->follower_load)[dim];
@@ -183,9 +185,9 @@ double sim_store_sum_loads(sim_store *store)
 static bool has_slow_leader(const sim_store *store, const kvsched_region *region)
 {
     for (uint32_t slot = 0; slot < region->replica_count; slot++) {
-        const kvsched_node *node = &sim_store_node_of(store, region->replicas[slot])->now;
+        const kvsched_node *node = &sim_store_node_of(store, region->replicas[slot])->current;
         if (node->state == KVSCHED_NODE_UP && !node->never_leads &&
-            node->speed > sim_store_node_of(store, region->leader)->now.speed)
+            node->speed > sim_store_node_of(store, region->leader)->current.speed)
             return true;
     }
     return false;
@@ -197,11 +199,11 @@ void sim_store_fill_result(sim_store *store)
     double bytes = 0, speed = 0;
     result->after = sim_store_sum_loads(store);
     for (size_t r = 0; r < store->region_count; r++) {
-        result->regions += store->regions[r].now.replica_count > 0;
-        result->slow_leaders += has_slow_leader(store, &store->regions[r].now);
+        result->regions += store->regions[r].current.replica_count > 0;
+        result->slow_leaders += has_slow_leader(store, &store->regions[r].current);
     }
     for (size_t n = 0; n < store->node_count; n++) {
-        const kvsched_node *node = &store->nodes[n].now;
+        const kvsched_node *node = &store->nodes[n].current;
         double used = (double)node->region_bytes + (double)node->other_bytes;
         if (node->disk_bytes)
             result->fullest_disk = fmax(result->fullest_disk, used / (double)node->disk_bytes);
@@ -211,7 +213,7 @@ void sim_store_fill_result(sim_store *store)
             bytes += (double)node->region_bytes, speed += node->speed;
     }
     for (size_t n = 0; n < store->node_count && bytes > 0; n++) {
-        const kvsched_node *node = &store->nodes[n].now;
+        const kvsched_node *node = &store->nodes[n].current;
         double level = (double)node->region_bytes / (bytes * node->speed / speed);
         if (node->state == KVSCHED_NODE_UP)
             result->data_error = fmax(result->data_error, fabs(level - 1));

@@ -9,14 +9,14 @@
 #define SIM_HEARTBEAT_NS UINT64_C(10000000000)
 
 typedef struct sim_store_node {
-    kvsched_node now; /* with loads and counts as of the last sim_store_sum_loads() */
+    kvsched_node current; /* with loads and counts as of the last sim_store_sum_loads() */
     kvsched_node_state state_when_running;
     kvsched_monitor *monitor; /* NULL while it is down */
     uint64_t running_moves;
 } sim_store_node;
 
 typedef struct sim_store_region {
-    kvsched_region now;
+    kvsched_region current;
     sim_key_range keys; /* empty once a merge has absorbed it */
     uint64_t epoch;
     kvsched_meter *meters[KVSCHED_MAX_REPLICAS];

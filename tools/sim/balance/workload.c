@@ -64,12 +64,12 @@ void sim_workload_measure(const sim_workload *workload, sim_key_range keys, kvsc
     memset(region->follower_load, 0, sizeof region->follower_load);
     for (sim_key_range piece; keys.first < keys.end; keys.first = piece.end) {
         piece = first_piece(keys);
-        size_t t = piece.first / SIM_SEGMENT_KEYS;
+        size_t segment = piece.first / SIM_SEGMENT_KEYS;
         double share = share_of(workload, piece);
-        bytes += workload->bytes[t] * (double)(piece.end - piece.first) / SIM_SEGMENT_KEYS;
+        bytes += workload->bytes[segment] * (double)(piece.end - piece.first) / SIM_SEGMENT_KEYS;
         for (int dim = 0; dim < KVSCHED_MAX_DIMENSIONS; dim++) {
-            region->leader_load[dim] += share * workload->segments[t].leader_load[dim];
-            region->follower_load[dim] += share * workload->segments[t].follower_load[dim];
+            region->leader_load[dim] += share * workload->segments[segment].leader_load[dim];
+            region->follower_load[dim] += share * workload->segments[segment].follower_load[dim];
         }
     }
     region->size_bytes = (uint64_t)fmin(ceil(bytes * workload->growth_factor), 0x1p63);

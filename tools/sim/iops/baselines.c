@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#define SECOND_NS UINT64_C(1000000000)
+#define NS_PER_SECOND UINT64_C(1000000000)
 
 enum {
     CLASSES = 3 /* high, medium and low */
@@ -13,7 +13,7 @@ enum {
 static const double static_quotas[CLASSES] = {0.6, 0.3, 0.1};
 
 /* An arbitrary allowance for the rounding error in a sum of shares. */
-static const double share_tolerance = 1e-9;
+static const double SHARE_TOLERANCE = 1e-9;
 
 /* As in the paper, tokens are renewed each second. Usage is a share of one second's supply. */
 typedef struct usage {
@@ -31,7 +31,7 @@ static kvsched_io_cost share_of(const kvsched_io_view *view, kvsched_io_cost cos
 static usage *current_usage(void *state, const kvsched_io_view *view)
 {
     usage *self = state;
-    uint64_t second = view->now_ns / SECOND_NS;
+    uint64_t second = view->now_ns / NS_PER_SECOND;
     double high = fmax(self->tokens[KVSCHED_IO_HIGH], self->bytes[KVSCHED_IO_HIGH]);
     if (second != self->second)
         *self = (usage){second, .last_high = second == self->second + 1 ? high : 0};
@@ -57,8 +57,9 @@ static uint64_t fits_ns(const usage *self, const kvsched_io_view *view, kvsched_
         used.bytes += self->bytes[priority];
     }
     bool fits =
-        fmax(used.tokens + wanted.tokens, used.bytes + wanted.bytes) <= quota + share_tolerance;
-    return fits || (used.tokens == 0 && quota > 0) ? view->now_ns : (self->second + 1) * SECOND_NS;
+        fmax(used.tokens + wanted.tokens, used.bytes + wanted.bytes) <= quota + SHARE_TOLERANCE;
+    return fits || (used.tokens == 0 && quota > 0) ? view->now_ns
+                                                   : (self->second + 1) * NS_PER_SECOND;
 }
 
 static uint64_t unlimited_ns(void *state, const kvsched_io_view *view, kvsched_io_priority priority,
@@ -97,7 +98,7 @@ static uint64_t dynamic_ns(void *state, const kvsched_io_view *view, kvsched_io_
     if (view->queued_ns[KVSCHED_IO_HIGH] != KVSCHED_NEVER)
         return KVSCHED_NEVER;
     return fits_ns(self, view, cost, KVSCHED_IO_MEDIUM, KVSCHED_IO_LOW,
-                   1 - self->last_high - share_tolerance);
+                   1 - self->last_high - SHARE_TOLERANCE);
 }
 
 #define BASELINE(name, ready)                                                                \

@@ -29,12 +29,12 @@ enum {
 };
 
 /* That a GET also reads level 0 or level 1. They add up to 0.5, which is a third of 1.5 reads. */
-static const double l0_probability = 0.2, l1_probability = 0.3;
-static const double zipf_exponent = 0.99; /* YCSB's default */
-static const double drift_s = 600;        /* each hot spot moves once in this time; our choice */
+static const double L0_PROBABILITY = 0.2, L1_PROBABILITY = 0.3;
+static const double ZIPF_EXPONENT = 0.99; /* YCSB's default */
+static const double DRIFT_S = 600;        /* each hot spot moves once in this time; our choice */
 /* Arbitrary bounds on the work of a run. A lighter load counts as this one, since the background's
  * I/O takes time to simulate too. */
-static const double max_gets = 5e7, min_counted_load = 0.1;
+static const double MAX_GETS = 5e7, MIN_COUNTED_LOAD = 0.1;
 
 typedef enum event_kind {
     GET_ARRIVES,
@@ -112,7 +112,7 @@ static const char *key_distribution_name(size_t index)
 }
 
 #define AT(field) offsetof(sim_lsm_options, field)
-static const kvsched_option table[] = {
+static const kvsched_option option_table[] = {
     {"cache", KVSCHED_OPTION_CHOICE, AT(cache), "on",
      "The fluctuation-aware cache, a plain LRU of pages, or none", .choice = sim_lsm_cache_name},
     {"keys", KVSCHED_OPTION_CHOICE, AT(keys), "local",
@@ -134,7 +134,7 @@ static const kvsched_option table[] = {
 
 void sim_lsm_options_init(sim_lsm_options *options)
 {
-    kvsched_options_init(&options->base, sizeof *options, table);
+    kvsched_options_init(&options->base, sizeof *options, option_table);
 }
 
 /* ---- Files and background jobs ---- */
@@ -237,9 +237,9 @@ static void sync_log(store *self, uint64_t now_ns)
 /* Draws a Zipfian rank, and returns which of `count` positions has that rank at this time. */
 static uint64_t hot_position(store *self, uint64_t now_ns, uint64_t count)
 {
-    uint64_t rank = sim_random_zipf(&self->keys, count, zipf_exponent);
+    uint64_t rank = sim_random_zipf(&self->keys, count, ZIPF_EXPONENT);
     sim_random phase = sim_random_start(self->options->seed, rank);
-    uint64_t moves = (uint64_t)((double)now_ns / 1e9 / drift_s + sim_random_uniform(&phase));
+    uint64_t moves = (uint64_t)((double)now_ns / 1e9 / DRIFT_S + sim_random_uniform(&phase));
     sim_random position = sim_random_start(sim_random_bits(&phase), moves);
     return sim_random_below(&position, count);
 }
@@ -301,8 +301,8 @@ static void begin_get(store *self, uint64_t now_ns)
     if (!request)
         return;
     *request = (get){now_ns, random_page(self, now_ns), 1U << BOTTOM_LEVEL};
-    request->levels |= sim_random_uniform(&self->keys) < l0_probability ? 1 : 0;
-    request->levels |= sim_random_uniform(&self->keys) < l1_probability ? 2 : 0;
+    request->levels |= sim_random_uniform(&self->keys) < L0_PROBABILITY ? 1 : 0;
+    request->levels |= sim_random_uniform(&self->keys) < L1_PROBABILITY ? 2 : 0;
     continue_get(self, now_ns, request);
 }
 
@@ -362,9 +362,9 @@ static void simulate(store *self)
 static kvsched_status init_store(store *self, kvsched_cache_options cache, kvsched_error *error)
 {
     const sim_lsm_options *options = self->options;
-    if (fmax(options->load, min_counted_load) * self->host.result.paid_iops *
+    if (fmax(options->load, MIN_COUNTED_LOAD) * self->host.result.paid_iops *
             (double)options->seconds >
-        max_gets)
+        MAX_GETS)
         return sim_io_fail(error, KVSCHED_LIMIT,
                            "a run has at most 50,000,000 GETs: lower --seconds or --paid-iops");
     if (!(self->bottom = calloc(self->bottom_count, sizeof *self->bottom)))

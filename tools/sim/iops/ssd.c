@@ -16,14 +16,14 @@ enum {
     MIXED_LARGE_BYTES = 256 << 10
 };
 
-static const double first_read_share = 0.1, read_share_step = 0.4;
+static const double FIRST_READ_SHARE = 0.1, READ_SHARE_STEP = 0.4;
 
 /* One die's service time is setup_us + page_us * pages^size_exponent, by kvsched_io_op. The dies
  * together read 80,000 single pages a second. */
 static const double setup_us[] = {80, 190}, page_us[] = {20, 32}, size_exponent[] = {0.98, 0.95};
-static const double jitter = 0.25;                /* the standard deviation, over the mean */
-static const double collection_us = 9000;         /* for one erase block */
-static const double slowdown_beside_writes = 0.6; /* of a read, when all other dies write */
+static const double JITTER = 0.25;                /* the standard deviation, over the mean */
+static const double COLLECTION_US = 9000;         /* for one erase block */
+static const double SLOWDOWN_BESIDE_WRITES = 0.6; /* of a read, when all other dies write */
 
 sim_ssd_service sim_ssd_serve(sim_ssd *ssd, uint64_t now_ns, kvsched_io_op op, uint64_t size_bytes)
 {
@@ -36,13 +36,13 @@ sim_ssd_service sim_ssd_serve(sim_ssd *ssd, uint64_t now_ns, kvsched_io_op op, u
 
     double pages = ceil((double)size_bytes / PAGE);
     double us = setup_us[op] + page_us[op] * pow(pages, size_exponent[op]);
-    us = sim_random_log_normal(&ssd->random, us, us * jitter);
+    us = sim_random_log_normal(&ssd->random, us, us * JITTER);
     double *garbage = &ssd->dies[first].garbage_bytes;
     if (op == KVSCHED_IO_READ)
-        us *= 1 + slowdown_beside_writes * writers / (SIM_SSD_DIES - 1);
+        us *= 1 + SLOWDOWN_BESIDE_WRITES * writers / (SIM_SSD_DIES - 1);
     else
         *garbage += ceil((double)size_bytes / FLASH_PAGE) * FLASH_PAGE;
-    us += floor(*garbage / ERASE_BLOCK) * collection_us;
+    us += floor(*garbage / ERASE_BLOCK) * COLLECTION_US;
     *garbage = fmod(*garbage, ERASE_BLOCK);
 
     ssd->dies[first].writing = op == KVSCHED_IO_WRITE;
@@ -75,7 +75,7 @@ bool sim_ssd_measure(uint64_t seed, size_t index, kvsched_throughput *measured)
         uint64_t bytes[] = {mixed & 1 ? MIXED_LARGE_BYTES : MIXED_SMALL_BYTES,
                             mixed & 2 ? MIXED_LARGE_BYTES : MIXED_SMALL_BYTES};
         *measured =
-            saturate(seed, index, bytes, first_read_share + read_share_step * (double)(mixed >> 2));
+            saturate(seed, index, bytes, FIRST_READ_SHARE + READ_SHARE_STEP * (double)(mixed >> 2));
     }
     return index < pure + MIXED_LOADS;
 }

@@ -11,7 +11,7 @@
 #include "sim/iops/host.h"
 #include "sim/iops/ssd.h"
 
-#define SECOND_NS UINT64_C(1000000000)
+#define NS_PER_SECOND UINT64_C(1000000000)
 
 /* The workload's figures are our own choices. */
 enum {
@@ -31,10 +31,10 @@ enum {
 };
 
 /* The gap between a steady tenant's requests is from 0.9 to 1.1 times the mean. */
-static const double min_gap_share = 0.9, gap_spread = 0.2;
+static const double MIN_GAP_SHARE = 0.9, GAP_SPREAD = 0.2;
 
 /* The greatest `capacity_vops`, which admits every reservation. */
-static const double unlimited_vops = 1e12;
+static const double UNLIMITED_VOPS = 1e12;
 
 enum {
     ARRIVAL,
@@ -63,7 +63,7 @@ typedef struct simulation {
 } simulation;
 
 #define AT(field) offsetof(sim_tenancy_options, field)
-static const kvsched_option table[] = {
+static const kvsched_option option_table[] = {
     {"policy", KVSCHED_OPTION_CHOICE, AT(policy), "vop",
      "What the scheduler counts: Virtual IOPs, plain I/Os or plain bytes",
      .choice = sim_cost_policy_name},
@@ -80,7 +80,7 @@ static const kvsched_option table[] = {
 
 void sim_tenancy_options_init(sim_tenancy_options *options)
 {
-    kvsched_options_init(&options->base, sizeof *options, table);
+    kvsched_options_init(&options->base, sizeof *options, option_table);
 }
 
 /* ---- Setting up ---- */
@@ -151,7 +151,7 @@ static kvsched_status open_scheduler(simulation *self, kvsched_costs *costs, kvs
     kvsched_status status =
         sim_cost_policy_apply(self->options->policy, &measured, &options, error);
     if (self->options->overbook)
-        options.capacity_vops = unlimited_vops;
+        options.capacity_vops = UNLIMITED_VOPS;
     if (status == KVSCHED_OK)
         status = kvsched_tenants_create(&options, &self->scheduler, error);
     for (size_t i = 0; status == KVSCHED_OK && i < self->result->count; i++)
@@ -238,7 +238,7 @@ static void arrive(simulation *self, sim_event event)
     if (steady->outstanding < MAX_OUTSTANDING)
         begin_request(self, event.target, (kvsched_io_op)event.value);
     event.time_ns +=
-        (uint64_t)(gap_ns * (min_gap_share + gap_spread * sim_random_uniform(&self->random)));
+        (uint64_t)(gap_ns * (MIN_GAP_SHARE + GAP_SPREAD * sim_random_uniform(&self->random)));
     sim_events_push(&self->events, event);
 }
 
@@ -346,7 +346,7 @@ static void summarise(simulation *self)
 static kvsched_status simulate(simulation *self, kvsched_error *error)
 {
     start_clients(self);
-    run_until(self, LEARN_S * SECOND_NS);
+    run_until(self, LEARN_S * NS_PER_SECOND);
     kvsched_status status = make_reservations(self, error);
     if (status != KVSCHED_OK)
         return status;
@@ -364,9 +364,9 @@ kvsched_status sim_tenancy_run(const sim_tenancy_options *options, sim_tenancy_r
 {
     simulation self = {options, result, .ssd = {sim_random_start(options->seed, 0)},
                        .random = sim_random_start(options->seed, 1),
-                       .from_ns = (LEARN_S + SETTLE_S) * SECOND_NS};
+                       .from_ns = (LEARN_S + SETTLE_S) * NS_PER_SECOND};
     kvsched_costs *costs = NULL;
-    self.to_ns = self.from_ns + options->seconds * SECOND_NS;
+    self.to_ns = self.from_ns + options->seconds * NS_PER_SECOND;
     *result = (sim_tenancy_result){options->policy};
     kvsched_status status = kvsched_costs_create(NULL, &costs, error);
     if (status == KVSCHED_OK)

@@ -2,11 +2,11 @@
 
 #include "sim/events.h"
 
-#define SECOND_NS UINT64_C(1000000000)
+#define NS_PER_SECOND UINT64_C(1000000000)
 
 /* An arbitrary bound on the volume's busy time. A large I/O goes in pieces of 1/16 s, so this also
  * bounds the steps of a run. */
-static const double max_seconds = 1e7;
+static const double MAX_SECONDS = 1e7;
 
 static void record_sent(void *rows, sim_event arrival, uint64_t sent_ns, uint64_t done_ns)
 {
@@ -20,8 +20,8 @@ static bool takes_too_long(const sim_io_host *host, const sim_io_row *rows, size
     for (size_t row = 0; row < count; row++)
         bytes += (double)rows[row].size_bytes;
     double tokens = (double)count + bytes / (double)host->unit_bytes;
-    return tokens > max_seconds * host->result.paid_iops ||
-           (host->bandwidth > 0 && bytes > max_seconds * host->bandwidth);
+    return tokens > MAX_SECONDS * host->result.paid_iops ||
+           (host->bandwidth > 0 && bytes > MAX_SECONDS * host->bandwidth);
 }
 
 static void replay(sim_io_host *host, const sim_io_row *rows, size_t count)
@@ -33,8 +33,8 @@ static void replay(sim_io_host *host, const sim_io_row *rows, size_t count)
         last_ns = rows[row].time_ns > last_ns ? rows[row].time_ns : last_ns;
     }
     /* A trace may count from any epoch. */
-    host->from_ns = count ? sim_events_next_ns(&arrivals) / SECOND_NS * SECOND_NS : 0;
-    host->to_ns = (last_ns / SECOND_NS + 1) * SECOND_NS;
+    host->from_ns = count ? sim_events_next_ns(&arrivals) / NS_PER_SECOND * NS_PER_SECOND : 0;
+    host->to_ns = (last_ns / NS_PER_SECOND + 1) * NS_PER_SECOND;
     host->out_of_memory |= arrivals.out_of_memory;
     for (sim_event arrival; arrivals.count || host->next_ns != KVSCHED_NEVER;) {
         if (host->next_ns <= sim_events_next_ns(&arrivals)) {

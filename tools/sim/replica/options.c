@@ -25,7 +25,7 @@ static const char *sizes_name(size_t index)
 }
 
 #define ROW(name, type, field) name, KVSCHED_OPTION_##type, offsetof(sim_replica_options, field)
-static const kvsched_option table[] = {
+static const kvsched_option option_table[] = {
     {ROW("policy", CHOICE, policy), "adaptive", "How a read finds its server",
      .choice = sim_replica_policy_name},
     {ROW("queue", CHOICE, queue), "fifo", "The order in which a server runs reads",
@@ -71,7 +71,7 @@ static const kvsched_option table[] = {
 
 void sim_replica_options_init(sim_replica_options *options)
 {
-    kvsched_options_init(&options->base, sizeof *options, table);
+    kvsched_options_init(&options->base, sizeof *options, option_table);
 }
 
 kvsched_status sim_replica_fail(kvsched_error *error, kvsched_status status, const char *format,

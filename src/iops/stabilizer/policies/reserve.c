@@ -17,7 +17,7 @@ static const double floor_shares[KVS_IO_CLASSES] = {1, 0.8, 0.2};
 
 /* An account saves up this many seconds of unused floor, so that the time that an I/O waits for
  * tokens is not lost. It is a tuning value. */
-static const double catch_up_s = 0.1;
+static const double CATCH_UP_S = 0.1;
 
 typedef struct reserve_state {
     /* By account, the seconds of the volume's full rate that were used beyond the floor. It is
@@ -34,7 +34,7 @@ static void accrue(reserve_state *self, const kvsched_io_view *view)
     for (int account = 0; account < KVS_IO_CLASSES; account++) {
         double share = self->floor * floor_shares[account];
         self->excess_s[account] =
-            kvs_max(self->excess_s[account] - share * seconds, -share * catch_up_s);
+            kvs_max(self->excess_s[account] - share * seconds, -share * CATCH_UP_S);
     }
     self->floor = view->floor;
     self->updated_ns = view->now_ns;
@@ -61,7 +61,7 @@ static uint64_t foreground_ns(const reserve_state *self, const kvsched_io_view *
             cost.bytes += view->wanted[other].bytes;
         }
     }
-    return kvs_view_affordable_ns(view, cost);
+    return kvs_io_view_affordable_ns(view, cost);
 }
 
 /* A class gets no spare tokens while a higher class has requests queued. */
@@ -71,7 +71,7 @@ static uint64_t spare_ns(const kvsched_io_view *view, kvsched_io_priority priori
     for (kvsched_io_priority above = KVSCHED_IO_HIGH; above < priority; above++)
         if (view->queued_ns[above] != KVSCHED_NEVER)
             return KVSCHED_NEVER;
-    return kvs_view_spare_ns(view, cost);
+    return kvs_io_view_spare_ns(view, cost);
 }
 
 static uint64_t ready_ns(void *state, const kvsched_io_view *view, kvsched_io_priority priority,
@@ -80,7 +80,7 @@ static uint64_t ready_ns(void *state, const kvsched_io_view *view, kvsched_io_pr
     accrue(state, view);
     if (priority == KVSCHED_IO_HIGH)
         return foreground_ns(state, view, cost);
-    uint64_t owed = owed_ns(state, priority), affordable = kvs_view_affordable_ns(view, cost);
+    uint64_t owed = owed_ns(state, priority), affordable = kvs_io_view_affordable_ns(view, cost);
     return kvs_min_u64(kvs_max_u64(owed, affordable), spare_ns(view, priority, cost));
 }
 

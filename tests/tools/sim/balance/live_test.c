@@ -118,9 +118,9 @@ TEST(the_store_notices_a_bad_order)
     expect_obstacle(&store, KVSCHED_ORDER_TRANSFER, 1, "follower");
     expect_obstacle(&store, KVSCHED_ORDER_MOVE, 5, "has one");
     expect_obstacle(&store, KVSCHED_ORDER_MOVE, 2, "zones");
-    store.nodes[0].now.disk_bytes = 1 << 30;
+    store.nodes[0].current.disk_bytes = 1 << 30;
     expect_obstacle(&store, KVSCHED_ORDER_MOVE, 1, "95%");
-    store.nodes[0].now.host = store.nodes[4].now.host = "shared";
+    store.nodes[0].current.host = store.nodes[4].current.host = "shared";
     expect_obstacle(&store, KVSCHED_ORDER_MOVE, 1, "host");
 
     kvsched_order move = {.kind = KVSCHED_ORDER_MOVE, .region = 3, .from = 4, .to = 1};

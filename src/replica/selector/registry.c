@@ -1,11 +1,11 @@
-#include "replica/selector/policy_registry.h"
+#include "replica/selector/registry.h"
 
 #include <string.h>
 
 #include "core/check.h"
 
-/* A new policy is a file in policies/ that defines its vtable, and a line here. The simulator, the
- * benchmarks and the tests find it among the choices of the `policy` option. */
+/* A new policy is a file in policies/ that defines its vtable, and a line here. The simulator,
+ * the benchmarks and the tests find it among the choices of the `policy` option. */
 #define BUILT_IN_POLICIES(POLICY) \
     POLICY(kvs_adaptive_policy)   \
     POLICY(kvs_lor_policy)        \
@@ -19,6 +19,7 @@
     POLICY(kvs_msw_policy)        \
     POLICY(kvs_random_policy)
 
+/* The single-file build makes the vtables static, so this file's path must sort after theirs. */
 #define DECLARATION(vtable) extern const kvsched_selector_policy vtable;
 BUILT_IN_POLICIES(DECLARATION)
 

@@ -1,7 +1,7 @@
 /* A new discipline or weight is a function here and a row in its table. The simulator, the
  * benchmarks and the tests find it among the options' choices. Those below are from sections 6.2
  * and 7.2 of the tail-latency paper, where p is a request's service time and r its release time. */
-#include "replica/queue/policy_registry.h"
+#include "replica/queue/registry.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 /* The registry of built-in selector policies. */
-#ifndef KVS_REPLICA_SELECTOR_POLICY_REGISTRY_H
-#define KVS_REPLICA_SELECTOR_POLICY_REGISTRY_H
+#ifndef KVS_REPLICA_SELECTOR_REGISTRY_H
+#define KVS_REPLICA_SELECTOR_REGISTRY_H
 
 #include <libkvsched/replica.h>
 

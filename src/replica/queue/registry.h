@@ -1,6 +1,6 @@
 /* The registries of a local queue's disciplines and weights. */
-#ifndef KVS_REPLICA_QUEUE_POLICY_REGISTRY_H
-#define KVS_REPLICA_QUEUE_POLICY_REGISTRY_H
+#ifndef KVS_REPLICA_QUEUE_REGISTRY_H
+#define KVS_REPLICA_QUEUE_REGISTRY_H
 
 #include "replica/queue/entry.h"
 
