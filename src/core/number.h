@@ -1,4 +1,4 @@
-/* Numbers as text. The host's locale must not change what a '.' means, so libc's won't do alone. */
+/* Parses and formats numbers. Unlike libc's functions, these use '.' whatever the host's locale. */
 #ifndef KVS_CORE_NUMBER_H
 #define KVS_CORE_NUMBER_H
 

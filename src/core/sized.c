@@ -4,7 +4,7 @@
 
 #include "core/error.h"
 
-/* Far above any of our structs. A larger `struct_size` was never set. */
+/* Far above any of our structs. A larger `struct_size` is taken to be uninitialised. */
 enum {
     MAX_STRUCT_BYTES = 4096
 };

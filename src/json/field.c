@@ -26,7 +26,7 @@ kvsched_status kvs_json_bad_value(const json_t *value, const char *name, const c
 kvsched_status kvs_json_as_count(const json_t *value, const char *name, uint64_t *count,
                                  kvsched_error *error)
 {
-    /* Some writers give every number a point. Past 2^53 such a number has lost digits. */
+    /* Some writers give every number a decimal point. Past 2^53 such a number has lost digits. */
     double real = json_number_value(value);
     if (json_is_integer(value) && real >= 0)
         *count = (uint64_t)json_integer_value(value);

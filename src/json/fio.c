@@ -151,7 +151,8 @@ static void warn_of_method(const reader *from, const group *run)
             warn(from, run, "ran beside jobs of other sizes, so their mean size is used");
 }
 
-/* The share of a run's I/O that the device could have sustained. A ramp spends the burst unseen. */
+/* The share of a run's I/O that the device could have sustained. With a ramp_time, the burst
+ * is spent before the measurement starts. */
 static double sustained_share(reader *from, const group *run)
 {
     double burst_s = (double)from->settings.burst_ns / 1e9;
@@ -173,7 +174,8 @@ static kvsched_status add_group(reader *from, const group *run, kvsched_error *e
         warn(from, run, run->failed ? "failed, and is left out" : "did no I/O, and is left out");
         return KVSCHED_OK;
     }
-    /* A job that runs on alone speeds up, so the sum of such rates was never reached. */
+    /* A job speeds up once the others have ended, so the sum of the jobs' rates would overstate
+     * what the device did at any one time. */
     bool together = run->shortest_s >= MIN_OVERLAP * run->longest_s;
     if (!together)
         warn(from, run,

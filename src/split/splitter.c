@@ -42,6 +42,7 @@ struct kvsched_splitter {
     _Atomic uint64_t requests, oversized;
 };
 
+/* The default of "write_cost" is the correction factor that the Libra paper measured. */
 #define AT(field) offsetof(kvsched_splitter_options, field)
 static const kvsched_option option_table[] = {
     {"window", KVSCHED_OPTION_DURATION, AT(window_ns), "10s", "How long to sample.", 0, 1e15},

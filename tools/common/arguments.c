@@ -75,18 +75,18 @@ static int apply_flag(kvsched_options *const *tables, const char *word, const ch
     }
     if (!found.option) {
         cli_error("unknown option %.*s; see --help", (int)length, word);
-        return false;
+        return 0;
     }
     if (!value && found.option->type == KVSCHED_OPTION_BOOL)
         value = "true";
     if (!value && !next) {
         cli_error("%s needs a value", word);
-        return false;
+        return 0;
     }
     kvsched_error error;
     if (kvsched_options_set(found.options, found.option->name, value ? value : next, &error)) {
         cli_error("--%s%s", name.text, error.message + strlen(found.option->name));
-        return false;
+        return 0;
     }
     return value ? 1 : 2;
 }

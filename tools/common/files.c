@@ -77,7 +77,8 @@ static bool may_replace(const char *path)
     return S_ISREG(info.st_mode) && (fstat(STDOUT_FILENO, &out) || !is_same_file(&info, &out));
 }
 
-/* Beside the file that a link leads to, and with the permissions of `former`, if there is one. */
+/* Opens a file in the target's folder, following links. It takes the permissions of `former`, the
+ * file that it will replace, if there is one. */
 static FILE *open_temporary(cli_output *output, const struct stat *former)
 {
     output->target = former ? realpath(output->path, NULL) : strdup(output->path);

@@ -21,7 +21,7 @@ typedef struct cli_table {
     bool out_of_memory;
 } cli_table;
 
-/* Adds a row. Tabs in `format` part its cells. Pass a name from a file through
+/* Adds a row. Tabs in `format` separate its cells. Pass a name from a file through
  * cli_make_printable() first, as a tab or a line break in it would count too. */
 void cli_table_row(cli_table *table, const char *format, ...) CLI_PRINTF(2);
 

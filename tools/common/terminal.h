@@ -11,8 +11,8 @@
 /* The name before every message. */
 extern const char *cli_program;
 
-/* Puts '?' for control characters and for what is not UTF-8, so that a name from a file can't steer
- * the terminal. */
+/* Puts '?' for control characters and for what is not UTF-8, so that a name from a file can't send
+ * escape sequences to the terminal. */
 void cli_make_printable(char *text);
 
 void cli_error(const char *format, ...) CLI_PRINTF(1);

@@ -1,3 +1,4 @@
+/* `kvsched calibrate`: builds a device's cost model from fio's output, or prints the fio job. */
 #include <inttypes.h>
 #include <libkvsched/tenants.h>
 #include <stdlib.h>
@@ -49,7 +50,7 @@ static int print_job(const calibrate_options *options)
            "; It overwrites the file below. Make `size` larger than the device's own cache.\n"
            "[global]\nfilename=");
     for (const char *c = options->target; *c; c++)
-        printf("%s%c", *c == ':' ? "\\" : "", *c); /* fio parts a list of files at colons */
+        printf("%s%c", *c == ':' ? "\\" : "", *c); /* fio splits file names at colons */
     uint64_t seconds = options->runtime_ns / 1000000000;
     printf("\nsize=4g\ndirect=1\nioengine=libaio\niodepth=32\ntime_based\nruntime=%" PRIu64
            "\nramp_time=%" PRIu64 "\nstonewall\n",
@@ -115,7 +116,7 @@ static int print_text(const kvsched_costs *costs, const kvsched_costs_summary *s
                           (double)bytes / 1024, iops, iops * (double)bytes / (1 << 20), vops);
         }
     }
-    return !cli_table_print(&rows, stdout);
+    return cli_table_print(&rows, stdout) ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
 static int print_io_speed(const kvsched_costs_summary *summary)
@@ -174,7 +175,7 @@ static int run(int argc, char **argv)
     int read = 0;
     while (read < argc && read_runs(costs, argv[read], options.burst_ns))
         read++;
-    status = read == argc ? print_model(costs, &options) : 1;
+    status = read == argc ? print_model(costs, &options) : EXIT_FAILURE;
     kvsched_costs_destroy(costs);
     return status;
 }

@@ -181,7 +181,7 @@ static int run(int argc, char **argv)
         cli_error(argc ? "a trace is given with --trace" : "--log needs --trace");
         return CLI_MISUSE;
     }
-    status = !simulate_and_print(&self);
+    status = simulate_and_print(&self) ? EXIT_SUCCESS : EXIT_FAILURE;
     free(self.report.runs);
     free(self.rows);
     return status;

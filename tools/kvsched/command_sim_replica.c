@@ -158,7 +158,7 @@ static int run(int argc, char **argv)
         cli_error("%s", argc ? "a trace is given with --trace" : self.error.message);
         return CLI_MISUSE;
     }
-    status = !simulate_and_print(&self);
+    status = simulate_and_print(&self) ? EXIT_SUCCESS : EXIT_FAILURE;
     sim_reads_free(&self.workload);
     free(self.report.runs);
     return status;

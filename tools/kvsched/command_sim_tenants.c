@@ -68,9 +68,9 @@ static int run(int argc, char **argv)
     cli_tenants_report report = {calloc(sim_cost_policy_count(), sizeof *report.runs)};
     if (!report.runs) {
         cli_error("out of memory");
-        return 1;
+        return EXIT_FAILURE;
     }
-    status = !simulate_and_print(&report, &command, options);
+    status = simulate_and_print(&report, &command, options) ? EXIT_SUCCESS : EXIT_FAILURE;
     free(report.runs);
     return status;
 }

@@ -8,7 +8,8 @@ enum {
     /* A task is attempted this often before its plan is dropped, and a region or a target fails
      * this often before plans avoid it. An arbitrary small number that outlasts a brief fault. */
     KVS_MAX_ATTEMPTS = 3,
-    /* An arbitrary bound. With the default options, the longest wait after a failure is 43 min. */
+    /* An arbitrary bound. With the default options, the longest wait is 43 minutes after a failure,
+     * and 26 hours after a declined split. */
     KVS_MAX_BACKOFF_DOUBLINGS = 7
 };
 

@@ -56,7 +56,7 @@ typedef struct kvs_dispatcher {
     uint64_t next_pass_ns; /* when a wait or a deadline next ends; 0 asks for a pass at once */
 } kvs_dispatcher;
 
-/* Beside the invariants of its parts, which invariants.c also checks:
+/* Besides the invariants of its parts, which invariants.c also checks:
  *  - A region has at most one running order, and the running orders are within the caps.
  *  - Between calls, the next dispatch pass is no later than any running order's deadline.
  *  - Tasks wait only in the mode ACT, and never in the state MONITORING.

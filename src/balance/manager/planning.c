@@ -4,10 +4,8 @@
 
 #include "balance/cluster/load.h"
 #include "balance/manager/snapshot.h"
+#include "balance/planners/options.h"
 #include "balance/planners/run.h"
-
-/* The most that the option "tolerance" of a plan accepts. */
-#define MAX_PLAN_TOLERANCE 1000
 
 bool kvs_has_work(const kvsched_manager *manager, const kvsched_cluster *cluster, bool overloaded)
 {
@@ -69,7 +67,7 @@ kvsched_status kvs_make_plan(kvsched_manager *manager, double tolerance, bool ma
 {
     kvsched_plan_options options = manager->plan_options;
     options.custom_policy = &manager->planner;
-    options.tolerance = kvs_min(tolerance, MAX_PLAN_TOLERANCE);
+    options.tolerance = kvs_min(tolerance, KVS_MAX_TOLERANCE);
     options.split &= may_split;
     if (needs_veto(manager)) {
         options.veto = veto;

@@ -13,6 +13,7 @@
 #include "core/random.h"
 #include "core/sized.h"
 
+/* The default of "write_cost" is the correction factor that the Libra paper measured. */
 #define AT(field) offsetof(kvsched_monitor_options, field)
 static const kvsched_option option_table[] = {
     {"dimension_count", KVSCHED_OPTION_COUNT, AT(dimension_count), "2",

@@ -17,7 +17,8 @@ enum {
     KVS_COUNTS,
 
     /* A region is in this many heartbeats after it changed or was hot, so that the manager learns
-     * of it despite lost messages. With one message in ten lost, all six are once in a million. */
+     * of it despite lost messages. If one message in ten is lost at random, the chance of losing
+     * all six is one in a million. */
     KVS_WARM_BEATS = 6
 };
 
@@ -54,7 +55,7 @@ struct kvsched_monitor {
     kvs_header header; /* of the latest message */
     kvs_node_report node;
     kvs_period periods[KVS_LAYERS];
-    uint64_t region_beats; /* sent so far; says which cold regions are due a refresh */
+    uint64_t region_beats; /* sent so far; it decides which cold regions are refreshed */
 
     /* The first `region_count` are in use, and the rest wait for reuse. */
     KVS_ARRAY(kvsched_meter *) meters;

@@ -13,7 +13,7 @@ typedef struct kvs_step_record {
     kvs_step step;
     kvs_region before;          /* the step's region, just before the step */
     uint32_t part;              /* of a split: the region that it made */
-    uint32_t previous_incoming; /* of others: the last record with the same `to`, or KVS_ABSENT */
+    uint32_t previous_incoming; /* otherwise: the last record with the same `to`, or KVS_ABSENT */
     kvs_reason reason;
     union {
         size_t text_offset; /* of a TEXT reason: where it starts in the plan's `reason_texts` */

@@ -10,7 +10,7 @@ static const kvsched_option option_table[] = {
     {"policy", KVSCHED_OPTION_CHOICE, AT(policy), "least-move", "The planner",
      .choice = kvs_planner_name},
     {"tolerance", KVSCHED_OPTION_REAL, AT(tolerance), "0.05",
-     "How far over its fair share a node may stay, as a fraction", 0, 1000},
+     "How far over its fair share a node may stay, as a fraction", 0, KVS_MAX_TOLERANCE},
     {"split", KVSCHED_OPTION_BOOL, AT(split), "true", "Allow regions to be split"},
     {"max_moves", KVSCHED_OPTION_COUNT, AT(max_moves), "unlimited", "The most replicas to move"},
     {"max_bytes", KVSCHED_OPTION_BYTES, AT(max_bytes), "unlimited", "The most bytes to copy"},

@@ -10,7 +10,7 @@
 #define KVS_MAX_IOPS 1e12
 
 enum {
-    /* An arbitrary bound, about nine times the 28 loads that `kvsched calibrate --job` runs. */
+    /* An arbitrary bound, about nine times the 29 loads that `kvsched calibrate --job` runs. */
     KVS_MAX_LOADS = 256
 };
 

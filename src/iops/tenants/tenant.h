@@ -48,8 +48,8 @@ typedef struct kvs_profile {
  * - It is active in the reserved DRR only if it is active in a spare one and has allocation left.
  * - If it has requests, and a ceiling or an empty allocation keeps it out of a DRR, its timer is
  *   pending. A timer may also be left over, which is harmless.
- * - No bucket holds more than its depth, and allocation.rate <= allocated_vops <= needed_vops,
- *   except in the tenant that stands for shared work, which has only the first of the three. */
+ * - No bucket holds more than its depth, and allocation.rate <= allocated_vops <= needed_vops.
+ *   The tenant that stands for shared work is exempt from the latter: it has no reservation. */
 typedef struct kvs_tenant {
     /* The fields that every I/O touches come first. */
     kvs_link queues[KVS_IO_PRIORITIES];

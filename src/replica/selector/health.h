@@ -30,7 +30,7 @@ static inline bool kvs_health_is_well(const kvs_replica *replica, uint64_t now_n
 double kvs_health_slow_start_share(const kvsched_selector *selector, const kvs_replica *replica,
                                    uint64_t now_ns);
 
-/* The failure share that a replica with no earlier failure reaches after so many in a row. */
+/* The failure share that a replica with no earlier failure reaches after this many in a row. */
 double kvs_health_eject_threshold(uint64_t failures_in_a_row);
 
 void kvs_health_record_success(kvs_replica *replica);

@@ -3,7 +3,7 @@
 #include <math.h>
 
 enum {
-    /* The first threshold is the largest of so many latencies, which is about their 95th
+    /* The first threshold is the largest of this many latencies, which is about their 95th
      * percentile: the default quantile. */
     WARM_UP_SAMPLES = 20,
     /* The budget is a token bucket, counted in millionths of a hedge. Its depth is an arbitrary

@@ -71,7 +71,8 @@ typedef struct record_reader {
     bool stopped, out_of_memory;
 } record_reader;
 
-/* Blanks, with the no-break space that pasted cells bring and the mark of a joined file. */
+/* Blanks include the no-break space of pasted cells, and the byte-order mark that is left inside
+ * files that were concatenated. */
 static size_t blank_length(const char *text)
 {
     if (*text && strchr(" \t\r\n\x1a", *text))

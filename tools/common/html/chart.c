@@ -5,7 +5,7 @@
 
 #include "common/html/page.h"
 
-/* In pixels, but for the two counts, past which bars or points could not be told apart. */
+/* Sizes are in pixels. With more than MAX_BARS or MAX_POINTS, they could not be told apart. */
 enum {
     WIDTH = 900,
     HEIGHT = 290,
@@ -17,6 +17,14 @@ enum {
     MAX_POINTS = 400,
     PIXELS_PER_CHARACTER = 8
 };
+
+/* Arbitrary bounds on the y axis: its top, and the powers of ten that a log scale spans. */
+#define MAX_AXIS_VALUE 1e15
+#define MAX_DECADES 8
+
+/* A group of bars takes this share of its slot, up to this many pixels. Both are for looks. */
+#define BAR_GROUP_SHARE 0.8
+#define MAX_BAR_GROUP_WIDTH 120
 
 static const char *const colours[] = {"#2f74c8", "#e8852b", "#3a9d5d", "#d1495b",
                                       "#8e62c4", "#1aa6b0", "#a07845", "#8a8f98"};
@@ -60,10 +68,10 @@ static void fit_axis(frame *f)
             below += c->kind == HTML_STACKS ? value : 0;
         }
     }
-    most = most > 0 ? fmin(most, 1e15) : 1;
+    most = most > 0 ? fmin(most, MAX_AXIS_VALUE) : 1;
     f->step = c->log_scale ? 1 : round_step(most);
     f->high = ceil((c->log_scale ? log10(most) : most) / f->step) * f->step;
-    f->low = c->log_scale ? fmax(fmin(floor(log10(least)), f->high - 1), f->high - 8) : 0;
+    f->low = c->log_scale ? fmax(fmin(floor(log10(least)), f->high - 1), f->high - MAX_DECADES) : 0;
 }
 
 static double y_of(const frame *f, double value)
@@ -158,7 +166,8 @@ static void draw_bars(const frame *f, size_t index)
 {
     const html_chart *c = f->chart;
     bool stacked = c->kind == HTML_STACKS;
-    double room = fmin(0.8 * slot_width(f), 120), x = x_of(f, index) - room / 2, below = 0;
+    double room = fmin(BAR_GROUP_SHARE * slot_width(f), MAX_BAR_GROUP_WIDTH),
+           x = x_of(f, index) - room / 2, below = 0;
     double width = stacked ? room : room / (double)f->series_count;
     for (size_t s = 0; s < f->series_count; s++) {
         double value = c->value(c->data, s, index), top = y_of(f, below + value);

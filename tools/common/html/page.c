@@ -5,7 +5,7 @@
 #include <string.h>
 
 enum {
-    MAX_ROWS = 200
+    MAX_ROWS = 200 /* of a table; an arbitrary bound on the size of the page */
 };
 
 static const char head[] =

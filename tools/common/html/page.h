@@ -5,7 +5,7 @@
 
 #include "common/table.h"
 
-/* Starts the page with its answer, under the name of the command. */
+/* Starts the page, with `answer` as its headline under the name of the command. */
 void html_begin(const char *command, const char *answer, ...) CLI_PRINTF(2);
 void html_heading(const char *format, ...) CLI_PRINTF(1);
 void html_paragraph(const char *format, ...) CLI_PRINTF(1);

@@ -33,7 +33,7 @@ typedef struct cli_plan_comparison {
 
 typedef void (*cli_line_fn)(const char *line, size_t number);
 
-/* The answer as line 0, then the cost, the blockers and the assumptions. */
+/* Emits the imbalance as line 0, then the cost, the blockers and the assumptions. */
 void cli_plan_summary_lines(const cli_plan_report *report, cli_line_fn emit);
 void cli_assumption_lines(const kvsched_cluster *cluster, cli_line_fn emit, size_t first_number);
 

@@ -112,7 +112,8 @@ static void draw_noise(sim_store *store, sim_store_region *region)
     region->noise = sim_random_log_normal(&store->noise, 1, store->options->noise);
 }
 
-/* Brings the node's regions, or with NULL all, into line with which nodes are running. */
+/* After a node stops or starts, elects leaders for its regions and registers them again. With
+ * NULL, it does so for all regions. */
 static void update_membership(sim_store *store, const sim_store_node *node)
 {
     for (size_t r = 0; r < store->region_count; r++) {

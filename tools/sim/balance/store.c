@@ -10,6 +10,10 @@
 /* A run's time grows with this product. The bound is arbitrary. */
 #define MAX_REGION_MINUTES 1e8
 
+/* Arbitrary bounds on the option `speeds`, within which ratios of speeds stay finite. */
+#define MIN_SPEED 1e-9
+#define MAX_SPEED 1e18
+
 bool sim_store_check(sim_store *store, kvsched_status status)
 {
     if (status != KVSCHED_OK && store->error.status == KVSCHED_OK) {
@@ -68,7 +72,7 @@ static bool set_speeds(sim_store *store, const char *list)
     for (size_t n = 0; n < store->node_count || at != list; n++) {
         char *end;
         double speed = strtod(at, &end);
-        if (!(speed >= 1e-9 && speed <= 1e18) || (*end && *end != ':')) {
+        if (!(speed >= MIN_SPEED && speed <= MAX_SPEED) || (*end && *end != ':')) {
             store->error.status = KVSCHED_INVALID;
             snprintf(store->error.message, sizeof store->error.message,
                      "\"speeds\" has \"%.100s\", which is not numbers above 0, as in 3:2:1", list);

@@ -35,6 +35,8 @@ typedef enum sim_balance_event {
     SIM_MANAGER_RESTART
 } sim_balance_event;
 
+/* Invariants: `nodes` and `regions` are in order of id, so a split gives its new region the highest
+ * id. A region that a merge has absorbed stays in the array, with no replicas. */
 typedef struct sim_store {
     const sim_balance_options *options;
     sim_balance_result *result;
@@ -44,10 +46,10 @@ typedef struct sim_store {
     sim_random noise, network, faults, requests, shifts;
 
     sim_workload workload;
-    sim_store_node *nodes; /* both in order of id */
+    sim_store_node *nodes;
     sim_store_region *regions;
     size_t node_count, region_count, region_capacity, action_capacity, dims;
-    double units[KVSCHED_MAX_DIMENSIONS]; /* meters count whole units: these many in a load of 1 */
+    double units[KVSCHED_MAX_DIMENSIONS]; /* meters count whole units: this many for a load of 1 */
 
     kvsched_manager_options manager_options;
     kvsched_manager *manager;
@@ -77,7 +79,7 @@ void sim_store_fill_result(sim_store *store);
 
 void sim_store_log(sim_store *store, sim_balance_action action, const char *reason);
 
-/* Takes over `event.data`, also if it fails. */
+/* Takes ownership of `event.data`, even if it fails. */
 void sim_store_schedule(sim_store *store, double delay_s, sim_event event);
 
 #endif

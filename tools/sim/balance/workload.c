@@ -48,7 +48,8 @@ static sim_key_range first_piece(sim_key_range keys)
     return (sim_key_range){keys.first, end < keys.end ? end : keys.end};
 }
 
-/* Of its segment's load. An odd stride gives each segment an order of slices of its own. */
+/* The piece's share of its segment's load. An odd stride permutes the slices' ranks, differently
+ * in each segment. */
 static double share_of(const sim_workload *workload, sim_key_range piece)
 {
     sim_random order = sim_random_start(workload->seed, piece.first / SIM_SEGMENT_KEYS);

@@ -29,7 +29,7 @@ typedef struct sim_workload {
     uint64_t seed;
 } sim_workload;
 
-/* Slices are as hot as Zipf's law with the exponent `skew` says. False for want of memory. */
+/* The slices' loads follow Zipf's law with the exponent `skew`. False if memory runs out. */
 bool sim_workload_init(sim_workload *workload, const kvsched_cluster *cluster, double skew,
                        uint64_t seed);
 void sim_workload_free(sim_workload *workload);
@@ -40,8 +40,8 @@ void sim_workload_measure(const sim_workload *workload, sim_key_range keys, kvsc
 /* Shuffles the segments' loads, so that the hot spots move. */
 void sim_workload_shuffle(sim_workload *workload, sim_random *random);
 
-/* Shows the splitter `count` requests, drawn as the load of `dimension` lies. False for want of
- * memory. */
+/* Records `count` requests in the splitter, with keys drawn in proportion to their load in
+ * `dimension`. False if memory runs out. */
 bool sim_workload_send(const sim_workload *workload, sim_key_range keys, size_t dimension,
                        uint64_t count, sim_random *random, kvsched_splitter *splitter,
                        uint64_t region);

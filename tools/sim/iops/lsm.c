@@ -28,7 +28,8 @@ enum {
     BOTTOM_LEVEL = 4
 };
 
-/* That a GET also reads level 0 or level 1. They add up to 0.5, which is a third of 1.5 reads. */
+/* The probabilities that a GET also reads level 0 and level 1. They add up to 0.5, which is a third
+ * of 1.5 reads. */
 static const double L0_PROBABILITY = 0.2, L1_PROBABILITY = 0.3;
 static const double ZIPF_EXPONENT = 0.99; /* YCSB's default */
 static const double DRIFT_S = 600;        /* each hot spot moves once in this time; our choice */

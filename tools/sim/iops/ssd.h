@@ -28,7 +28,8 @@ typedef struct sim_ssd_service {
 
 sim_ssd_service sim_ssd_serve(sim_ssd *ssd, uint64_t now_ns, kvsched_io_op op, uint64_t size_bytes);
 
-/* Measures the index-th load of the job that `kvsched calibrate` prints. False past the last. */
+/* Measures the index-th load of the job that `kvsched calibrate` prints, leaving out its writes of
+ * 8 MiB. False past the last. */
 bool sim_ssd_measure(uint64_t seed, size_t index, kvsched_throughput *measured);
 
 #endif

@@ -1,6 +1,6 @@
 /* A GET is one read and a PUT one log write. For every 2 MiB that a tenant puts, its flushes and
- * compactions write twice that and read as much again as was put. The run first learns the
- * profiles with no reservations, then makes them, lets queues drain, and measures. */
+ * compactions write 4 MiB and read 2 MiB. The run first learns the profiles with no
+ * reservations, then makes them, lets queues drain, and measures. */
 #include "sim/iops/tenancy.h"
 
 #include <math.h>

@@ -39,7 +39,7 @@ void sim_network_send(sim_network *network, sim_replica_event_kind kind, uint32_
 void sim_network_set_timer(sim_network *network, sim_replica_event_kind kind, uint32_t owner,
                            uint64_t read, uint64_t time_ns);
 
-/* Takes over the event's message. */
+/* Takes ownership of the event's message. */
 void sim_network_post(sim_network *network, sim_event event);
 
 void sim_network_free(sim_network *network);

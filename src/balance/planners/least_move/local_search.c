@@ -23,7 +23,7 @@ enum {
     /* One round in this many is perturbed: while a node is over the limit, and once none is. */
     PERTURB_ODDS_OVERLOADED = 2,
     PERTURB_ODDS_BALANCED = 3,
-    /* A perturbation makes this many random tries among so many of a node's heaviest regions. */
+    /* A perturbation's random tries, and the node's heaviest regions among which it draws. */
     PERTURB_TRIES = 8,
     PERTURB_REGIONS = 16
 };

@@ -32,7 +32,7 @@ typedef struct kvs_search {
     double min_step_load;  /* a step that would take less load off its node is not tried */
 
     uint64_t random;      /* the generator's state */
-    double jitter;        /* the greedy stage multiplies each candidate's merit by 1 to 1 + this */
+    double jitter;        /* the greedy stage multiplies each candidate's ratio by 1 to 1 + this */
     uint32_t tabu_region; /* the greedy stage may not touch it; KVS_ABSENT if there is none */
     /* A rough count of the operations so far. Stages stop by it, and not by a clock, so that a plan
      * is the same on every machine. Each WORK_PER_ constant is an estimate of what its loop costs.

@@ -20,7 +20,7 @@ typedef struct kvs_tied_bucket {
     kvs_started_by started_by;
 } kvs_tied_bucket;
 
-/* Invariants, between calls, beside those of `queue`:
+/* Invariants, between calls, besides those of `queue`:
  * - The chains hold exactly the requests that wait in `queue`, each in the bucket of its id.
  * - No two waiting requests have the same id, and none has an id that is remembered as started.
  * - `queue` is not a plain FIFO, since copies may be delayed. */

@@ -22,7 +22,8 @@
 static const double ADAPTIVE_OVERALL_COST = 1.4, ADAPTIVE_OWN_COST = 0.1;
 /* The share in the third term above. */
 static const double ADAPTIVE_SILENCE_SHARE = 0.45;
-/* The least weight of a sample in a replica's mean, and the multiple of it that a sample may be. */
+/* The least weight of a sample in a replica's mean, and the multiple of that mean to which a sample
+ * is clamped. */
 static const double ADAPTIVE_ALPHA = 0.03, ADAPTIVE_OUTLIER_LIMIT = 2;
 
 /* The rest are heuristic. A replica's mean is entirely stale at this age. */
@@ -37,7 +38,7 @@ enum {
     /* Below this age the staleness is under 1 in 20,000, and is taken as 0 to save the arithmetic.
      */
     ADAPTIVE_FRESH_NS = 100000000,
-    /* The overall mean is a plain mean of so many samples, and then an EWMA of that length. */
+    /* The overall mean is a plain mean of this many samples, and then an EWMA of that length. */
     ADAPTIVE_OVERALL_SAMPLES = 256,
     ADAPTIVE_OVERALL_OUTLIER_LIMIT = 8,
     /* All threads read the overall mean, so it then takes at most one sample in this time. */

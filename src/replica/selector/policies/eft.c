@@ -17,7 +17,7 @@ KVS_ASSERT_POLICY_STATE_FITS(eft_state);
 /* The weight of a new sample. It is a conventional value, which averages over about ten. */
 static const double ALPHA = 0.1;
 
-/* The estimate of unseen work halves at an age of so many mean backlogs. It is a heuristic. */
+/* The estimate of unseen work halves at an age of this many mean backlogs. It is a heuristic. */
 static const double UNSEEN_WORK_HALVING = 100;
 
 double kvs_eft_score(void *context, const kvsched_replica_view *view)
