@@ -12,6 +12,7 @@ typedef struct later_gains {
 /* A later transfer or move of a half of a split, and the need that it serves. */
 typedef struct half_use {
     kvs_reason reason;
+    uint32_t from;
     uint32_t next; /* the use after this one of the same region, or KVS_ABSENT */
 } half_use;
 
@@ -85,31 +86,66 @@ static kvs_reason confirm_step(backward_pass *pass, const kvs_step_record *recor
     return reason;
 }
 
+static bool serves(const half_use *use, uint32_t node)
+{
+    return use->reason.kind != KVS_REASON_NONE && use->reason.node == node;
+}
+
+/* Whether any of the uses from `at` on takes load or a replica off the node. */
+static bool any_sheds(const half_use *uses, uint32_t at, uint32_t node)
+{
+    while (at != KVS_ABSENT && uses[at].from != node && !serves(&uses[at], node))
+        at = uses[at].next;
+    return at != KVS_ABSENT;
+}
+
 /* A split takes the reason of a later step on one of its halves: the first that serves the node
  * that the split was chosen for, or else the first of all. The part's steps come before the rest's.
  */
-static kvs_reason confirm_split(const backward_pass *pass, const kvs_step_record *record)
+static kvs_reason reason_of_halves(const half_use *uses, uint32_t part, uint32_t rest,
+                                   kvs_reason given)
 {
-    const half_use *uses = pass->uses.items;
-    uint32_t first[] = {kvs_map_get(&pass->first_use, record->part),
-                        kvs_map_get(&pass->first_use, record->step.region)};
-    bool names_node =
-        record->reason.kind != KVS_REASON_NONE && record->reason.kind != KVS_REASON_TEXT;
-    for (size_t half = 0; names_node && half < KVS_COUNT(first); half++)
-        for (uint32_t at = first[half]; at != KVS_ABSENT; at = uses[at].next)
-            if (uses[at].reason.node == record->reason.node)
+    const uint32_t first[] = {part, rest};
+    bool names_node = given.kind != KVS_REASON_NONE && given.kind != KVS_REASON_TEXT;
+    kvs_reason first_of_all = kvs_no_reason();
+    for (size_t half = 0; half < KVS_COUNT(first); half++)
+        for (uint32_t at = first[half]; at != KVS_ABSENT; at = uses[at].next) {
+            if (names_node && serves(&uses[at], given.node))
                 return uses[at].reason;
-    uint32_t at = first[0] != KVS_ABSENT ? first[0] : first[1];
-    return at != KVS_ABSENT ? uses[at].reason : kvs_no_reason();
+            if (first_of_all.kind == KVS_REASON_NONE)
+                first_of_all = uses[at].reason;
+        }
+    return first_of_all;
+}
+
+static kvs_reason confirm_split(backward_pass *pass, kvs_step_record *record)
+{
+    half_use *uses = pass->uses.items;
+    uint32_t part = kvs_map_get(&pass->first_use, record->part);
+    uint32_t rest = kvs_map_get(&pass->first_use, record->step.region);
+    kvs_reason reason = reason_of_halves(uses, part, rest, record->reason);
+    record->sheds_part = any_sheds(uses, part, reason.node);
+    record->sheds_rest = any_sheds(uses, rest, reason.node);
+    /* Before this split the halves were one region, so an earlier split sees the uses of both. */
+    if (part != KVS_ABSENT) {
+        uint32_t last = part;
+        while (uses[last].next != KVS_ABSENT)
+            last = uses[last].next;
+        uses[last].next = rest;
+        kvs_map_remove(&pass->first_use, record->part);
+        kvs_map_put(&pass->first_use, record->step.region, part);
+    }
+    return reason;
 }
 
 static void confirm_record(backward_pass *pass, kvs_step_record *record)
 {
     kvs_reason reason =
         record->step.op == KVSCHED_SPLIT ? confirm_split(pass, record) : confirm_step(pass, record);
-    if (reason.kind != KVS_REASON_NONE && uses_a_half(record)) {
+    if (uses_a_half(record)) {
         uint32_t region = record->step.region, at = (uint32_t)pass->uses.count++;
-        pass->uses.items[at] = (half_use){reason, kvs_map_get(&pass->first_use, region)};
+        pass->uses.items[at] =
+            (half_use){reason, record->step.from, kvs_map_get(&pass->first_use, region)};
         kvs_map_put(&pass->first_use, region, at);
     }
     if (record->reason.kind == KVS_REASON_TEXT)

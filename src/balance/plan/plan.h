@@ -15,6 +15,9 @@ typedef struct kvs_step_record {
     uint32_t part;              /* of a split: the region that it made */
     uint32_t previous_incoming; /* otherwise: the last record with the same `to`, or KVS_ABSENT */
     kvs_reason reason;
+    /* Of a split in a finished plan: whether later steps take any of the new part, and any of the
+     * rest of the region, off the reason's node. */
+    bool sheds_part, sheds_rest;
     union {
         size_t text_offset; /* of a TEXT reason: where it starts in the plan's `reason_texts` */
         double

@@ -6,25 +6,17 @@
 
 #include "core/minmax.h"
 
-/* Whether a region ends the plan with another role on the node than it had `before`. */
-static bool role_changed(const kvs_region *before, const kvs_region *after, uint32_t node)
-{
-    return kvs_has_replica(before, node) != kvs_has_replica(after, node) ||
-           (before->leader == node) != (after->leader == node);
-}
-
 /* For a split, a clause that says which of its halves the reason's node sheds. */
 static const char *split_clause(const kvsched_plan *plan, const kvs_step_record *record)
 {
     uint32_t node = record->reason.node;
     if (record->step.op != KVSCHED_SPLIT)
         return "";
-    if (!role_changed(&record->before, kvs_plan_region(plan, record->step.region), node))
+    if (!record->sheds_rest)
         return kvs_is_up(kvs_plan_node(plan, node)) ? ", and only a part has to go"
                                                     : ", and sheds only a part of the region";
-    return role_changed(&record->before, kvs_plan_region(plan, record->part), node)
-               ? ", and sheds the region in parts"
-               : ", and this part of the region can stay";
+    return record->sheds_part ? ", and sheds the region in parts"
+                              : ", and this part of the region can stay";
 }
 
 static void format_node_reason(const kvsched_plan *plan, const kvs_step_record *record, char *text,

@@ -63,6 +63,42 @@ static size_t dimension_at(const history *h, const char *text)
     return dim;
 }
 
+/* Whether the region of action `at` lies within `half`, which is a half of the split `i`. */
+static bool lies_within(const history *h, size_t at, size_t i, uint64_t half)
+{
+    uint64_t region = h->moments[at].action.region;
+    while (--at > i)
+        if (h->moments[at].action.op == KVSCHED_SPLIT && h->moments[at].action.new_region == region)
+            region = h->moments[at].action.region;
+    return region == half;
+}
+
+/* Whether a later action takes some of a split's half from the node, or at least lowers its load.
+ */
+static bool sheds(const history *h, size_t i, size_t n, uint64_t half, bool or_lowers)
+{
+    for (size_t at = i + 1; at < h->count; at++) {
+        const kvsched_action *use = &h->moments[at].action;
+        bool leaves = use->from == h->moments[i].nodes[n].id;
+        for (size_t dim = 0; or_lowers && dim < h->cluster.dimension_count; dim++)
+            leaves |= change(h, at, n, dim) < -ROUNDING;
+        if (use->op != KVSCHED_SPLIT && leaves && lies_within(h, at, i, half))
+            return true;
+    }
+    return false;
+}
+
+static bool split_clause_is_true(const history *h, size_t i, size_t n)
+{
+    const kvsched_action *split = &h->moments[i].action;
+    if (strstr(split->reason, "only a part"))
+        return sheds(h, i, n, split->new_region, true) && !sheds(h, i, n, split->region, false);
+    if (strstr(split->reason, "can stay"))
+        return !sheds(h, i, n, split->new_region, false) && sheds(h, i, n, split->region, true);
+    return !strstr(split->reason, "in parts") ||
+           (sheds(h, i, n, split->new_region, true) && sheds(h, i, n, split->region, true));
+}
+
 /* Whether action `i` takes load off the node, or for a split, a later action on one of its halves.
  * A `dim` past the last stands for anything at all. */
 static bool unloads(const history *h, size_t i, size_t n, size_t dim)
@@ -70,7 +106,8 @@ static bool unloads(const history *h, size_t i, size_t n, size_t dim)
     const kvsched_action *action = &h->moments[i].action;
     for (size_t at = i; at < (action->op == KVSCHED_SPLIT ? h->count : i + 1); at++) {
         const kvsched_action *use = &h->moments[at].action;
-        bool on_a_half = use->region == action->region || use->region == action->new_region;
+        bool on_a_half = at == i || lies_within(h, at, i, action->region) ||
+                         lies_within(h, at, i, action->new_region);
         bool lowers = dim < h->cluster.dimension_count ? change(h, at, n, dim) < -ROUNDING
                                                        : use->from == h->moments[i].nodes[n].id;
         if (use->op != KVSCHED_SPLIT && on_a_half && lowers)
@@ -131,6 +168,8 @@ static bool reason_is_true(const history *h, size_t i)
         return strstr(m->action.reason, "lowers no load") && lowers_no_overload(h, i);
     for (uint64_t id = strtoull(rest, &claim, 10); m->nodes[n].id != id;)
         ASSERT(++n < h->cluster.node_count);
+    if (!split_clause_is_true(h, i, n))
+        return false;
     if (after_prefix(claim, " is draining"))
         return m->nodes[n].state == KVSCHED_NODE_DRAINING && unloads(h, i, n, any);
     if (after_prefix(claim, " is down"))
@@ -230,6 +269,32 @@ TEST(each_split_of_the_example_names_the_node_and_the_dimension_that_it_serves)
         ck_assert_uint_eq(action.new_region, 25 + i);
         ck_assert_str_eq(action.reason, reasons[i]);
     }
+    kvsched_plan_destroy(plan);
+    kvsched_cluster_destroy(cluster);
+}
+
+static kvsched_status split_a_part_again(void *context, kvsched_plan *plan,
+                                         const kvsched_plan_options *options, kvsched_error *error)
+{
+    (void)context, (void)options;
+    kvsched_action first = {sizeof first, KVSCHED_SPLIT, 1, .share = 0.5};
+    ASSERT_OK(kvsched_plan_add(plan, &first, error));
+    kvsched_action second = {sizeof second, KVSCHED_SPLIT, first.new_region, .share = 0.5};
+    ASSERT_OK(kvsched_plan_add(plan, &second, error));
+    kvsched_action move = {sizeof move, KVSCHED_MOVE_REPLICA, second.new_region, .from = 1,
+                           .to = 2};
+    return kvsched_plan_add(plan, &move, error);
+}
+
+TEST(a_split_serves_the_node_that_a_part_of_its_part_leaves)
+{
+    kvsched_cluster *cluster = test_cluster(2, NULL);
+    kvsched_action action;
+    test_add_region(cluster, test_region(1, "1", 10, 0));
+    kvsched_plan *plan = test_custom_plan(cluster, split_a_part_again, NULL);
+    ck_assert(kvsched_plan_action(plan, 0, &action, sizeof action));
+    ck_assert_str_eq(action.reason,
+                     "node 1 is 100.0% over its share of cpu, and only a part has to go");
     kvsched_plan_destroy(plan);
     kvsched_cluster_destroy(cluster);
 }
