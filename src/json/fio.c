@@ -8,7 +8,7 @@
 #include "core/sized.h"
 #include "iops/tenants/costs.h"
 #include "json/field.h"
-#include "json/text.h"
+#include "json/syntax.h"
 
 enum {
     SHORT_RUN_S = 50,  /* below this, a second's burst is over 2% of the run */
@@ -225,42 +225,57 @@ static kvsched_status read_report(reader *from, const json_t *report, kvsched_er
     return run.first_job ? add_group(from, &run, error) : KVSCHED_OK;
 }
 
-/* The next '{' with only blanks before it on its line: fio prints notices around its reports. */
-static const char *next_report(const kvs_text *text, const char *at)
+/* Whether a line that starts here is the middle of a JSON value, and so no notice of fio's. */
+static bool continues_json(const kvs_text *text, const char *at)
 {
-    for (bool line_start = true; at < text->end; at++) {
-        if (*at == '{' && line_start)
-            return at;
-        line_start = *at == '\n' || *at == '\r' || (line_start && (*at == ' ' || *at == '\t'));
+    if (*at != '"')
+        return *at == ',' || *at == ']' || *at == '}';
+    if (kvs_json_skip_value(text, &at, NULL) != KVSCHED_OK)
+        return false;
+    at = kvs_skip_space(at, text->end);
+    return at < text->end && *at == ':';
+}
+
+/* Moves `*at` to the next line that starts with '{', or to the end of the text. It passes over the
+ * notices that fio prints around its reports, but not over the remains of a damaged report. */
+static kvsched_status find_report(const kvs_text *text, const char **at, kvsched_error *error)
+{
+    while ((*at = kvs_skip_space(*at, text->end)) < text->end && **at != '{') {
+        if (continues_json(text, *at))
+            return kvs_json_expected(text, *at, "a report to start with '{'", error);
+        while (*at < text->end && **at != '\n' && **at != '\r')
+            ++*at;
     }
-    return NULL;
+    return KVSCHED_OK;
 }
 
 /* Unlike the other readers, this allows a key twice: fio 2.x pads its percentiles so. */
 static kvsched_status parse_report(const kvs_text *text, const char **at, json_t **report,
                                    kvsched_error *error)
 {
+    const char *start = *at;
     json_error_t fault;
-    *report = json_loadb(*at, (size_t)(text->end - *at), JSON_DISABLE_EOF_CHECK, &fault);
-    *at += fault.position;
+    KVS_TRY(kvs_json_skip_value(text, at, error));
+    *report = json_loadb(start, (size_t)(*at - start), 0, &fault);
     if (*report)
         return KVSCHED_OK;
-    return KVS_INVALID(
-        error, "line %zu: %s%s", kvs_text_line(text, *at), fault.text,
-        json_error_code(&fault) == json_error_invalid_utf8 ? " (save the file as UTF-8)" : "");
+    return KVS_INVALID(error, "line %zu: %s", kvs_text_line(text, start + fault.position),
+                       fault.text);
 }
 
 static kvsched_status read_reports(reader *from, const kvs_text *text, kvsched_error *error)
 {
-    const char *at = next_report(text, text->start);
-    if (!at)
+    const char *at = text->start;
+    KVS_TRY(find_report(text, &at, error));
+    if (at == text->end)
         return KVS_INVALID(error, "there is no JSON here; run fio with --output-format=json");
-    for (; at; at = next_report(text, at)) {
+    while (at < text->end) {
         json_t *report;
         KVS_TRY(parse_report(text, &at, &report, error));
         kvsched_status status = read_report(from, report, error);
         json_decref(report);
         KVS_TRY(status);
+        KVS_TRY(find_report(text, &at, error));
     }
     return from->loads ? KVSCHED_OK : KVS_INVALID(error, "no job finished any reads or writes");
 }

@@ -44,8 +44,9 @@ static const struct {
     double peak;
     uint64_t read_bytes;
 } reports[] = {
-    {"note: a {notice}\n" REPORT(JOB(0, MINUTE_OF_READS, IDLE, "")) "fio: done\n", "", 1000.5,
-     4096},
+    {"\"A title\"\n\"open\nnote: a {notice}\n" REPORT(
+         JOB(0, MINUTE_OF_READS, IDLE, "")) "fio: done\n",
+     "", 1000.5, 4096},
     /* Version 2.1 cuts IOPS to a whole number, and repeats keys. */
     {REPORT(JOB(0, HALF(3, 31130, 60000), IDLE, ", \"0.00\": 0, \"0.00\": 0")), "", 3.8, 8 << 20},
     {REPORT(JOB(0, MINUTE_OF_READS, IDLE, "") "," JOB(0, MINUTE_OF_READS, IDLE, "")), "", 2001,
@@ -97,6 +98,15 @@ static const char *const mistakes[][2] = {
     {REPORT(JOB(0, MINUTE_OF_READS, IDLE, "") "," JOB(1, HALF(-1, 1, 1), IDLE, "")),
      "jobs[1]: \"iops\""},
     {REPORT("{\"mixed\": {}}"), "unified_rw_reporting"},
+    /* A report that ends too early, one that has lost its start, and a fault in an unused member.
+     */
+    {REPORT(JOB(0, MINUTE_OF_READS, IDLE, "") "]},\n" JOB(1, IDLE, MINUTE_OF_READS, "")),
+     "line 1: expected a report to start with '{' near ','"},
+    {REPORT(JOB(0, MINUTE_OF_READS, IDLE, "")) "  \"fio version\" : \"fio-3.33\"",
+     "line 2: expected a report to start"},
+    {REPORT(JOB(0, MINUTE_OF_READS, IDLE, "")) "]\n", "line 2: expected a report to start"},
+    {REPORT(JOB(0, MINUTE_OF_READS, IDLE, "")) "}\n", "line 2: expected a report to start"},
+    {REPORT(JOB(0, MINUTE_OF_READS, IDLE, ",\n\"notes\": [tru]")), "line 2: expected a value"},
 };
 
 TEST_EACH(a_bad_file_is_named_and_changes_nothing, COUNT(mistakes))
