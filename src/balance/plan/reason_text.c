@@ -15,7 +15,7 @@ static const char *split_clause(const kvsched_plan *plan, const kvs_step_record 
     if (!record->sheds_rest)
         return kvs_is_up(kvs_plan_node(plan, node)) ? ", and only a part has to go"
                                                     : ", and sheds only a part of the region";
-    return record->sheds_part ? ", and sheds the region in parts"
+    return record->sheds_part ? ", and sheds several parts of the region"
                               : ", and this part of the region can stay";
 }
 

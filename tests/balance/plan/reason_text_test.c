@@ -95,7 +95,7 @@ static bool split_clause_is_true(const history *h, size_t i, size_t n)
         return sheds(h, i, n, split->new_region, true) && !sheds(h, i, n, split->region, false);
     if (strstr(split->reason, "can stay"))
         return !sheds(h, i, n, split->new_region, false) && sheds(h, i, n, split->region, true);
-    return !strstr(split->reason, "in parts") ||
+    return !strstr(split->reason, "several parts") ||
            (sheds(h, i, n, split->new_region, true) && sheds(h, i, n, split->region, true));
 }
 
@@ -252,10 +252,10 @@ static kvsched_cluster *example_cluster(void)
 TEST(each_split_of_the_example_names_the_node_and_the_dimension_that_it_serves)
 {
     static const char *const reasons[] = {
-        "node 2 is 70.5% over its share of cpu, and only a part has to go",
+        "node 2 is 70.5% over its share of cpu, and sheds several parts of the region",
         "node 2 is 31.6% over its share of io, and only a part has to go",
         "node 1 is 51.7% over its share of cpu, and this part of the region can stay",
-        "node 1 is 51.7% over its share of cpu, and sheds the region in parts",
+        "node 1 is 51.7% over its share of cpu, and sheds several parts of the region",
         "node 2 is 31.6% over its share of io, and only a part has to go",
         "node 3 is 41.3% over its share of io, and only a part has to go",
     };
@@ -277,12 +277,13 @@ static kvsched_status split_a_part_again(void *context, kvsched_plan *plan,
                                          const kvsched_plan_options *options, kvsched_error *error)
 {
     (void)context, (void)options;
-    kvsched_action first = {sizeof first, KVSCHED_SPLIT, 1, .share = 0.5};
+    kvsched_action first = {sizeof first, KVSCHED_SPLIT, .region = 1, .share = 0.5};
     ASSERT_OK(kvsched_plan_add(plan, &first, error));
-    kvsched_action second = {sizeof second, KVSCHED_SPLIT, first.new_region, .share = 0.5};
+    kvsched_action second = {sizeof second, KVSCHED_SPLIT, .region = first.new_region,
+                             .share = 0.5};
     ASSERT_OK(kvsched_plan_add(plan, &second, error));
-    kvsched_action move = {sizeof move, KVSCHED_MOVE_REPLICA, second.new_region, .from = 1,
-                           .to = 2};
+    kvsched_action move = {sizeof move, KVSCHED_MOVE_REPLICA, .region = second.new_region,
+                           .from = 1, .to = 2};
     return kvsched_plan_add(plan, &move, error);
 }
 
