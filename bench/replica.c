@@ -5,8 +5,8 @@
 #include <stdatomic.h>
 
 #include "common/table.h"
+#include "sim/choices.h"
 #include "sim/random.h"
-#include "sim/replica/choices.h"
 #include "timing.h"
 
 /* The cluster is the paper's. The other values are arbitrary, and keep a run to a few seconds. */

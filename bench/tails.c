@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "common/table.h"
-#include "sim/replica/choices.h"
+#include "sim/choices.h"
 #include "sim/replica/run.h"
 
 enum {

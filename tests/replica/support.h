@@ -2,8 +2,8 @@
 #ifndef TESTS_REPLICA_SUPPORT_H
 #define TESTS_REPLICA_SUPPORT_H
 
+#include "sim/choices.h"
 #include "sim/random.h"
-#include "sim/replica/choices.h"
 #include "support/test.h"
 
 #define MS UINT64_C(1000000)

@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "sim/choices.h"
+
 #define NS_PER_SECOND UINT64_C(1000000000)
 
 enum {
@@ -117,22 +119,9 @@ enum {
     BASELINE_COUNT = sizeof baselines / sizeof *baselines
 };
 
-static const char *builtin_name(size_t index)
-{
-    kvsched_stabilizer_options options;
-    kvsched_stabilizer_options_init(&options, sizeof options);
-    const kvsched_option *option = options.base.table;
-    while (strcmp(option->name, "policy") != 0)
-        option++;
-    return option->choice(index);
-}
-
 size_t sim_io_builtin_policy_count(void)
 {
-    size_t count = 0;
-    while (builtin_name(count))
-        count++;
-    return count;
+    return sim_choice_count(sim_builtin_io_policy_name);
 }
 
 size_t sim_io_policy_count(void)
@@ -144,7 +133,7 @@ const char *sim_io_policy_name(size_t index)
 {
     size_t builtins = sim_io_builtin_policy_count();
     if (index < builtins)
-        return builtin_name(index);
+        return sim_builtin_io_policy_name(index);
     return index - builtins < BASELINE_COUNT ? baselines[index - builtins].name : NULL;
 }
 

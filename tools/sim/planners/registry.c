@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "sim/choices.h"
 #include "sim/planners/greedy.h"
 #include "sim/planners/layout.h"
 
@@ -15,30 +16,16 @@ static const kvsched_planner *const baselines[] = {
     NULL,
 };
 
-static const kvsched_option *policy_option(void)
-{
-    kvsched_plan_options options;
-    kvsched_plan_options_init(&options, sizeof options);
-    const kvsched_option *policy = options.base.table;
-    while (strcmp(policy->name, "policy") != 0)
-        policy++;
-    return policy;
-}
-
 size_t sim_builtin_planner_count(void)
 {
-    const kvsched_option *policy = policy_option();
-    size_t count = 0;
-    while (policy->choice(count))
-        count++;
-    return count;
+    return sim_choice_count(sim_builtin_planner_name);
 }
 
 const char *sim_planner_name(size_t index)
 {
     size_t at = sim_builtin_planner_count();
     if (index < at)
-        return policy_option()->choice(index);
+        return sim_builtin_planner_name(index);
     for (const kvsched_planner *const *baseline = baselines; *baseline; baseline++)
         if (at++ == index)
             return (*baseline)->name;

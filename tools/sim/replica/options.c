@@ -6,7 +6,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "sim/replica/choices.h"
+#include "sim/choices.h"
 #include "sim/replica/policies.h"
 
 /* The library's weights, except the one that a host supplies with each request. */

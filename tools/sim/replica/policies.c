@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "sim/replica/choices.h"
+#include "sim/choices.h"
 
 /* The variants, and what the library's policies are allowed to know, in the order of the
  * reports. A policy of the library needs no row: those without one follow, and learn from

@@ -1,6 +1,6 @@
 #include "sim/replica/policies.h"
 
-#include "sim/replica/choices.h"
+#include "sim/choices.h"
 #include "tools/sim/replica/scenario.h"
 
 TEST_EACH(each_policy_of_the_library_is_simulated_once_under_its_own_name,

@@ -1,6 +1,6 @@
 #include <math.h>
 
-#include "sim/replica/choices.h"
+#include "sim/choices.h"
 #include "tools/sim/replica/scenario.h"
 
 TEST_EACH(every_read_is_answered_through_faults_and_hedges, sim_replica_policy_count())

@@ -1,4 +1,4 @@
-#include "sim/replica/choices.h"
+#include "sim/choices.h"
 
 #include <assert.h>
 #include <libkvsched.h>
@@ -11,6 +11,20 @@ static const char *choice_of(const kvsched_options *options, const char *name, s
         option++;
     assert(option->choice);
     return option->choice(index);
+}
+
+const char *sim_builtin_planner_name(size_t index)
+{
+    kvsched_plan_options options;
+    kvsched_plan_options_init(&options, sizeof options);
+    return choice_of(&options.base, "policy", index);
+}
+
+const char *sim_builtin_io_policy_name(size_t index)
+{
+    kvsched_stabilizer_options options;
+    kvsched_stabilizer_options_init(&options, sizeof options);
+    return choice_of(&options.base, "policy", index);
 }
 
 const char *sim_selector_policy_name(size_t index)
