@@ -35,6 +35,17 @@ static const struct {
     {FOUR_LEARNERS LEARNER(15) VOTER(2), "", false, 2, true},
 };
 
+TEST(a_region_that_is_listed_twice_is_an_error)
+{
+    static const char text[] =
+        "{\"regions\": [{\"id\": 5, \"peers\": []},\n{\"id\": 5, \"peers\": []}]}";
+    kvsched_file file = {sizeof file, .bytes = text, strlen(text)};
+    kvsched_cluster *cluster;
+    kvsched_error error;
+    ck_assert_int_eq(kvsched_cluster_read_json(NULL, &file, 1, &cluster, &error), KVSCHED_EXISTS);
+    ASSERT_CONTAINS(error.message, "line 2, regions[1]: region 5: another region");
+}
+
 TEST_EACH(voters_become_replicas_and_a_region_that_is_changing_is_pinned, COUNT(cases))
 {
     char regions[1000];
