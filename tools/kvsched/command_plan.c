@@ -1,3 +1,4 @@
+/* `kvsched plan`: plans for a cluster file or PD's dumps. */
 #include <assert.h>
 #include <inttypes.h>
 #include <stdlib.h>

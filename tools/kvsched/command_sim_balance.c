@@ -1,3 +1,4 @@
+/* `kvsched sim balance`: the manager on a simulated store. */
 #include <assert.h>
 #include <stdlib.h>
 #include <string.h>

@@ -20,7 +20,7 @@
 
 enum {
     /* The planner gives up after serving this many sources for each node with no fall in overload.
-     * Chosen by experiment. */
+     * The value is heuristic. */
     PATIENCE_PER_NODE = 16
 };
 

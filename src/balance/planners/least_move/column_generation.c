@@ -17,7 +17,7 @@
 #include "core/error.h"
 #include "core/random.h"
 
-/* The values in this file were chosen by experiment. */
+/* The values in this file are heuristic, not derived. `make bench-plan` shows their effect. */
 
 /* Rows are tightened by up to this much, at random. That absorbs rounding errors, and breaks the
  * ties on which the simplex method could cycle. */

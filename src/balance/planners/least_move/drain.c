@@ -10,7 +10,7 @@
 #include "balance/planners/least_move/objective.h"
 #include "core/error.h"
 
-/* These four were chosen by experiment. */
+/* These four are heuristic, not derived. */
 
 /* A region is split for a target only if more than this share of it fits there. */
 #define MIN_DRAIN_SHARE 0.1

@@ -14,7 +14,7 @@
 #include "core/minmax.h"
 #include "core/random.h"
 
-/* The bounds in this file were chosen by experiment. */
+/* The bounds in this file are heuristic, not derived. `make bench-plan` shows their effect. */
 
 /* A step's net gain must be this fraction of the penalty that it takes off its source. Otherwise
  * overload could be passed round for ever. */
@@ -66,7 +66,7 @@ typedef struct step_candidate {
     kvs_step step;
     double load[KVS_DIMS]; /* what the step takes off the source, for the whole region */
     double needed; /* the share that gets the source under the limit; 1 if it can't be split */
-    double noise;  /* a random factor on its ratio, from the search's `jitter` */
+    double jitter_factor; /* a random factor on its ratio, from the search's `jitter` */
 } step_candidate;
 
 static double penalty_change(const kvs_search *search, uint32_t n, const double *load, double share)
@@ -130,13 +130,13 @@ static void try_share(step_choice *choice, const step_candidate *candidate, doub
     double gain =
         gross_gain - penalty_change(choice->search, candidate->step.to, candidate->load, share);
     choice->search->work += WORK_PER_TRIAL;
-    if (gain * candidate->noise > choice->ratio * cost && gain > MIN_EFFICIENCY * gross_gain &&
-        gain * choice->search->penalty_weight > cost &&
+    if (gain * candidate->jitter_factor > choice->ratio * cost &&
+        gain > MIN_EFFICIENCY * gross_gain && gain * choice->search->penalty_weight > cost &&
         gain_is_significant(choice->search, candidate->step, gain) &&
         candidate_is_allowed(choice, candidate, share)) {
         choice->step = candidate->step;
         choice->share = share;
-        choice->ratio = gain * candidate->noise / cost;
+        choice->ratio = gain * candidate->jitter_factor / cost;
     }
 }
 
@@ -209,12 +209,12 @@ static void try_candidate(step_choice *choice, uint32_t index, kvsched_op op)
         return;
     if (over < shed && candidate.region->splittable && search->plan->options.split)
         candidate.needed = over / shed;
-    candidate.noise = 1 + search->jitter * kvs_random_real(&search->random);
+    candidate.jitter_factor = 1 + search->jitter * kvs_random_real(&search->random);
     search->work += WORK_PER_TRIAL;
     double bound = ratio_bound(choice, &candidate);
     if (bound * search->penalty_weight <= 1)
         return;
-    bound *= candidate.noise * (1 - KVS_SEARCH_MARGIN);
+    bound *= candidate.jitter_factor * (1 - KVS_SEARCH_MARGIN);
     for (unsigned slot = 0; op == KVSCHED_TRANSFER_LEADER && slot < candidate.region->replica_count;
          slot++)
         if (candidate.region->replicas[slot] != choice->source && bound > choice->ratio)

@@ -10,7 +10,7 @@
 #include "core/error.h"
 #include "core/random.h"
 
-/* The values in this file were chosen by experiment. */
+/* The values in this file are heuristic, not derived. `make bench-plan` shows their effect. */
 
 #define GREEDY_JITTER 0.3
 

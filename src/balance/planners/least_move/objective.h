@@ -5,7 +5,7 @@
 #include "balance/planners/least_move/search.h"
 
 /* The fixed part of the penalty for any overload, which rewards getting a node all the way under
- * the limit. Chosen by experiment. */
+ * the limit. The value is heuristic. */
 #define KVS_PENALTY_OFFSET 0.002
 
 /* A transfer takes milliseconds and leaves nothing behind, whereas a split leaves a region for

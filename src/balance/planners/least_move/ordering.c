@@ -10,7 +10,7 @@
 #include "core/error.h"
 
 /* When goals wait for each other to make room, one region is split and goes in two parts, provided
- * that more than this share of it can go at once. Chosen by experiment. */
+ * that more than this share of it can go at once. The value is heuristic. */
 #define MIN_DEADLOCK_SHARE 0.1
 
 enum {

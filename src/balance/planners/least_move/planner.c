@@ -13,7 +13,7 @@
 #include "balance/planners/least_move/saved_plan.h"
 #include "core/error.h"
 
-/* The values in this file were chosen by experiment. */
+/* The values in this file are heuristic, not derived. `make bench-plan` shows their effect. */
 
 /* What it is worth paying to remove a whole fair share of overload, as multiples of the cost of
  * moving an average node's data. The first weight applies while the tolerance may be in reach, and

@@ -10,7 +10,7 @@
 
 /* A region that can be split is tried on a disk as if it were this many times smaller, because a
  * part may fit where the whole doesn't. The disks' rows keep the sum of the parts in bounds. The
- * value was chosen by experiment. */
+ * value is heuristic. */
 #define DISK_TRIAL_DIVISOR 16
 
 enum {

@@ -7,7 +7,7 @@
 #include "core/memory.h"
 #include "core/minmax.h"
 
-/* These tolerances were chosen by experiment, for rows whose capacities are near 1. */
+/* These tolerances are heuristic, and assume rows whose capacities are near 1. */
 
 /* A smaller pivot is a rounding error, and dividing by it would ruin the inverse. */
 #define MIN_PIVOT 1e-9

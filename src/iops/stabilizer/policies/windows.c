@@ -5,10 +5,10 @@
 #include "iops/io.h"
 
 /* An arbitrary bound on a wait, about 32 years, so that it converts to an integer. */
-static const double max_wait_s = 1e9;
+static const double MAX_WAIT_S = 1e9;
 
 /* The shortest window. It is arbitrary, but keeps a window open when the floor is 0. */
-static const double min_window_s = 1e-3;
+static const double MIN_WINDOW_S = 1e-3;
 
 typedef struct windows_state {
     uint64_t second;                    /* the current one, counted from the clock's epoch */
@@ -37,7 +37,7 @@ static uint64_t seconds_until_fits(double used, double amount, double rate)
     double missing = used + kvs_min(amount, rate) - rate;
     if (rate == 0 || missing <= 0)
         return 0;
-    uint64_t seconds = (uint64_t)kvs_min(missing / rate, max_wait_s);
+    uint64_t seconds = (uint64_t)kvs_min(missing / rate, MAX_WAIT_S);
     return seconds + ((double)seconds * rate < missing);
 }
 
@@ -50,7 +50,7 @@ static uint64_t window_start_ns(const windows_state *self, const kvsched_io_view
     double above = 0;
     for (kvsched_io_priority other = KVSCHED_IO_HIGH; other < priority; other++)
         above += self->last_tokens[other];
-    double start_s = kvs_min(above / view->tokens.rate, 1 - kvs_max(view->floor, min_window_s));
+    double start_s = kvs_min(above / view->tokens.rate, 1 - kvs_max(view->floor, MIN_WINDOW_S));
     return kvs_time_add(self->second * KVS_NS_PER_SECOND, kvs_ns_from_seconds(start_s));
 }
 
