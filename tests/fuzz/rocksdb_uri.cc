@@ -1,4 +1,4 @@
-// The RocksDB plug-in's URI, and the text that amends its contract.
+// The RocksDB plug-in's URI, and the text that updates its contract.
 #include "fuzz.h"
 #include "settings.h"
 
@@ -14,7 +14,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         fuzz_accepted(kvsched_stabilizer_create(&settings.contract, &stabilizer, &error), &error);
         kvsched_stabilizer_destroy(stabilizer);
     }
-    status = kvsched::amend_contract(text, settings.contract);
+    status = kvsched::update_contract(text, settings.contract);
     REQUIRE(status.ok() || status.IsInvalidArgument());
     return 0;
 }
