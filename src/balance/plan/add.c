@@ -67,6 +67,6 @@ kvsched_status kvsched_plan_add(kvsched_plan *plan, kvsched_action *action, kvsc
     if (!plan || plan->finished)
         return KVS_INVALID(error, "only a running planner may add to a plan");
     kvsched_status status = add_and_report(plan, action, error);
-    KVS_CHECK(kvs_plan_check(plan));
+    KVS_CHECK(kvs_plan_check_growth(plan));
     return status;
 }

@@ -9,6 +9,11 @@
 #include "balance/plan/causes.h"
 #include "balance/plan/rules.h"
 
+/* Longer than nearly every plan in the tests. */
+enum {
+    ALWAYS_CHECKED_STEPS = 1024
+};
+
 /* The running sum of copied bytes may drift by this fraction of the cluster's bytes. It is an
  * arbitrary bound, which allows for millions of additions that each round by one part in 2^53. */
 #define COPIED_BYTES_DRIFT 1e-9
@@ -145,4 +150,11 @@ void kvs_plan_check(const kvsched_plan *plan)
     for (size_t i = 0; i < plan->records.count; i++)
         check_reason(plan, &plan->records.items[i]);
     check_blockers(plan);
+}
+
+void kvs_plan_check_growth(const kvsched_plan *plan)
+{
+    size_t steps = plan->records.count;
+    if (steps <= ALWAYS_CHECKED_STEPS || (steps & (steps - 1)) == 0)
+        kvs_plan_check(plan);
 }

@@ -5,7 +5,11 @@
 #include "balance/plan/plan.h"
 #include "core/check.h"
 
-/* It runs after each public call that can change a plan, and after each stage of a planner. */
+/* It runs after each stage of a planner, and before a plan is returned. */
 void kvs_plan_check(const kvsched_plan *plan);
+
+/* For the call that adds an action. It is the full check, but a long plan gets it only each time
+ * that it doubles, because building one would otherwise take quadratic time. */
+void kvs_plan_check_growth(const kvsched_plan *plan);
 
 #endif
