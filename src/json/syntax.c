@@ -75,15 +75,25 @@ static const char *skip_special_character(const char *at, const char *end, synta
     return length ? at + length : fail(fault, at, "UTF-8 (save the file as UTF-8)");
 }
 
-static inline const char *skip_string(const char *at, const char *end, syntax_fault *fault)
+static const char *skip_rest_of_string(const char *at, const char *end, syntax_fault *fault)
 {
-    for (at++; at; at = skip_special_character(at, end, fault)) {
+    for (; at; at = skip_special_character(at, end, fault)) {
         while (at < end && (signed char)*at >= ' ' && *at != '"' && *at != '\\')
             at++;
         if (at < end && *at == '"')
             return at + 1;
     }
     return NULL;
+}
+
+/* Most of a large file is names of lower-case letters and '_'. In ASCII those lie above every
+ * character that needs care, so one comparison clears each. */
+static inline const char *skip_string(const char *at, const char *end, syntax_fault *fault)
+{
+    do
+        at++;
+    while (at < end && (signed char)*at > '\\');
+    return at < end && *at == '"' ? at + 1 : skip_rest_of_string(at, end, fault);
 }
 
 static inline const char *skip_digits(const char *at, const char *end, syntax_fault *fault)

@@ -41,13 +41,17 @@ static inline bool take(cursor *c, const char *word)
 /* Appends the digits to `*number`, which may wrap, and says how many there were. */
 static size_t take_digits(cursor *c, uint64_t *number)
 {
-    const char *start = c->at;
-    for (; c->at < c->end && *c->at >= '0' && *c->at <= '9'; c->at++)
-        *number = *number * 10 + (uint64_t)(*c->at - '0');
-    return (size_t)(c->at - start);
+    /* Locals, because a char may alias anything, and each digit would then cost two stores. */
+    const char *start = c->at, *at = start;
+    uint64_t sum = *number;
+    for (; at < c->end && *at >= '0' && *at <= '9'; at++)
+        sum = sum * 10 + (uint64_t)(*at - '0');
+    c->at = at;
+    *number = sum;
+    return (size_t)(at - start);
 }
 
-static bool take_count(cursor *c, uint64_t *count)
+static inline bool take_count(cursor *c, uint64_t *count)
 {
     c->at = kvs_skip_space(c->at, c->end);
     const char *start = c->at;
