@@ -138,7 +138,8 @@ TEST(a_split_for_a_drain_says_whether_both_halves_leave)
     kvs_step split = kvs_split(ON_DRAINING, 0.5);
     explained_step part = {kvs_move(FIRST_PART, DRAINING, IDLE), NONE, "node 5 is draining"};
     explained_step rest = {kvs_move(ON_DRAINING, DRAINING, COLD), NONE, "node 5 is draining"};
-    ASSERT_REASONS({split, NONE, "node 5 is draining, and sheds the region in parts"}, part, rest);
+    ASSERT_REASONS({split, NONE, "node 5 is draining, and sheds several parts of the region"}, part,
+                   rest);
     ASSERT_REASONS({split, NONE, "node 5 is draining, and sheds only a part of the region"}, part);
 }
 
