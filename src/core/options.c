@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "core/check.h"
 #include "core/error.h"
 #include "core/number.h"
 #include "core/sized.h"
@@ -141,6 +142,15 @@ static bool same_name(const char *declared, const char *given)
     while (*declared && (*declared == *given || (*declared == '_' && *given == '-')))
         declared++, given++;
     return !*declared && !*given;
+}
+
+size_t kvs_choice_index(const char *(*choice)(size_t index), const char *name)
+{
+    size_t index = 0;
+    while (choice(index) && strcmp(choice(index), name) != 0)
+        index++;
+    assert(choice(index));
+    return index;
 }
 
 const kvsched_option *kvs_options_find(const kvsched_options *options, const char *name)

@@ -9,6 +9,10 @@
 kvsched_status kvs_options_load(kvsched_options *ours, size_t our_size, const kvsched_option *table,
                                 const kvsched_options *theirs, kvsched_error *error);
 
+/* The index at which an option's `choice` function gives `name`, which must be one of its choices.
+ */
+size_t kvs_choice_index(const char *(*choice)(size_t index), const char *name);
+
 /* The row of that name, or NULL. */
 const kvsched_option *kvs_options_find(const kvsched_options *options, const char *name);
 

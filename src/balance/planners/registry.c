@@ -1,11 +1,9 @@
 #include "balance/planners/registry.h"
 
-#include <string.h>
-
 #include "balance/planners/alor.h"
 #include "balance/planners/least_move/planner.h"
 #include "balance/planners/libra.h"
-#include "core/check.h"
+#include "core/options.h"
 
 static const kvsched_planner *const built_in_planners[] = {
     &kvs_least_move_planner,
@@ -21,9 +19,5 @@ const char *kvs_planner_name(size_t index)
 
 const kvsched_planner *kvs_planner_find(const char *name)
 {
-    size_t index = 0;
-    while (kvs_planner_name(index) && strcmp(kvs_planner_name(index), name) != 0)
-        index++;
-    assert(kvs_planner_name(index));
-    return built_in_planners[index];
+    return built_in_planners[kvs_choice_index(kvs_planner_name, name)];
 }

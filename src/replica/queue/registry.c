@@ -4,9 +4,8 @@
 #include "replica/queue/registry.h"
 
 #include <math.h>
-#include <string.h>
 
-#include "core/check.h"
+#include "core/options.h"
 #include "replica/queue/tournament.h"
 
 static void add_in_arrival_order(kvs_tournament *ready, kvs_queue_entry *entry,
@@ -75,21 +74,12 @@ const char *kvs_queue_weight_name(size_t index)
     return index < sizeof weights / sizeof *weights ? weights[index].name : NULL;
 }
 
-static size_t index_of(const char *(*choice)(size_t index), const char *name)
-{
-    size_t index = 0;
-    while (choice(index) && strcmp(choice(index), name) != 0)
-        index++;
-    assert(choice(index));
-    return index;
-}
-
 const kvs_queue_discipline *kvs_queue_discipline_find(const char *name)
 {
-    return &disciplines[index_of(kvs_queue_discipline_name, name)];
+    return &disciplines[kvs_choice_index(kvs_queue_discipline_name, name)];
 }
 
 kvs_weight_fn kvs_queue_weight_find(const char *name)
 {
-    return weights[index_of(kvs_queue_weight_name, name)].function;
+    return weights[kvs_choice_index(kvs_queue_weight_name, name)].function;
 }

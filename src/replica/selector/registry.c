@@ -1,8 +1,6 @@
 #include "replica/selector/registry.h"
 
-#include <string.h>
-
-#include "core/check.h"
+#include "core/options.h"
 
 /* A new policy is a file in policies/ that defines its vtable, and a line here. The simulator,
  * the benchmarks and the tests find it among the choices of the `policy` option. */
@@ -36,9 +34,5 @@ const char *kvs_selector_policy_name(size_t index)
 
 const kvsched_selector_policy *kvs_selector_policy_find(const char *name)
 {
-    const kvsched_selector_policy *const *policy = policies;
-    while (*policy && strcmp((*policy)->name, name) != 0)
-        policy++;
-    assert(*policy);
-    return *policy;
+    return policies[kvs_choice_index(kvs_selector_policy_name, name)];
 }

@@ -1,9 +1,7 @@
 #include "iops/stabilizer/policies/registry.h"
 
-#include <string.h>
-
-#include "core/check.h"
 #include "core/memory.h"
+#include "core/options.h"
 #include "iops/stabilizer/policies/reserve.h"
 #include "iops/stabilizer/policies/windows.h"
 
@@ -16,9 +14,5 @@ const char *kvs_io_policy_name(size_t index)
 
 const kvsched_io_policy *kvs_io_policy_find(const char *name)
 {
-    size_t index = 0;
-    while (kvs_io_policy_name(index) && strcmp(kvs_io_policy_name(index), name) != 0)
-        index++;
-    assert(kvs_io_policy_name(index));
-    return policies[index];
+    return policies[kvs_choice_index(kvs_io_policy_name, name)];
 }
