@@ -72,6 +72,8 @@ typedef enum kvsched_option_type {
     KVSCHED_OPTION_REAL = 4,     /* double, finite */
     KVSCHED_OPTION_CHOICE = 5,   /* const char *: one of the names that `choice` lists */
     KVSCHED_OPTION_TEXT = 6,     /* const char *: borrowed from whoever sets it; may be NULL */
+    /* uint64_t, not 0, with bit i set for the i-th name that `choice` lists: "a,b", or "all" */
+    KVSCHED_OPTION_SET = 7,
 } kvsched_option_type;
 
 /* One row of a table. A row with no name ends it. */

@@ -1,6 +1,7 @@
-/* Plans: the actions that bring a cluster's imbalance within a tolerance and empty its draining
- * nodes. Actions apply in order, and each is legal when its turn comes. Fair shares stay those of
- * the cluster that was given.
+/* Plans: the actions that meet a cluster's goals and empty its draining nodes. Actions apply in
+ * order, and each is legal when its turn comes. Fair shares stay those of the cluster that was
+ * given, except that with the goal `repair` or `placement` they also count the load that the plan
+ * takes over from down nodes.
  *
  * A finished plan doesn't change, so threads may share it. It doesn't refer to that cluster. */
 #ifndef LIBKVSCHED_PLAN_H
@@ -33,6 +34,20 @@ typedef struct kvsched_action {
     char reason[160];
 } kvsched_action;
 
+/* When goals conflict or the budget is short, a goal gives way to those above it. Each is a bit, so
+ * that several make a set. */
+typedef enum kvsched_goal {
+    KVSCHED_GOAL_REPAIR = 1, /* no replica is on a down node */
+    /* Crowding is as low as it can be, required labels and leader preferences hold, every leader's
+     * node may lead and is not down, and no disk is over its limit. */
+    KVSCHED_GOAL_PLACEMENT = 2,
+    KVSCHED_GOAL_DATA = 4,    /* each node's bytes are within the tolerance of its share */
+    KVSCHED_GOAL_LEADERS = 8, /* so is its count of leaders, give or take one more */
+    KVSCHED_GOAL_GROUPS =
+        16,                 /* no node is further over its share of a group's replicas than that */
+    KVSCHED_GOAL_LOAD = 32, /* the imbalance is within the tolerance */
+} kvsched_goal;
+
 typedef struct kvsched_plan_options {
     kvsched_options base;
     const char *policy; /* "least-move", the default, or another built-in planner */
@@ -54,11 +69,16 @@ typedef struct kvsched_plan_options {
     bool (*veto)(void *context, const kvsched_region *region, const kvsched_action *action);
     void (*progress)(void *context, double fraction); /* rises, and ends at 1 */
     void *context; /* for those two; a planner has its own, as the manager replaces this one */
+
+    /* A set of kvsched_goal; by name, a list such as "repair,load", or "all". The default is
+     * `load`, which is the one that `policy` plans for. Draining nodes are emptied whatever the
+     * goals. */
+    uint64_t goals;
 } kvsched_plan_options;
 
 void kvsched_plan_options_init(kvsched_plan_options *options, size_t struct_size);
 
-/* Runs the planner. A plan that stays above the tolerance is no failure: see its blockers. */
+/* Runs the planner. A plan that leaves a goal unmet is no failure: see its goals and blockers. */
 kvsched_status kvsched_plan_create(const kvsched_cluster *cluster,
                                    const kvsched_plan_options *options, kvsched_plan **plan,
                                    kvsched_error *error);
@@ -76,10 +96,48 @@ typedef struct kvsched_plan_summary {
     double before, after; /* imbalance */
     uint64_t transfers, moves, splits, copied_bytes;
     size_t action_count, blocker_count;
+    uint64_t goals,
+        unmet_goals; /* sets of kvsched_goal; an unmet one need not have been asked for */
+    /* A proven lower bound on the bytes that any legal plan copies, if it meets the goals that were
+     * asked for, or comes as close to each as this plan does. It is at most `copied_bytes`. */
+    uint64_t least_bytes;
 } kvsched_plan_summary;
 
 void kvsched_plan_summarize(const kvsched_plan *plan, kvsched_plan_summary *summary,
                             size_t struct_size);
+
+/* How far the cluster is from a goal, before and after the plan. For `repair` that is the number of
+ * replicas on down nodes, and for `placement` the number of misplaced regions and overfull disks.
+ * For the others it is the worst node's distance from its share, as a fraction of that share, and
+ * after the one extra that `leaders` and `groups` allow. */
+typedef struct kvsched_goal_report {
+    size_t struct_size;
+    kvsched_goal goal;
+    bool requested, met_before, met_after;
+    const char *name;
+    double before, after;
+    char message[512]; /* of an unmet goal: what is wrong, and what would meet it or prevents it */
+} kvsched_goal_report;
+
+/* Fills in the index-th of all the goals, in their order, or returns false past the last. */
+bool kvsched_plan_goal(const kvsched_plan *plan, size_t index, kvsched_goal_report *report,
+                       size_t struct_size);
+
+/* The index-th warning, or NULL past the last: first the cluster's, and then the plan's own, which
+ * include the message of each unmet goal. The plan owns the text. */
+const char *kvsched_plan_warning(const kvsched_plan *plan, size_t index);
+
+/* What a smaller budget would buy. */
+typedef struct kvsched_budget_point {
+    size_t struct_size;
+    uint64_t copied_bytes, moves;
+    double imbalance;
+} kvsched_budget_point;
+
+/* Fills in the index-th point, in rising order of bytes and falling order of imbalance, or returns
+ * false past the last. Only a plan that misses the goal `load` has any. */
+bool kvsched_plan_budget_point(const kvsched_plan *plan, size_t index, kvsched_budget_point *point,
+                               size_t struct_size);
 
 /* Why a node stays above the tolerance, or a draining one keeps replicas. */
 typedef enum kvsched_cause {
@@ -89,11 +147,14 @@ typedef enum kvsched_cause {
     KVSCHED_CAUSE_PINNED = 3,
     KVSCHED_CAUSE_DOWN_REPLICA = 4,
     KVSCHED_CAUSE_NO_TARGET = 5, /* every up node has a replica already */
-    KVSCHED_CAUSE_ZONES = 6,
+    KVSCHED_CAUSE_ZONES = 6,     /* the region would be more crowded */
     KVSCHED_CAUSE_HOSTS = 7,
     KVSCHED_CAUSE_NEVER_LEADS = 8,
     KVSCHED_CAUSE_DISKS = 9,
     KVSCHED_CAUSE_VETO = 10,
+    KVSCHED_CAUSE_LABELS = 11,
+    KVSCHED_CAUSE_LEADER_PREFERENCE = 12,
+    KVSCHED_CAUSE_IMMOVABLE = 13,
 } kvsched_cause;
 
 typedef struct kvsched_blocker {

@@ -1,13 +1,20 @@
 #include "core/options.h"
 
+#include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "core/check.h"
 #include "core/error.h"
+#include "core/minmax.h"
 #include "core/number.h"
 #include "core/sized.h"
+
+enum {
+    MAX_SET_MEMBERS = 64, /* the bits of its field */
+    MAX_QUOTED_BYTES = 60 /* of a bad value, in a message */
+};
 
 typedef union option_value {
     bool flag;
@@ -27,6 +34,66 @@ static size_t field_size(const kvsched_option *option)
 static bool has_field(const kvsched_options *options, const kvsched_option *option)
 {
     return option->offset + field_size(option) <= options->struct_size;
+}
+
+typedef struct name_list {
+    char text[400];
+} name_list;
+
+static void list_name(name_list *names, const char *name)
+{
+    size_t used = strlen(names->text);
+    snprintf(names->text + used, sizeof names->text - used, "%s%s", used ? ", " : "", name);
+}
+
+static uint64_t whole_set(const kvsched_option *option)
+{
+    uint64_t all = 0;
+    for (size_t i = 0; i < MAX_SET_MEMBERS && option->choice(i); i++)
+        all |= UINT64_C(1) << i;
+    return all;
+}
+
+static bool spells(const char *name, const char *word, size_t length)
+{
+    return strlen(name) == length && !memcmp(name, word, length);
+}
+
+static kvsched_status add_member(const kvsched_option *option, const char *word, size_t length,
+                                 uint64_t *set, kvsched_error *error)
+{
+    name_list names = {""};
+    uint64_t found = spells("all", word, length) ? whole_set(option) : 0;
+    for (size_t i = 0; i < MAX_SET_MEMBERS && option->choice(i); i++) {
+        found |= (uint64_t)spells(option->choice(i), word, length) << i;
+        list_name(&names, option->choice(i));
+    }
+    *set |= found;
+    return found ? KVSCHED_OK
+                 : KVS_INVALID(error, "%s: \"%.*s\" is not one of %s, all", option->name,
+                               (int)kvs_min_u64(length, MAX_QUOTED_BYTES), word, names.text);
+}
+
+static kvsched_status parse_set(const kvsched_option *option, const char *text, uint64_t *set,
+                                kvsched_error *error)
+{
+    static const char separators[] = ", ";
+    for (text += strspn(text, separators); *text; text += strspn(text, separators)) {
+        size_t length = strcspn(text, separators);
+        KVS_TRY(add_member(option, text, length, set, error));
+        text += length;
+    }
+    return KVSCHED_OK;
+}
+
+static kvsched_status check_set(const kvsched_option *option, uint64_t set, kvsched_error *error)
+{
+    if (!set)
+        return KVS_INVALID(error, "%s: the list is empty", option->name);
+    if (set & ~whole_set(option))
+        return KVS_INVALID(error, "%s: the set %#" PRIx64 " has a member that is unknown",
+                           option->name, set);
+    return KVSCHED_OK;
 }
 
 static kvsched_status parse_value(const kvsched_option *option, const char *text,
@@ -56,21 +123,13 @@ static kvsched_status parse_value(const kvsched_option *option, const char *text
     case KVSCHED_OPTION_REAL:
         wanted = kvs_parse_real(text, &value->real) ? NULL : "a number, such as 0.5";
         break;
+    case KVSCHED_OPTION_SET:
+        return parse_set(option, text, &value->count, error);
     default:
         value->text = text;
     }
     return wanted ? KVS_INVALID(error, "%s: \"%.60s\" is not %s", option->name, text, wanted)
                   : KVSCHED_OK;
-}
-
-typedef struct name_list {
-    char text[400];
-} name_list;
-
-static void list_name(name_list *names, const char *name)
-{
-    size_t used = strlen(names->text);
-    snprintf(names->text + used, sizeof names->text - used, "%s%s", used ? ", " : "", name);
 }
 
 static kvsched_status check_choice(const kvsched_option *option, const char **text,
@@ -110,6 +169,8 @@ static kvsched_status check_and_store(kvsched_options *options, const kvsched_op
 {
     if (option->type == KVSCHED_OPTION_CHOICE)
         KVS_TRY(check_choice(option, &value.text, error));
+    else if (option->type == KVSCHED_OPTION_SET)
+        KVS_TRY(check_set(option, value.count, error));
     else if (option->type == KVSCHED_OPTION_REAL)
         KVS_TRY(check_range(option, value.real, error));
     else if (option->type != KVSCHED_OPTION_BOOL && option->type != KVSCHED_OPTION_TEXT)

@@ -1,4 +1,5 @@
 /* Writes a plan, an action to a line. */
+#include <inttypes.h>
 #include <string.h>
 
 #include "balance/plan/causes.h"
@@ -46,6 +47,56 @@ static void write_assumptions(kvs_output *output, const char *lines)
     }
 }
 
+static void write_goal_names(kvs_output *output, uint64_t goals)
+{
+    const char *separator = "";
+    for (size_t i = 0; i < KVS_GOAL_COUNT; i++)
+        if (goals >> i & 1) {
+            kvs_output_format(output, "%s\"%s\"", separator, kvs_goal_name(i));
+            separator = ", ";
+        }
+}
+
+static void write_goal_report(kvs_output *output, const kvsched_goal_report *report)
+{
+    kvs_output_format(output, "{\"goal\": \"%s\", \"before\": %s, \"after\": %s, \"met\": %s}",
+                      report->name, kvs_format_real(report->before).text,
+                      kvs_format_real(report->after).text, report->met_after ? "true" : "false");
+}
+
+static void write_budget_point(kvs_output *output, const kvsched_budget_point *point)
+{
+    kvs_output_format(output,
+                      "{\"copied_bytes\": %" PRIu64 ", \"moves\": %" PRIu64 ", \"imbalance\": %s}",
+                      point->copied_bytes, point->moves, kvs_format_real(point->imbalance).text);
+}
+
+static void write_report(kvs_output *output, const kvsched_plan *plan,
+                         const kvsched_plan_summary *summary)
+{
+    kvsched_goal_report report;
+    kvs_output_text(output, " \"goals\": [");
+    write_goal_names(output, summary->goals);
+    kvs_output_text(output, "], \"unmet_goals\": [");
+    write_goal_names(output, summary->unmet_goals);
+    kvs_output_text(output, "],\n \"goal_reports\": [");
+    for (size_t i = 0; kvsched_plan_goal(plan, i, &report, sizeof report); i++) {
+        kvs_output_text(output, i ? ",\n  " : "\n  ");
+        write_goal_report(output, &report);
+    }
+    kvs_output_text(output, "],\n \"budget_points\": [");
+    for (size_t i = 0; i < plan->budget_points.count; i++) {
+        kvs_output_text(output, i ? ",\n  " : "\n  ");
+        write_budget_point(output, &plan->budget_points.items[i]);
+    }
+    kvs_output_text(output, "],\n \"warnings\": [");
+    for (size_t i = 0; i < plan->warnings.count; i++) {
+        kvs_output_text(output, i ? ",\n  " : "\n  ");
+        kvs_json_write_string(output, plan->warnings.items[i]);
+    }
+    kvs_output_text(output, "],\n");
+}
+
 kvsched_status kvsched_plan_write_json(const kvsched_plan *plan, kvsched_write_fn write,
                                        void *context, kvsched_error *error)
 {
@@ -57,10 +108,13 @@ kvsched_status kvsched_plan_write_json(const kvsched_plan *plan, kvsched_write_f
     kvsched_plan_summarize(plan, &summary, sizeof summary);
     kvs_output_format(&output,
                       "{\"version\": 1, \"tolerance\": %s, \"before\": %s, \"after\": %s, "
-                      "\"copied_bytes\": %s,\n \"assumptions\": [",
+                      "\"copied_bytes\": %s, \"least_bytes\": %s,\n",
                       kvs_format_real(plan->options.tolerance).text,
                       kvs_format_real(summary.before).text, kvs_format_real(summary.after).text,
-                      kvs_format_real((double)summary.copied_bytes).text);
+                      kvs_format_real((double)summary.copied_bytes).text,
+                      kvs_format_real((double)summary.least_bytes).text);
+    write_report(&output, plan, &summary);
+    kvs_output_text(&output, " \"assumptions\": [");
     write_assumptions(&output, plan->cluster->assumptions);
     kvs_output_text(&output, "],\n \"blockers\": [");
     for (size_t i = 0; i < plan->blockers.count; i++) {

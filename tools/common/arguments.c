@@ -39,12 +39,13 @@ static flag find_flag(kvsched_options *const *tables, const char *name)
 
 static void print_option(const kvsched_option *option)
 {
-    static const char *const values[] = {"", " N", " SIZE", " TIME", " X", " ", " VALUE"};
-    bool boolean = option->type == KVSCHED_OPTION_BOOL;
+    static const char *const values[] = {"", " N", " SIZE", " TIME", " X", " ", " VALUE", " "};
+    bool boolean = option->type == KVSCHED_OPTION_BOOL, set = option->type == KVSCHED_OPTION_SET;
     bool on = boolean && option->initial && !strcmp(option->initial, "true");
     printf("  --%s%s%s", on ? "[no-]" : "", name_of(option).text, values[option->type]);
     for (size_t i = 0; option->choice && option->choice(i); i++)
-        printf("%s%s", i ? "|" : "", option->choice(i));
+        printf("%s%s", !i ? "" : set ? "," : "|", option->choice(i));
+    fputs(set ? "|all" : "", stdout);
     printf("\n      %s", option->help);
     if (option->initial && (on || !boolean))
         printf(" (default: %s)", on ? "on" : option->initial);

@@ -65,16 +65,19 @@ void kvsched_cluster_destroy(kvsched_cluster *cluster)
     if (!cluster)
         return;
     kvsched_allocator allocator = cluster->allocator;
-    for (size_t n = 0; n < cluster->nodes.count; n++) {
-        kvs_free(&allocator, (char *)cluster->nodes.items[n].spec.zone);
-        kvs_free(&allocator, (char *)cluster->nodes.items[n].spec.host);
-    }
+    for (size_t n = 0; n < cluster->nodes.count; n++)
+        kvs_free(&allocator, cluster->nodes.items[n].strings);
+    for (size_t g = 0; g < cluster->groups.count; g++)
+        kvs_group_free(&cluster->groups.items[g], &allocator);
     for (unsigned dim = 0; dim < cluster->dims; dim++)
         kvs_free(&allocator, cluster->dimensions[dim]);
     kvs_map_free(&cluster->node_index, &allocator);
     kvs_map_free(&cluster->region_index, &allocator);
+    kvs_map_free(&cluster->group_index, &allocator);
     kvs_free(&allocator, cluster->nodes.items);
+    kvs_free(&allocator, cluster->groups.items);
     kvs_free(&allocator, cluster->regions.items);
     kvs_free(&allocator, cluster->assumptions);
+    kvs_free(&allocator, cluster->warnings);
     kvs_free(&allocator, cluster);
 }

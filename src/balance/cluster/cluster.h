@@ -4,28 +4,39 @@
 
 #include <libkvsched/cluster.h>
 
+#include "balance/cluster/group.h"
 #include "balance/cluster/node.h"
 #include "balance/cluster/region.h"
 #include "core/map.h"
 #include "core/memory.h"
 
 /* Invariants: `node_index` and `region_index` map exactly the ids in `nodes` and `regions` to their
- * positions. The totals change only when the host adds a node or a region: a plan's steps leave
- * them, and so the fair shares, as they were. */
+ * positions. A plan's steps leave the totals, and so the fair shares, as they were. */
 struct kvsched_cluster {
     kvsched_allocator allocator;
     KVS_ARRAY(kvs_node) nodes;
     KVS_ARRAY(kvs_region) regions;
+    KVS_ARRAY(kvs_group) groups;
     kvs_map node_index, region_index;
-    unsigned dims;                      /* how many dimensions are in use */
-    char *dimensions[KVS_DIMS];         /* their names */
-    double total_load[KVS_DIMS];        /* of the replicas on nodes that are not down */
-    double total_capacity[KVS_DIMS];    /* of the nodes that are up */
+    kvs_map group_index;             /* by the hash of a name, or the first free value after it */
+    unsigned levels;                 /* of the nodes' locations; 0 if none has one */
+    unsigned dims;                   /* how many dimensions are in use */
+    char *dimensions[KVS_DIMS];      /* their names */
+    double total_load[KVS_DIMS];     /* of the replicas on nodes that are not down */
+    double total_capacity[KVS_DIMS]; /* of the nodes that are up */
     double capacity_per_load[KVS_DIMS]; /* their ratio; 0 for a dimension with no load */
     uint64_t highest_region_id;
     uint64_t quoted_ids_from; /* JSON spells ids from here up as strings, as its input did */
     char *assumptions;        /* what an importer had to assume, a line for each; may be NULL */
+    char *warnings;           /* what looked wrong to it, likewise */
 };
+
+/* NULL if the region has none. */
+static inline const kvs_group *kvs_group_of(const kvsched_cluster *cluster,
+                                            const kvs_region *region)
+{
+    return region->group ? &cluster->groups.items[region->group - 1] : NULL;
+}
 
 /* Checks a host's options, which may be NULL, and copies them to `ours`. */
 kvsched_status kvs_cluster_options_load(kvsched_cluster_options *ours,

@@ -4,21 +4,29 @@
 
 #include "core/error.h"
 
+static bool copy_lines(kvsched_cluster *copy, char **field, const char *lines)
+{
+    *field = lines ? kvs_copy_string(&copy->allocator, lines) : NULL;
+    return !lines || *field;
+}
+
 static kvsched_status copy_contents(kvsched_cluster *copy, const kvsched_cluster *cluster,
                                     kvsched_error *error)
 {
     for (size_t n = 0; n < cluster->nodes.count; n++)
         KVS_TRY(kvsched_cluster_add_node(copy, &cluster->nodes.items[n].spec, error));
+    for (size_t g = 0; g < cluster->groups.count; g++)
+        KVS_TRY(kvsched_cluster_add_group(copy, &cluster->groups.items[g].spec, error));
     /* The nodes get their sums only now, because adding a node checks the sums against the regions.
      */
     for (size_t n = 0; n < cluster->nodes.count; n++) {
-        kvsched_node own_strings = copy->nodes.items[n].spec;
+        kvs_node own = copy->nodes.items[n];
         copy->nodes.items[n] = cluster->nodes.items[n];
-        copy->nodes.items[n].spec = own_strings;
+        copy->nodes.items[n].spec = own.spec;
+        copy->nodes.items[n].strings = own.strings;
     }
-    if (cluster->assumptions)
-        copy->assumptions = kvs_copy_string(&copy->allocator, cluster->assumptions);
-    if ((cluster->assumptions && !copy->assumptions) ||
+    if (!copy_lines(copy, &copy->assumptions, cluster->assumptions) ||
+        !copy_lines(copy, &copy->warnings, cluster->warnings) ||
         !KVS_RESERVE(&copy->allocator, copy->regions, cluster->regions.count + 1) ||
         !kvs_map_copy(&copy->region_index, &copy->allocator, &cluster->region_index))
         return KVS_NO_MEMORY(error);

@@ -28,17 +28,19 @@ static bool sums_agree(double running, double recomputed, double total)
 static void check_region(const kvsched_cluster *cluster, uint32_t index)
 {
     const kvs_region *region = &cluster->regions.items[index];
-    bool on_down_node = false;
+    unsigned down_slots = 0;
     assert(kvs_map_get(&cluster->region_index, region->id) == index);
     assert(region->replica_count >= 1 && region->replica_count <= KVSCHED_MAX_REPLICAS);
     for (int slot = 0; slot < region->replica_count; slot++) {
         uint32_t node = region->replicas[slot];
         assert(node < cluster->nodes.count);
         assert(kvs_replica_slot(region, node) == slot);
-        on_down_node |= cluster->nodes.items[node].spec.state == KVSCHED_NODE_DOWN;
+        down_slots |= (unsigned)kvs_is_down(&cluster->nodes.items[node]) << slot;
     }
     assert(kvs_has_replica(region, region->leader));
-    assert(region->degraded == on_down_node);
+    assert(kvs_slot_role(region, kvs_replica_slot(region, region->leader)) == KVSCHED_ROLE_VOTER);
+    assert(region->down_slots == down_slots);
+    assert(region->group <= cluster->groups.count);
     assert(region->bytes >= 0);
     for (unsigned dim = 0; dim < KVS_DIMS; dim++) {
         assert(region->leader_load[dim] >= 0 && region->follower_load[dim] >= 0);
@@ -64,7 +66,7 @@ static void check_part_lists(const kvsched_cluster *cluster)
     assert(listed == cluster->regions.count);
 }
 
-/* Whether a node's `zone` or `host` index, `first`, fits its name and that of the indexed node. */
+/* Whether a node's domain or `host` index, `first`, fits its name and that of the indexed node. */
 static bool label_is_shared(uint32_t node, const char *name, uint32_t first, const char *first_name)
 {
     return first == node || (name && first_name && !strcmp(name, first_name));
@@ -74,8 +76,14 @@ static void check_node_spec(const kvsched_cluster *cluster, uint32_t index)
 {
     const kvs_node *nodes = cluster->nodes.items, *node = &nodes[index];
     assert(kvs_map_get(&cluster->node_index, node->spec.id) == index);
-    assert(node->zone <= index && node->host <= index);
-    assert(label_is_shared(index, node->spec.zone, node->zone, nodes[node->zone].spec.zone));
+    for (unsigned level = 0; level < KVSCHED_MAX_LEVELS; level++) {
+        uint32_t first = node->domains[level];
+        assert(first <= index);
+        assert(label_is_shared(index, kvs_domain_name(&node->spec, level), first,
+                               kvs_domain_name(&nodes[first].spec, level)));
+        assert(!level || nodes[first].domains[level - 1] == node->domains[level - 1]);
+    }
+    assert(node->host <= index);
     assert(label_is_shared(index, node->spec.host, node->host, nodes[node->host].spec.host));
     for (unsigned dim = 0; dim < cluster->dims; dim++)
         assert(node->inverse_capacity[dim] == 1 / node->spec.capacity[dim]);
@@ -85,6 +93,9 @@ static void check_node_spec(const kvsched_cluster *cluster, uint32_t index)
 static replica_sums sum_replicas(const kvsched_cluster *cluster, replica_sums *by_node)
 {
     replica_sums bound = {0};
+    for (size_t n = 0; n < cluster->nodes.count; n++)
+        for (unsigned dim = 0; dim < KVS_DIMS; dim++)
+            bound.load[dim] += by_node[n].load[dim] = cluster->nodes.items[n].spec.other_load[dim];
     for (size_t r = 0; r < cluster->regions.count; r++) {
         const kvs_region *region = &cluster->regions.items[r];
         for (unsigned slot = 0; slot < region->replica_count; slot++) {
@@ -106,16 +117,16 @@ static replica_sums sum_replicas(const kvsched_cluster *cluster, replica_sums *b
 static void check_totals(const kvsched_cluster *cluster, const replica_sums *by_node, unsigned dim)
 {
     double load = 0, capacity = 0;
-    bool any_degraded = false;
+    bool any_down = false;
     for (size_t n = 0; n < cluster->nodes.count; n++) {
         const kvs_node *node = &cluster->nodes.items[n];
         load += by_node[n].load[dim];
         capacity += kvs_is_up(node) ? node->spec.capacity[dim] : 0;
-        any_degraded |= node->spec.state == KVSCHED_NODE_DOWN && node->replica_count;
+        any_down |= kvs_is_down(node);
     }
     assert(cluster->total_capacity[dim] == capacity);
-    /* A transfer off a down node changes the load on the others, but not the fair shares. */
-    assert(any_degraded || sums_agree(cluster->total_load[dim], load, load));
+    /* A step off a down node changes the load on the others, but not the fair shares. */
+    assert(any_down || sums_agree(cluster->total_load[dim], load, load));
     assert(cluster->capacity_per_load[dim] == 0 ||
            cluster->capacity_per_load[dim] == capacity / cluster->total_load[dim]);
 }
@@ -144,6 +155,7 @@ static void check_sizes(const kvsched_cluster *cluster)
     assert(cluster->dims >= 1 && cluster->dims <= KVS_DIMS);
     assert(cluster->node_index.count == cluster->nodes.count);
     assert(cluster->region_index.count == cluster->regions.count);
+    assert(cluster->group_index.count == cluster->groups.count);
 }
 
 void kvs_cluster_check(const kvsched_cluster *cluster)

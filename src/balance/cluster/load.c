@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "balance/cluster/numbers.h"
+
 void kvs_cluster_account(kvsched_cluster *cluster, const kvs_region *region, int sign)
 {
     for (unsigned slot = 0; slot < region->replica_count; slot++) {
@@ -13,6 +15,26 @@ void kvs_cluster_account(kvsched_cluster *cluster, const kvs_region *region, int
         node->replica_count += (uint32_t)sign;
     }
     cluster->nodes.items[region->leader].leader_count += (uint32_t)sign;
+}
+
+void kvs_cluster_update_fair_shares(kvsched_cluster *cluster)
+{
+    for (unsigned dim = 0; dim < cluster->dims; dim++) {
+        double load = cluster->total_load[dim];
+        cluster->capacity_per_load[dim] =
+            load > KVS_MIN_NUMBER ? cluster->total_capacity[dim] / load : 0;
+    }
+}
+
+void kvs_cluster_recount_load(kvsched_cluster *cluster)
+{
+    for (unsigned dim = 0; dim < cluster->dims; dim++) {
+        double load = 0;
+        for (size_t n = 0; n < cluster->nodes.count; n++)
+            load += kvs_is_down(&cluster->nodes.items[n]) ? 0 : cluster->nodes.items[n].load[dim];
+        cluster->total_load[dim] = fmax(load, 0);
+    }
+    kvs_cluster_update_fair_shares(cluster);
 }
 
 double kvs_cluster_imbalance(const kvsched_cluster *cluster)

@@ -14,6 +14,12 @@
 /* Adds a region's loads and bytes to its nodes (`sign` 1), or takes them off (-1). */
 void kvs_cluster_account(kvsched_cluster *cluster, const kvs_region *region, int sign);
 
+/* Derives `capacity_per_load` from the totals. */
+void kvs_cluster_update_fair_shares(kvsched_cluster *cluster);
+
+/* Sums `total_load` afresh, so that it counts what steps have taken over from down nodes. */
+void kvs_cluster_recount_load(kvsched_cluster *cluster);
+
 /* The highest relative load of a node that is up, less 1; or 0 if the cluster has no load. */
 double kvs_cluster_imbalance(const kvsched_cluster *cluster);
 uint64_t kvs_cluster_draining_replicas(const kvsched_cluster *cluster);

@@ -1,5 +1,6 @@
 #include "balance/manager/forecast.h"
 
+#include "balance/planners/run.h"
 #include "core/check.h"
 #include "core/error.h"
 
@@ -46,6 +47,6 @@ kvsched_status kvs_forecast(kvsched_manager *manager, kvsched_plan **forecast, k
     options.custom_policy = &replay;
     *forecast = NULL;
     kvsched_status status =
-        kvsched_plan_create(manager->snapshot.cluster, &options, forecast, NULL);
+        kvs_plan_create(manager->snapshot.cluster, &options, false, forecast, NULL);
     return status == KVSCHED_NO_MEMORY ? KVS_NO_MEMORY(error) : KVSCHED_OK;
 }

@@ -32,7 +32,7 @@ static bool may_merge(const kvsched_manager *manager, size_t index)
     const kvs_region *region = &manager->snapshot.cluster->regions.items[index];
     const kvs_live_region *live = kvs_snapshot_live_region(manager, index);
     return live->size_bytes <= manager->options.merge_bytes && region->splittable &&
-           !region->pinned && !region->degraded &&
+           !region->pinned && !region->down_slots &&
            !kvs_backoff_is_waiting(&live->backoff, &manager->clock) &&
            live->loads[KVS_LEADER].beats >= (float)manager->options.average_beats &&
            is_cold(manager, region);

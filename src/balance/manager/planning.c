@@ -75,7 +75,8 @@ kvsched_status kvs_make_plan(kvsched_manager *manager, double tolerance, bool ma
     }
     manager->counters.plans++;
     mark_backoffs(manager, true);
-    kvsched_status status = kvsched_plan_create(manager->snapshot.cluster, &options, plan, error);
+    kvsched_status status =
+        kvs_plan_create(manager->snapshot.cluster, &options, false, plan, error);
     mark_backoffs(manager, false);
     return status;
 }

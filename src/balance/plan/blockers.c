@@ -50,7 +50,7 @@ static kvsched_cause blocking_cause(const kvsched_plan *plan, uint32_t index, ui
     bool may_split = kvs_rules_allow(plan, region, kvs_split(index, TRIAL_SHARE));
     bool legal = false, fits = false, any_room = false;
     kvsched_cause closest = KVSCHED_CAUSE_NO_TARGET;
-    if (region->pinned || region->degraded)
+    if (region->pinned || region->down_slots)
         return region->pinned ? KVSCHED_CAUSE_PINNED : KVSCHED_CAUSE_DOWN_REPLICA;
     for (uint32_t to = 0; to < kvs_plan_node_count(plan) && !fits; to++) {
         const kvs_node *target = kvs_plan_node(plan, to);

@@ -9,11 +9,16 @@ static const char *const cause_words[KVS_CAUSE_COUNT][2] = {
     [KVSCHED_CAUSE_PINNED] = {"pinned", "is pinned"},
     [KVSCHED_CAUSE_DOWN_REPLICA] = {"down_replica", "has a replica on a down node"},
     [KVSCHED_CAUSE_NO_TARGET] = {"no_target", "needs a target that is up and has no replica of it"},
-    [KVSCHED_CAUSE_ZONES] = {"zones", "would span fewer zones if it moved"},
+    [KVSCHED_CAUSE_ZONES] = {"zones", "would have more replicas in one failure domain if it moved"},
     [KVSCHED_CAUSE_HOSTS] = {"hosts", "would have two replicas on one host if it moved"},
-    [KVSCHED_CAUSE_NEVER_LEADS] = {"never_leads", "would be led by a node that may not lead"},
-    [KVSCHED_CAUSE_DISKS] = {"disks", "would fill a target's disk past 95%"},
+    [KVSCHED_CAUSE_NEVER_LEADS] = {"never_leads",
+                                   "would be led by a node or a replica that may not lead"},
+    [KVSCHED_CAUSE_DISKS] = {"disks", "would fill a target's disk past its limit"},
     [KVSCHED_CAUSE_VETO] = {"veto", "is held in place by the host's veto"},
+    [KVSCHED_CAUSE_LABELS] = {"labels", "needs a target with the labels that its group requires"},
+    [KVSCHED_CAUSE_LEADER_PREFERENCE] = {"leader_preference",
+                                         "must be led by a node that its group prefers"},
+    [KVSCHED_CAUSE_IMMOVABLE] = {"immovable", "takes only leader transfers"},
 };
 
 const char *kvs_cause_name(kvsched_cause cause)

@@ -5,7 +5,7 @@
 #include <libkvsched/plan.h>
 
 enum {
-    KVS_CAUSE_COUNT = KVSCHED_CAUSE_VETO + 1
+    KVS_CAUSE_COUNT = KVSCHED_CAUSE_IMMOVABLE + 1
 };
 
 /* The cause's name in JSON. */

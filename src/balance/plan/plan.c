@@ -1,5 +1,7 @@
 #include "balance/plan/plan.h"
 
+#include <string.h>
+
 #include "balance/cluster/copy.h"
 #include "balance/cluster/export.h"
 #include "balance/cluster/load.h"
@@ -51,6 +53,10 @@ void kvsched_plan_destroy(kvsched_plan *plan)
     kvs_free(&allocator, plan->reason_texts.items);
     kvs_free(&allocator, plan->last_incoming);
     kvs_free(&allocator, plan->blockers.items);
+    for (size_t i = 0; i < plan->warnings.count; i++)
+        kvs_free(&allocator, plan->warnings.items[i]);
+    kvs_free(&allocator, plan->warnings.items);
+    kvs_free(&allocator, plan->budget_points.items);
     kvs_free(&allocator, plan);
 }
 
@@ -75,6 +81,40 @@ bool kvsched_plan_blocker(const kvsched_plan *plan, size_t index, kvsched_blocke
         return false;
     kvs_sized_write(blocker, struct_size, &plan->blockers.items[index], sizeof *blocker);
     return true;
+}
+
+bool kvsched_plan_goal(const kvsched_plan *plan, size_t index, kvsched_goal_report *report,
+                       size_t struct_size)
+{
+    if (!plan || !report || index >= KVS_GOAL_COUNT || !plan->goal_reports[index].name)
+        return false;
+    kvs_sized_write(report, struct_size, &plan->goal_reports[index], sizeof *report);
+    return true;
+}
+
+const char *kvsched_plan_warning(const kvsched_plan *plan, size_t index)
+{
+    return plan && index < plan->warnings.count ? plan->warnings.items[index] : NULL;
+}
+
+bool kvsched_plan_budget_point(const kvsched_plan *plan, size_t index, kvsched_budget_point *point,
+                               size_t struct_size)
+{
+    if (!plan || !point || index >= plan->budget_points.count)
+        return false;
+    kvs_sized_write(point, struct_size, &plan->budget_points.items[index], sizeof *point);
+    return true;
+}
+
+kvsched_status kvs_plan_warn(kvsched_plan *plan, const char *text, size_t length)
+{
+    char *copy = KVS_RESERVE(&plan->allocator, plan->warnings, 1)
+                     ? kvs_alloc(&plan->allocator, length + 1, 1)
+                     : NULL;
+    if (!copy)
+        return KVSCHED_NO_MEMORY;
+    plan->warnings.items[plan->warnings.count++] = memcpy(copy, text, length);
+    return KVSCHED_OK;
 }
 
 const kvsched_cluster *kvsched_plan_cluster(const kvsched_plan *plan)
@@ -105,6 +145,10 @@ void kvsched_plan_summarize(const kvsched_plan *plan, kvsched_plan_summary *summ
         .copied_bytes = kvs_round_bytes(plan->totals.bytes),
         .action_count = plan->records.count,
         .blocker_count = plan->blockers.count,
+        .goals = plan->options.goals,
+        .least_bytes = kvs_round_bytes(plan->least_bytes),
     };
+    for (size_t i = 0; i < KVS_GOAL_COUNT; i++)
+        out.unmet_goals |= plan->goal_reports[i].met_after ? 0 : plan->goal_reports[i].goal;
     kvs_sized_write(summary, struct_size, &out, sizeof out);
 }

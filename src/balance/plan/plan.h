@@ -5,6 +5,7 @@
 #include <libkvsched/plan.h>
 
 #include "balance/cluster/cluster.h"
+#include "balance/plan/goal.h"
 #include "balance/plan/reason.h"
 #include "balance/plan/step.h"
 
@@ -46,6 +47,11 @@ struct kvsched_plan {
     KVS_ARRAY(char) reason_texts; /* strings, end to end; a rollback leaves them in place */
     uint32_t *last_incoming;      /* for each node, its latest record as `to`, or KVS_ABSENT */
     KVS_ARRAY(kvsched_blocker) blockers; /* worst node first; empty until the planner has ended */
+    /* These four are for the host, and are filled in by kvsched_plan_create() at its end. */
+    kvsched_goal_report goal_reports[KVS_GOAL_COUNT];
+    KVS_ARRAY(char *) warnings;
+    KVS_ARRAY(kvsched_budget_point) budget_points;
+    double least_bytes;
     kvs_plan_totals totals;
     double imbalance_before;
     uint64_t first_new_id;  /* the ids of split-off regions count up from here */
@@ -58,6 +64,9 @@ struct kvsched_plan {
 kvsched_status kvs_plan_create_empty(const kvsched_cluster *cluster,
                                      const kvsched_plan_options *options, kvsched_plan **plan,
                                      kvsched_error *error);
+
+/* Appends a copy of the `length` bytes at `text` to the warnings. */
+kvsched_status kvs_plan_warn(kvsched_plan *plan, const char *text, size_t length);
 
 static inline kvs_region *kvs_plan_region(const kvsched_plan *plan, uint32_t region)
 {

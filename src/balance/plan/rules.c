@@ -1,5 +1,6 @@
 #include "balance/plan/rules.h"
 
+#include "balance/cluster/crowding.h"
 #include "balance/cluster/export.h"
 
 const char *kvs_step_mismatch(const kvs_region *region, kvs_step step)
@@ -21,27 +22,77 @@ static kvs_verdict forbidden_by(kvsched_cause cause)
     return (kvs_verdict){.forbidden = true, .cause = cause};
 }
 
-static kvs_verdict check_move_rules(const kvsched_plan *plan, const kvs_region *region,
-                                    kvs_step step)
+static bool shares_a_host(const kvsched_plan *plan, const kvs_region *region, kvs_step step)
 {
-    const kvs_node *from = kvs_plan_node(plan, step.from), *to = kvs_plan_node(plan, step.to);
-    bool old_zone_stays = false, new_zone_held = false, host_held = false;
-    if (kvs_has_replica(region, step.to))
+    uint32_t host = kvs_plan_node(plan, step.to)->host;
+    for (unsigned slot = 0; slot < region->replica_count; slot++)
+        if (region->replicas[slot] != step.from &&
+            kvs_plan_node(plan, region->replicas[slot])->host == host)
+            return true;
+    return false;
+}
+
+/* The rules of a move other than that on crowding. */
+static kvs_verdict check_move_target(const kvsched_plan *plan, const kvs_region *region,
+                                     kvs_step step)
+{
+    const kvs_node *to = kvs_plan_node(plan, step.to);
+    if (!kvs_takes_replicas(to) || kvs_has_replica(region, step.to))
         return forbidden_by(KVSCHED_CAUSE_NO_TARGET);
-    for (unsigned slot = 0; slot < region->replica_count; slot++) {
-        const kvs_node *other = kvs_plan_node(plan, region->replicas[slot]);
-        if (other == from)
-            continue;
-        old_zone_stays |= other->zone == from->zone;
-        new_zone_held |= other->zone == to->zone;
-        host_held |= other->host == to->host;
-    }
-    if (new_zone_held && !old_zone_stays)
-        return forbidden_by(KVSCHED_CAUSE_ZONES);
-    if (host_held)
+    if (!kvs_group_allows(kvs_group_of(plan->cluster, region), step.to))
+        return forbidden_by(KVSCHED_CAUSE_LABELS);
+    if (shares_a_host(plan, region, step))
         return forbidden_by(KVSCHED_CAUSE_HOSTS);
     return to->bytes + region->bytes > to->byte_limit ? forbidden_by(KVSCHED_CAUSE_DISKS)
                                                       : verdict_allowed;
+}
+
+/* Whether the replica could move to any node without raising the crowding past `limit`. */
+static bool has_uncrowded_target(const kvsched_plan *plan, const kvs_region *region, kvs_step step,
+                                 kvs_crowding limit)
+{
+    int slot = kvs_replica_slot(region, step.from);
+    for (step.to = 0; step.to < kvs_plan_node_count(plan); step.to++)
+        if (kvs_slot_crowding(plan->cluster, region, slot, step.to) <= limit &&
+            !check_move_target(plan, region, step).forbidden)
+            return true;
+    return false;
+}
+
+static kvs_verdict check_move_rules(const kvsched_plan *plan, const kvs_region *region,
+                                    kvs_step step)
+{
+    int slot = kvs_replica_slot(region, step.from);
+    kvs_verdict verdict = check_move_target(plan, region, step);
+    if (verdict.forbidden && verdict.cause == KVSCHED_CAUSE_NO_TARGET)
+        return verdict;
+    kvs_crowding before = kvs_slot_crowding(plan->cluster, region, slot, step.from);
+    if (kvs_slot_crowding(plan->cluster, region, slot, step.to) <= before)
+        return verdict;
+    bool last_resort = !verdict.forbidden && kvs_in_slots(region->down_slots, slot) &&
+                       !has_uncrowded_target(plan, region, step, before);
+    return last_resort ? verdict_allowed : forbidden_by(KVSCHED_CAUSE_ZONES);
+}
+
+/* For a step that makes `to` the leader. */
+static kvs_verdict check_new_leader(const kvsched_plan *plan, const kvs_region *region,
+                                    kvs_step step)
+{
+    const kvs_group *group = kvs_group_of(plan->cluster, region);
+    int slot = kvs_replica_slot(region, step.op == KVSCHED_MOVE_REPLICA ? step.from : step.to);
+    if (kvs_plan_node(plan, step.to)->spec.never_leads ||
+        kvs_slot_role(region, slot) != KVSCHED_ROLE_VOTER)
+        return forbidden_by(KVSCHED_CAUSE_NEVER_LEADS);
+    if (kvs_is_up(kvs_plan_node(plan, step.from)) && kvs_group_prefers(group, step.from) &&
+        !kvs_group_prefers(group, step.to))
+        return forbidden_by(KVSCHED_CAUSE_LEADER_PREFERENCE);
+    return verdict_allowed;
+}
+
+static bool is_repair(const kvsched_plan *plan, const kvs_region *region, kvs_step step)
+{
+    return step.op == KVSCHED_MOVE_REPLICA && (plan->options.goals & KVSCHED_GOAL_REPAIR) &&
+           kvs_is_down(kvs_plan_node(plan, step.from)) && kvs_has_live_copy(region);
 }
 
 /* The host knows nothing of the plan's parts, so it is shown the id of the region that they came
@@ -59,7 +110,9 @@ static kvs_verdict check_placement_rules(const kvsched_plan *plan, const kvs_reg
 {
     if (region->pinned)
         return forbidden_by(KVSCHED_CAUSE_PINNED);
-    if (region->degraded && step.op != KVSCHED_TRANSFER_LEADER)
+    if (region->immovable && step.op != KVSCHED_TRANSFER_LEADER)
+        return forbidden_by(KVSCHED_CAUSE_IMMOVABLE);
+    if (region->down_slots && step.op != KVSCHED_TRANSFER_LEADER && !is_repair(plan, region, step))
         return forbidden_by(KVSCHED_CAUSE_DOWN_REPLICA);
     if (step.op == KVSCHED_SPLIT)
         return region->splittable && plan->options.split ? verdict_allowed
@@ -69,8 +122,8 @@ static kvs_verdict check_placement_rules(const kvsched_plan *plan, const kvs_reg
         return forbidden_by(KVSCHED_CAUSE_NO_TARGET);
     kvs_verdict verdict =
         step.op == KVSCHED_MOVE_REPLICA ? check_move_rules(plan, region, step) : verdict_allowed;
-    if (!verdict.forbidden && to->spec.never_leads && region->leader == step.from)
-        return forbidden_by(KVSCHED_CAUSE_NEVER_LEADS);
+    if (!verdict.forbidden && region->leader == step.from)
+        return check_new_leader(plan, region, step);
     return verdict;
 }
 

@@ -5,8 +5,10 @@
 void kvs_region_apply(kvs_region *region, kvs_step step)
 {
     for (unsigned slot = 0; step.op == KVSCHED_MOVE_REPLICA && slot < region->replica_count; slot++)
-        if (region->replicas[slot] == step.from)
+        if (region->replicas[slot] == step.from) {
             region->replicas[slot] = (uint16_t)step.to;
+            region->down_slots &= (uint16_t) ~(1U << slot); /* a move's target is always up */
+        }
     if (region->leader == step.from)
         region->leader = (uint16_t)step.to;
 }

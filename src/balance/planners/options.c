@@ -1,5 +1,6 @@
 #include "balance/planners/options.h"
 
+#include "balance/plan/goal.h"
 #include "balance/planners/registry.h"
 #include "core/error.h"
 #include "core/options.h"
@@ -9,8 +10,10 @@
 static const kvsched_option option_table[] = {
     {"policy", KVSCHED_OPTION_CHOICE, AT(policy), "least-move", "The planner",
      .choice = kvs_planner_name},
+    {"goals", KVSCHED_OPTION_SET, AT(goals), "load", "What the plan is to achieve",
+     .choice = kvs_goal_name},
     {"tolerance", KVSCHED_OPTION_REAL, AT(tolerance), "0.05",
-     "How far over its fair share a node may stay, as a fraction", 0, KVS_MAX_TOLERANCE},
+     "How far from its share a node may stay, as a fraction", 0, KVS_MAX_TOLERANCE},
     {"split", KVSCHED_OPTION_BOOL, AT(split), "true", "Allow regions to be split"},
     {"max_moves", KVSCHED_OPTION_COUNT, AT(max_moves), "unlimited", "The most replicas to move"},
     {"max_bytes", KVSCHED_OPTION_BYTES, AT(max_bytes), "unlimited", "The most bytes to copy"},

@@ -3,8 +3,11 @@
 #include "balance/cluster/load.h"
 #include "balance/plan/blockers.h"
 #include "balance/plan/confirm.h"
+#include "balance/plan/goal_report.h"
 #include "balance/plan/invariants.h"
 #include "balance/plan/plan.h"
+#include "balance/planners/bound/least_bytes.h"
+#include "balance/planners/budget_curve.h"
 #include "balance/planners/options.h"
 #include "core/error.h"
 #include "core/minmax.h"
@@ -33,8 +36,17 @@ static kvsched_status finish_plan(kvsched_plan *plan, const kvsched_planner *pla
     return kvs_plan_find_blockers(plan);
 }
 
+/* `given` is the cluster that the plan started from. */
+static kvsched_status report_to_host(kvsched_plan *plan, const kvsched_cluster *given)
+{
+    KVS_TRY(kvs_plan_report_goals(plan, given));
+    KVS_TRY(kvs_plan_find_budget_points(plan, given));
+    return kvs_plan_find_least_bytes(plan, given);
+}
+
+/* `given` is NULL if the plan needs no report. */
 static kvsched_status run_planner(kvsched_plan *plan, const kvsched_planner *planner,
-                                  kvsched_error *error)
+                                  const kvsched_cluster *given, kvsched_error *error)
 {
     kvsched_error cause = {KVSCHED_OK, ""};
     kvsched_status status = KVSCHED_OK;
@@ -42,6 +54,8 @@ static kvsched_status run_planner(kvsched_plan *plan, const kvsched_planner *pla
         status = planner->plan(planner->context, plan, &plan->options, &cause);
     if (status == KVSCHED_OK)
         status = finish_plan(plan, planner);
+    if (status == KVSCHED_OK && given)
+        status = report_to_host(plan, given);
     if (status == KVSCHED_OK && plan->options.progress)
         plan->options.progress(plan->options.context, 1);
     if (status != KVSCHED_OK)
@@ -50,9 +64,8 @@ static kvsched_status run_planner(kvsched_plan *plan, const kvsched_planner *pla
     return status;
 }
 
-kvsched_status kvsched_plan_create(const kvsched_cluster *cluster,
-                                   const kvsched_plan_options *options, kvsched_plan **plan,
-                                   kvsched_error *error)
+kvsched_status kvs_plan_create(const kvsched_cluster *cluster, const kvsched_plan_options *options,
+                               bool with_report, kvsched_plan **plan, kvsched_error *error)
 {
     kvsched_plan_options ours;
     kvsched_planner planner;
@@ -64,11 +77,18 @@ kvsched_status kvsched_plan_create(const kvsched_cluster *cluster,
     kvsched_plan *made;
     KVS_TRY(kvs_plan_create_empty(cluster, &ours, &made, error));
     KVS_CHECK(kvs_plan_check(made));
-    kvsched_status status = run_planner(made, &planner, error);
+    kvsched_status status = run_planner(made, &planner, with_report ? cluster : NULL, error);
     KVS_CHECK(kvs_plan_check(made));
     if (status == KVSCHED_OK)
         *plan = made;
     else
         kvsched_plan_destroy(made);
     return status;
+}
+
+kvsched_status kvsched_plan_create(const kvsched_cluster *cluster,
+                                   const kvsched_plan_options *options, kvsched_plan **plan,
+                                   kvsched_error *error)
+{
+    return kvs_plan_create(cluster, options, true, plan, error);
 }

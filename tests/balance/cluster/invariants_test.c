@@ -26,7 +26,7 @@ TEST(the_check_notices_a_damaged_region)
     DAMAGE(region->replicas[1] = 4, "node < cluster->nodes.count");
     DAMAGE(region->replicas[1] = region->replicas[0], "kvs_replica_slot");
     DAMAGE(region->leader = 0, "kvs_has_replica");
-    DAMAGE(region->degraded = true, "degraded");
+    DAMAGE(region->down_slots = 1, "down_slots");
     DAMAGE(region->bytes = -1, "bytes >= 0");
     DAMAGE(region->follower_load[1] = -1, "follower_load[dim] >= 0");
     DAMAGE(region->leader_load[3] = 1, "dim < cluster->dims");
@@ -41,8 +41,8 @@ TEST(the_check_notices_a_damaged_node)
     kvsched_cluster *cluster = sound_cluster();
     kvs_node *node = &cluster->nodes.items[2];
     DAMAGE(node->spec.id = 1, "node_index");
-    DAMAGE(node->zone = 3, "zone <= index");
-    DAMAGE(node->zone = 0, "node->spec.zone");
+    DAMAGE(node->domains[0] = 3, "first <= index");
+    DAMAGE(node->domains[0] = 0, "kvs_domain_name");
     DAMAGE(node->host = 0, "node->spec.host");
     DAMAGE(node->inverse_capacity[1] = 2, "inverse_capacity");
     DAMAGE(node->replica_count++, "replica_count == by_node");
@@ -59,7 +59,7 @@ TEST(the_check_notices_damaged_totals)
     DAMAGE(cluster->nodes.count--, "node_index.count");
     DAMAGE(cluster->regions.count--, "region_index.count");
     DAMAGE(cluster->total_capacity[1]++, "total_capacity");
-    DAMAGE(cluster->total_load[1]++, "any_degraded");
+    DAMAGE(cluster->total_load[1]++, "any_down");
     DAMAGE(cluster->capacity_per_load[1]++, "capacity_per_load");
     kvsched_cluster_destroy(cluster);
 }

@@ -33,9 +33,11 @@ static const struct {
     kvsched_status status;
     const char *message;
 } refusals[] = {
-    {{0, KVSCHED_MOVE_REPLICA, 0, 1, 1, 3}, KVSCHED_REFUSED, "region 1: it would span fewer zones"},
+    {{0, KVSCHED_MOVE_REPLICA, 0, 1, 1, 3},
+     KVSCHED_REFUSED,
+     "region 1: it would have more replicas in one failure domain"},
     {{0, KVSCHED_MOVE_REPLICA, 0, 1, 1, 4}, KVSCHED_REFUSED, "two replicas on one host"},
-    {{0, KVSCHED_MOVE_REPLICA, 0, 1, 1, 5}, KVSCHED_REFUSED, "past 95%"},
+    {{0, KVSCHED_MOVE_REPLICA, 0, 1, 1, 5}, KVSCHED_REFUSED, "past its limit"},
     {{0, KVSCHED_MOVE_REPLICA, 0, 1, 1, 6}, KVSCHED_REFUSED, "may not lead"},
     {{0, KVSCHED_MOVE_REPLICA, 0, 1, 1, 7}, KVSCHED_REFUSED, "a target that is up"},
     {{0, KVSCHED_MOVE_REPLICA, 0, 1, 1, 2}, KVSCHED_REFUSED, "has no replica of it"},

@@ -234,9 +234,9 @@ static bool try_region(step_choice *choice, uint32_t index)
         return false;
     if (region->leader == choice->source && region->replica_count > 1)
         try_candidate(choice, index, KVSCHED_TRANSFER_LEADER);
-    if (!region->degraded)
+    if (!kvs_is_held_in_place(region))
         try_candidate(choice, index, KVSCHED_MOVE_REPLICA);
-    return !region->degraded || region->leader == choice->source;
+    return !kvs_is_held_in_place(region) || region->leader == choice->source;
 }
 
 static bool try_region_and_parts(step_choice *choice, uint32_t index)
@@ -251,13 +251,13 @@ static bool try_region_and_parts(step_choice *choice, uint32_t index)
 static void list_targets(step_choice *choice, size_t max_count)
 {
     const kvsched_cluster *cluster = choice->search->plan->cluster;
-    uint32_t own_zone = cluster->nodes.items[choice->source].zone;
+    uint32_t own_zone = cluster->nodes.items[choice->source].domains[0];
     choice->targets[0].count = choice->targets[1].count = 0;
     for (uint32_t n = 0; n < cluster->nodes.count; n++) {
         const kvs_node *node = &cluster->nodes.items[n];
-        if (!kvs_is_up(node) || n == choice->source || node->bytes >= node->byte_limit)
+        if (!kvs_takes_replicas(node) || n == choice->source || node->bytes >= node->byte_limit)
             continue;
-        target_list *list = &choice->targets[node->zone == own_zone];
+        target_list *list = &choice->targets[node->domains[0] == own_zone];
         double rank = kvs_relative_load(cluster, node, choice->critical) +
                       kvs_max_relative_load(cluster, node);
         if (list->count == max_count && rank >= list->items[max_count - 1].rank)

@@ -159,7 +159,7 @@ kvs_placement kvs_cheapest_placement(const kvs_pricing *pricing, uint32_t index)
     s.best_total = all.total + leader_extra_cost(&s, s.best.leader, true);
     if (region->splittable && plan->options.split)
         s.trial.bytes /= DISK_TRIAL_DIVISOR;
-    for (double before = INFINITY; !region->degraded && s.best_total < before;) {
+    for (double before = INFINITY; !kvs_is_held_in_place(region) && s.best_total < before;) {
         before = s.best_total;
         memcpy(s.trial.replicas, s.best.replicas, sizeof s.trial.replicas);
         for (int slot = 0; slot < region->replica_count; slot++)

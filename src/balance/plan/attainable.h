@@ -1,0 +1,17 @@
+/* The most even division of the data, and of the leaders, that the rules leave possible. */
+#ifndef KVS_BALANCE_PLAN_ATTAINABLE_H
+#define KVS_BALANCE_PLAN_ATTAINABLE_H
+
+#include "balance/cluster/cluster.h"
+
+/* What a node would hold. Where no rule is in the way, these are its shares. */
+typedef struct kvs_attainable {
+    double bytes, leaders;
+} kvs_attainable;
+
+/* Fills in one for each node, as of the end of a plan for `goals`: so with `repair` they count the
+ * replicas that are now on down nodes. Fails only for lack of memory. */
+kvsched_status kvs_find_attainable(const kvsched_cluster *cluster, uint64_t goals,
+                                   const kvsched_allocator *allocator, kvs_attainable *nodes);
+
+#endif

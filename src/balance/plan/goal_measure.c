@@ -1,0 +1,101 @@
+#include "balance/plan/goal_measure.h"
+
+#include <math.h>
+
+#include "balance/cluster/load.h"
+#include "balance/cluster/shares.h"
+
+unsigned kvs_misplacements(const kvsched_cluster *cluster, const kvs_spread_table *spreads,
+                           const kvs_region *region)
+{
+    const kvs_group *group = kvs_group_of(cluster, region);
+    const kvs_node *leader = &cluster->nodes.items[region->leader];
+    kvs_best_spread best = kvs_best_spread_of(spreads, region);
+    unsigned found = 0;
+    if (best.fits &&
+        (kvs_region_crowding(cluster, region) > best.crowding || kvs_shared_hosts(cluster, region)))
+        found |= KVS_CROWDED;
+    for (int slot = 0; group && slot < region->replica_count; slot++)
+        found |= kvs_group_allows(group, region->replicas[slot]) ? 0 : KVS_LACKS_LABELS;
+    if (kvs_is_down(leader) || leader->spec.never_leads)
+        found |= KVS_UNFIT_LEADER;
+    return found | (kvs_group_prefers(group, region->leader) ? 0 : KVS_LEADER_AWAY);
+}
+
+static void keep_worst(kvs_goal_measure *measure, double distance, uint32_t node, uint32_t group)
+{
+    if (distance > measure->distance)
+        *measure = (kvs_goal_measure){distance, false, node, group};
+}
+
+static void measure_nodes(const kvsched_cluster *cluster, const kvs_shares *shares,
+                          kvs_goal_measure *measures)
+{
+    for (uint32_t n = 0; n < cluster->nodes.count; n++) {
+        const kvs_node *node = &cluster->nodes.items[n];
+        double data = kvs_data_share(shares, n), leaders = kvs_leader_share(shares, n);
+        measures[KVS_REPAIR].distance += kvs_is_down(node) ? node->replica_count : 0;
+        if (!kvs_is_up(node))
+            continue;
+        measures[KVS_PLACEMENT].distance += node->replica_count && node->bytes > node->byte_limit;
+        keep_worst(&measures[KVS_LOAD], kvs_max_relative_load(cluster, node) - 1, n, 0);
+        /* A cordoned node can't gain data, so it is not asked to. */
+        if (data > 0 && (node->bytes > data || !node->spec.cordoned))
+            keep_worst(&measures[KVS_DATA], fabs(node->bytes / data - 1), n, 0);
+        if (leaders > 0)
+            keep_worst(&measures[KVS_LEADERS],
+                       (fabs(node->leader_count - leaders) - KVS_COUNT_SLACK) / leaders, n, 0);
+    }
+    measures[KVS_LOAD].distance = kvs_cluster_imbalance(cluster);
+}
+
+/* `counts` maps a group and a node to the group's replicas there. */
+static bool measure_groups(const kvsched_cluster *cluster, const kvs_shares *shares,
+                           kvs_map *counts, const kvsched_allocator *allocator,
+                           kvs_goal_measure *measure)
+{
+    for (size_t r = 0; cluster->groups.count && r < cluster->regions.count; r++) {
+        const kvs_region *region = &cluster->regions.items[r];
+        if (!kvs_map_reserve(counts, allocator, counts->count + region->replica_count))
+            return false;
+        for (int slot = 0; region->group && slot < region->replica_count; slot++) {
+            uint32_t n = region->replicas[slot];
+            uint64_t key = (uint64_t)region->group * KVSCHED_MAX_NODES + n;
+            uint32_t before = kvs_map_get(counts, key),
+                     count = before == KVS_ABSENT ? 1 : before + 1;
+            kvs_map_put(counts, key, count);
+            if (!kvs_group_allows(kvs_group_of(cluster, region), n))
+                continue;
+            double share = kvs_group_share(shares, region->group, n);
+            if (share > 0)
+                keep_worst(measure, (count - KVS_COUNT_SLACK) / share - 1, n, region->group);
+        }
+    }
+    return true;
+}
+
+kvsched_status kvs_measure_goals(const kvsched_cluster *cluster, double tolerance,
+                                 const kvsched_allocator *allocator,
+                                 kvs_goal_measure measures[KVS_GOAL_COUNT])
+{
+    kvs_shares shares = {0};
+    kvs_spread_table spreads = {0};
+    kvs_map counts = {0};
+    for (size_t goal = 0; goal < KVS_GOAL_COUNT; goal++)
+        measures[goal] = (kvs_goal_measure){.node = KVS_ABSENT};
+    bool allocated = kvs_shares_build(&shares, cluster, allocator) &&
+                     kvs_spread_table_build(&spreads, cluster, allocator) &&
+                     measure_groups(cluster, &shares, &counts, allocator, &measures[KVS_GROUPS]);
+    if (allocated)
+        measure_nodes(cluster, &shares, measures);
+    for (size_t r = 0; allocated && r < cluster->regions.count; r++)
+        measures[KVS_PLACEMENT].distance +=
+            kvs_misplacements(cluster, &spreads, &cluster->regions.items[r]) != 0;
+    for (size_t goal = 0; goal < KVS_GOAL_COUNT; goal++)
+        measures[goal].met =
+            measures[goal].distance <= (goal < KVS_DATA ? 0 : tolerance + KVS_LOAD_EPSILON);
+    kvs_map_free(&counts, allocator);
+    kvs_spread_table_free(&spreads, allocator);
+    kvs_shares_free(&shares, allocator);
+    return allocated ? KVSCHED_OK : KVSCHED_NO_MEMORY;
+}
