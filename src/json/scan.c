@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "core/error.h"
+#include "core/memory.h"
 #include "json/syntax.h"
 
 /* jansson takes several times a value's size in memory. No real item comes near this. */
@@ -110,7 +111,7 @@ static kvsched_status read_name(const kvs_text *text, const char **at, kvs_json_
 }
 
 kvsched_status kvs_json_locate(const kvs_text *text, kvs_json_member *members, size_t count,
-                               kvsched_error *error)
+                               kvs_json_names *names, kvsched_error *error)
 {
     const char *at = text->start;
     if (!take(text, &at, '{'))
@@ -119,6 +120,8 @@ kvsched_status kvs_json_locate(const kvs_text *text, kvs_json_member *members, s
         kvs_json_member *member = NULL;
         if (!first && !take(text, &at, ','))
             return kvs_json_expected(text, at, "',' or '}'", error);
+        if (names->count++ < KVS_COUNT(names->at))
+            names->at[names->count - 1] = at;
         KVS_TRY(read_name(text, &at, members, count, &member, error));
         if (member)
             member->at = at;

@@ -12,6 +12,13 @@ typedef struct kvs_json_member {
     const char *at;
 } kvs_json_member;
 
+/* Where the first names of an object lie, wanted or not, so that a reader can warn of unknown ones.
+ * `count` counts them all. */
+typedef struct kvs_json_names {
+    const char *at[32];
+    size_t count;
+} kvs_json_names;
+
 typedef kvsched_status (*kvs_json_item_fn)(void *context, const json_t *item, kvsched_error *error);
 
 /* Takes the item at `*at` without jansson, and moves past it. KVSCHED_AGAIN declines it. */
@@ -27,7 +34,7 @@ kvsched_status kvs_json_parse_object(const kvs_text *text, json_t **object, kvsc
 
 /* Checks that the whole text is one valid JSON object, and locates the wanted members. */
 kvsched_status kvs_json_locate(const kvs_text *text, kvs_json_member *members, size_t count,
-                               kvsched_error *error);
+                               kvs_json_names *names, kvsched_error *error);
 
 /* Calls `visit` on each item of a located member that is an array (or null), and adds the item's
  * line to any error. `fast_path` may be NULL. */

@@ -32,7 +32,7 @@ kvsched_status kvs_source_open(kvs_source *source, const kvsched_allocator *allo
                                kvsched_error *error)
 {
     static const char *const names[KVS_TOP_COUNT] = {
-        "version", "dimensions", "nodes", "regions", "stores", "as_peer", "as_leader",
+        "version", "dimensions", "groups", "nodes", "regions", "stores", "as_peer", "as_leader",
     };
     if ((unsigned)source->file.kind > KVSCHED_FILE_PD_HOT_WRITE)
         return KVS_INVALID(error, "kind %d is unknown", (int)source->file.kind);
@@ -40,6 +40,6 @@ kvsched_status kvs_source_open(kvs_source *source, const kvsched_allocator *allo
         source->members[i].name = names[i];
     KVS_TRY(kvs_text_open(&source->text, allocator, source->file.bytes, source->file.size_bytes,
                           error));
-    KVS_TRY(kvs_json_locate(&source->text, source->members, KVS_TOP_COUNT, error));
+    KVS_TRY(kvs_json_locate(&source->text, source->members, KVS_TOP_COUNT, &source->names, error));
     return detect_shape(source, error);
 }

@@ -11,6 +11,7 @@
 enum {
     KVS_TOP_VERSION,
     KVS_TOP_DIMENSIONS,
+    KVS_TOP_GROUPS,
     KVS_TOP_NODES,
     KVS_TOP_REGIONS,
     KVS_TOP_STORES,
@@ -31,6 +32,7 @@ typedef struct kvs_source {
     kvsched_file file;
     kvs_text text;
     kvs_json_member members[KVS_TOP_COUNT];
+    kvs_json_names names;
     kvs_shape shape;
 } kvs_source;
 
