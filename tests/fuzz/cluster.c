@@ -1,11 +1,14 @@
 /* A cluster file, or PD's dumps with form feeds between them. What is read is saved and planned. */
 #include <math.h>
 
-#include "common/cluster_files.h"
 #include "fuzz.h"
 #include "kvsched/report/plan_page.h"
 #include "kvsched/report/plan_text.h"
 #include "sim/planners/registry.h"
+
+enum {
+    MAX_FILES = 12 /* one of each kind of dump, and as many further pages */
+};
 
 static void check_saving(const kvsched_cluster *cluster)
 {
@@ -43,7 +46,7 @@ static void check_plan(const kvsched_cluster *cluster, const char *policy)
 static size_t split_files(const uint8_t *data, size_t size, kvsched_file *files)
 {
     size_t count = 0;
-    for (size_t at = 0, length; at <= size && count < CLI_MAX_CLUSTER_FILES; at += length + 1) {
+    for (size_t at = 0, length; at <= size && count < MAX_FILES; at += length + 1) {
         const uint8_t *end = memchr(data + at, '\f', size - at);
         length = end ? (size_t)(end - data) - at : size - at;
         files[count++] = (kvsched_file){sizeof *files, .bytes = data + at, length};
@@ -53,7 +56,7 @@ static size_t split_files(const uint8_t *data, size_t size, kvsched_file *files)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    kvsched_file files[CLI_MAX_CLUSTER_FILES];
+    kvsched_file files[MAX_FILES];
     kvsched_cluster *cluster;
     kvsched_error error = {0};
     size_t count = split_files(data, size, files), planners = 1;

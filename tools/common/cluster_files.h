@@ -4,12 +4,19 @@
 
 #include <libkvsched.h>
 
-enum {
-    CLI_MAX_CLUSTER_FILES = 4 /* PD's dumps: stores, regions, hot reads and hot writes */
-};
+/* The files of one cluster. The last two are PD's hot-region dumps, and may be NULL. */
+typedef struct cli_cluster_paths {
+    char **paths;
+    size_t count;
+    const char *hot_read, *hot_write;
+} cli_cluster_paths;
 
-/* Reads a cluster from the files' names and kinds. NULL, after a message, on failure. */
-kvsched_cluster *cli_read_cluster(kvsched_file *files, size_t count);
+/* NULL, after a message, on failure. */
+kvsched_cluster *cli_read_cluster(cli_cluster_paths given);
+
+/* Prints the cluster's warnings on standard error, for a command whose output has no place for
+ * them. */
+void cli_show_cluster_warnings(const kvsched_cluster *cluster);
 
 /* Saves a cluster in our format. False, after a message, on failure. */
 bool cli_save_cluster(const kvsched_cluster *cluster, const char *path);

@@ -100,6 +100,7 @@ static bool print_comparison(const kvsched_cluster *cluster, kvsched_plan_option
                              const char *format)
 {
     cli_plan_comparison all = {cluster, options.tolerance};
+    cli_show_cluster_warnings(cluster);
     for (const char *policy; (policy = sim_planner_name(all.count)); all.count++) {
         kvsched_plan *plan = make_plan(cluster, options, policy);
         if (!plan)
@@ -114,44 +115,28 @@ static bool print_comparison(const kvsched_cluster *cluster, kvsched_plan_option
                                      : cli_comparison_print_text(&all);
 }
 
-/* Returns how many files were named, which may be more than fit. */
-static size_t list_files(kvsched_file *files, const plan_flags *flags, int argc, char **argv)
-{
-    size_t count = 0;
-    if (flags->hot_read)
-        files[count++] = (kvsched_file){.kind = KVSCHED_FILE_PD_HOT_READ, .name = flags->hot_read};
-    if (flags->hot_write)
-        files[count++] =
-            (kvsched_file){.kind = KVSCHED_FILE_PD_HOT_WRITE, .name = flags->hot_write};
-    for (int i = 0; i < argc; i++, count++)
-        if (count < CLI_MAX_CLUSTER_FILES)
-            files[count] = (kvsched_file){.name = argv[i]};
-    return count;
-}
-
 extern const cli_command plan_command;
 
 static int run_plan(int argc, char **argv)
 {
     plan_flags flags;
     kvsched_plan_options options;
-    kvsched_file files[CLI_MAX_CLUSTER_FILES];
     kvsched_options_init(&flags.base, sizeof flags, flag_table);
     kvsched_plan_options_init(&options, sizeof options);
     int status = cli_parse(&plan_command, (kvsched_options *[]){&flags.base, &options.base, NULL},
                            &argc, argv);
     if (status != CLI_CONTINUE)
         return status;
-    size_t count = list_files(files, &flags, argc, argv);
-    if (count < 1 || count > CLI_MAX_CLUSTER_FILES) {
-        cli_error("give one cluster file, or up to four dumps from PD; see --help");
+    cli_cluster_paths paths = {argv, (size_t)argc, flags.hot_read, flags.hot_write};
+    if (!paths.count && !paths.hot_read && !paths.hot_write) {
+        cli_error("give one cluster file, or PD's dumps; see --help");
         return CLI_MISUSE;
     }
     if (flags.compare && !strcmp(flags.format, "pd-ctl")) {
         cli_error("--compare prints text, json or html, not pd-ctl");
         return CLI_MISUSE;
     }
-    kvsched_cluster *cluster = cli_read_cluster(files, count);
+    kvsched_cluster *cluster = cli_read_cluster(paths);
     bool done = cluster && (!flags.save_cluster || cli_save_cluster(cluster, flags.save_cluster)) &&
                 (flags.compare ? print_comparison(cluster, options, flags.format)
                                : print_plan(cluster, options, &flags));

@@ -90,7 +90,6 @@ extern const cli_command sim_balance_command;
 static int run_sim_balance(int argc, char **argv)
 {
     settings given;
-    kvsched_file files[CLI_MAX_CLUSTER_FILES];
     kvsched_options_init(&given.flags.base, sizeof given.flags, flag_table);
     sim_balance_options_init(&given.store);
     kvsched_manager_options_init(&given.manager, sizeof given.manager);
@@ -100,13 +99,13 @@ static int run_sim_balance(int argc, char **argv)
     int status = cli_parse(&sim_balance_command, tables, &argc, argv);
     if (status != CLI_CONTINUE)
         return status;
-    if (argc < 1 || argc > CLI_MAX_CLUSTER_FILES) {
-        cli_error("give one cluster file, or up to four dumps from PD; see --help");
+    if (argc < 1) {
+        cli_error("give one cluster file, or PD's dumps; see --help");
         return CLI_MISUSE;
     }
-    for (int i = 0; i < argc; i++)
-        files[i] = (kvsched_file){.name = argv[i]};
-    kvsched_cluster *cluster = cli_read_cluster(files, (size_t)argc);
+    kvsched_cluster *cluster = cli_read_cluster((cli_cluster_paths){argv, (size_t)argc});
+    if (cluster)
+        cli_show_cluster_warnings(cluster);
     bool done = cluster && run_on(cluster, &given);
     kvsched_cluster_destroy(cluster);
     return done ? EXIT_SUCCESS : EXIT_FAILURE;

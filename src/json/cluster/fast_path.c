@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "core/number.h"
+#include "json/cluster/format.h"
 #include "json/text.h"
 
 enum {
@@ -18,15 +19,31 @@ typedef enum member {
     REPLICAS,
     LEADER,
     LEADER_LOAD,
-    FOLLOWER_LOAD, /* this and the next two are optional */
+    FOLLOWER_LOAD, /* this and the rest are optional */
     SPLITTABLE,
     PINNED,
+    GROUP, /* this and the rest need version 2 */
+    LEARNERS,
+    WITNESSES,
+    MOVABLE,
     MEMBERS
 } member;
 
 typedef struct cursor {
     const char *at, *end;
 } cursor;
+
+/* A list of roles may come before "replicas", so it waits here for the end of the region. */
+typedef struct role_list {
+    uint64_t nodes[KVSCHED_MAX_REPLICAS];
+    uint32_t count;
+} role_list;
+
+typedef struct region_draft {
+    kvsched_region *region;
+    char *group;
+    role_list learners, witnesses;
+} region_draft;
 
 static inline bool take(cursor *c, const char *word)
 {
@@ -93,36 +110,63 @@ static bool take_loads(cursor *c, unsigned dims, double *loads)
     return take(c, "]");
 }
 
-static bool take_replicas(cursor *c, kvsched_region *region)
+static bool take_ids(cursor *c, uint64_t ids[KVSCHED_MAX_REPLICAS], uint32_t *count)
 {
-    for (bool more = take(c, "["); more; more = take(c, ","))
-        if (region->replica_count == KVSCHED_MAX_REPLICAS ||
-            !take_count(c, &region->replicas[region->replica_count++]))
+    if (!take(c, "["))
+        return false;
+    while (!take(c, "]"))
+        if (*count == KVSCHED_MAX_REPLICAS || (*count && !take(c, ",")) ||
+            !take_count(c, &ids[(*count)++]))
             return false;
-    return region->replica_count && take(c, "]");
+    return true;
+}
+
+static bool take_flag(cursor *c, bool *flag, bool when)
+{
+    bool value = take(c, "true");
+    *flag = value == when;
+    return value || take(c, "false");
+}
+
+static bool take_group(cursor *c, region_draft *draft)
+{
+    if (!take(c, "\""))
+        return take(c, "null");
+    for (size_t size = 0; size < KVS_FAST_PATH_GROUP_BYTES && c->at < c->end && *c->at != '\\';
+         size++) {
+        draft->group[size] = *c->at++;
+        if (draft->group[size] == '"') {
+            draft->group[size] = '\0';
+            draft->region->group = draft->group;
+            return true;
+        }
+    }
+    return false;
 }
 
 static member take_name(cursor *c)
 {
     static const char *const names[MEMBERS] = {
         "\"id\"",          "\"bytes\"",         "\"replicas\"",   "\"leader\"",
-        "\"leader_load\"", "\"follower_load\"", "\"splittable\"", "\"pinned\""};
-#pragma GCC unroll 8
+        "\"leader_load\"", "\"follower_load\"", "\"splittable\"", "\"pinned\"",
+        "\"group\"",       "\"learners\"",      "\"witnesses\"",  "\"movable\""};
+#pragma GCC unroll 12
     for (member name = ID; name < MEMBERS; name++)
         if (take(c, names[name]))
             return take(c, ":") ? name : MEMBERS;
     return MEMBERS;
 }
 
-static bool take_value(cursor *c, member name, unsigned dims, kvsched_region *region)
+static bool take_value(cursor *c, member name, unsigned dims, region_draft *draft)
 {
+    kvsched_region *region = draft->region;
     switch (name) {
     case ID:
         return take_count(c, &region->id);
     case BYTES:
         return take_count(c, &region->size_bytes);
     case REPLICAS:
-        return take_replicas(c, region);
+        return take_ids(c, region->replicas, &region->replica_count) && region->replica_count;
     case LEADER:
         return take_count(c, &region->leader);
     case LEADER_LOAD:
@@ -130,27 +174,47 @@ static bool take_value(cursor *c, member name, unsigned dims, kvsched_region *re
     case FOLLOWER_LOAD:
         return take_loads(c, dims, region->follower_load);
     case SPLITTABLE:
-        region->unsplittable = take(c, "false");
-        return region->unsplittable || take(c, "true");
+        return take_flag(c, &region->unsplittable, false);
     case PINNED:
-        region->pinned = take(c, "true");
-        return region->pinned || take(c, "false");
+        return take_flag(c, &region->pinned, true);
+    case GROUP:
+        return take_group(c, draft);
+    case LEARNERS:
+        return take_ids(c, draft->learners.nodes, &draft->learners.count);
+    case WITNESSES:
+        return take_ids(c, draft->witnesses.nodes, &draft->witnesses.count);
+    case MOVABLE:
+        return take_flag(c, &region->immovable, false);
     default:
         return false;
     }
 }
 
-const char *kvs_region_fast_path(const char *at, const char *end, unsigned dims,
-                                 kvsched_region *region)
+static bool assign_roles(kvsched_region *region, const role_list *list, kvsched_role role)
+{
+    for (uint32_t i = 0; i < list->count; i++)
+        if (!kvs_assign_role(region, list->nodes[i], role))
+            return false;
+    return true;
+}
+
+const char *kvs_region_fast_path(const char *at, const char *end, unsigned version, unsigned dims,
+                                 kvsched_region *region, char group[KVS_FAST_PATH_GROUP_BYTES])
 {
     cursor c = {at, end};
+    region_draft draft = {.region = region};
     unsigned seen = 0;
+    draft.group = group;
     for (bool more = take(&c, "{"); more; more = take(&c, ",")) {
         member name = take_name(&c);
-        if (seen & 1U << name || !take_value(&c, name, dims, region))
+        if (seen & 1U << name || (name >= GROUP && version < 2) ||
+            !take_value(&c, name, dims, &draft))
             return NULL;
         seen |= 1U << name;
     }
     unsigned needed = (1U << (region->replica_count > 1 ? SPLITTABLE : FOLLOWER_LOAD)) - 1;
-    return (seen & needed) == needed && take(&c, "}") ? c.at : NULL;
+    bool whole = (seen & needed) == needed && take(&c, "}") &&
+                 assign_roles(region, &draft.learners, KVSCHED_ROLE_LEARNER) &&
+                 assign_roles(region, &draft.witnesses, KVSCHED_ROLE_WITNESS);
+    return whole ? c.at : NULL;
 }

@@ -1,9 +1,19 @@
-/* How the cluster and plan formats spell ids and node states. */
+/* How the cluster and plan formats spell ids, node states and roles. */
 #ifndef KVS_JSON_CLUSTER_FORMAT_H
 #define KVS_JSON_CLUSTER_FORMAT_H
 
 #include "balance/cluster/cluster.h"
 #include "core/output.h"
+
+enum {
+    KVS_NEWEST_CLUSTER_VERSION = 2
+};
+
+/* By kvsched_role: the member of a region that lists the nodes with that role. Voters have none. */
+extern const char *const kvs_role_list_names[KVSCHED_ROLE_WITNESS + 1];
+
+/* False if the node holds no replica of the region, or is no longer a plain voter. */
+bool kvs_assign_role(kvsched_region *region, uint64_t node, kvsched_role role);
 
 /* By kvsched_node_state. */
 extern const char *const kvs_node_state_names[KVSCHED_NODE_DOWN + 1];

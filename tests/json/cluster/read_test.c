@@ -110,7 +110,7 @@ static const char *const faults[][2] = {
     {"{}", "neither a cluster file"},
     {CLEAN " x", "line 4: expected nothing after"},
     {HEAD NODES "\"regions\": [{\"id\": 7", "line 3: expected ',' or '}', but the text ends"},
-    {"{\"version\": 2, \"nodes\": []}", "\"version\" is 2"},
+    {"{\"version\": 3, \"nodes\": []}", "\"version\" is 3"},
     {HEAD "\"nodes\": [{\"id\": 1},], \"regions\": []}", "line 2: expected a value"},
     {HEAD "\"nodes\": [{\"id\": 1}, {\"id\": 1}], \"regions\": []}", "nodes[1]: node 1:"},
     {HEAD "\"nodes\": [{\"id\": 1, \"state\": \"gone\"}]}", "node 1: \"state\""},
