@@ -33,33 +33,38 @@ static void consider_step(const kvs_search *search, next_step *next, kvs_step st
         *next = (next_step){step, peak, false};
 }
 
+/* Considers the moves from a node that the region is to leave to one that it is to gain. A replica
+ * keeps its role. If `leader_to_leader`, the leader goes to the new leader's node, and no other. */
+static void consider_moves(const kvs_search *search, const kvs_goal *goal, bool leader_to_leader,
+                           next_step *next)
+{
+    const kvs_region *region = kvs_plan_region(search->plan, goal->region);
+    const kvs_placement *wanted = &goal->placement;
+    for (int i = 0; i < region->replica_count; i++) {
+        uint32_t from = region->replicas[i];
+        for (int j = 0; j < region->replica_count && !kvs_placed_on(region, wanted, from); j++) {
+            uint32_t to = wanted->replicas[j];
+            if (!kvs_has_replica(region, to) &&
+                kvs_slot_role(region, i) == kvs_slot_role(region, j) &&
+                (!leader_to_leader || (from == region->leader) == (to == wanted->leader)))
+                consider_step(search, next, kvs_move(goal->region, from, to));
+        }
+    }
+}
+
 static next_step find_next_step(kvs_search *search, const kvs_goal *goal)
 {
     const kvs_region *region = kvs_plan_region(search->plan, goal->region);
     const kvs_placement *wanted = &goal->placement;
     next_step next = {.peak = INFINITY, .done = true};
-    bool leader_leaves = !kvs_placed_on(region, wanted, region->leader);
     search->work += WORK_PER_GOAL;
     if (region->leader != wanted->leader && kvs_has_replica(region, wanted->leader))
         consider_step(search, &next, kvs_transfer(goal->region, region->leader, wanted->leader));
-    for (unsigned i = 0; i < region->replica_count; i++) {
-        uint32_t from = region->replicas[i];
-        for (unsigned j = 0; j < region->replica_count && !kvs_placed_on(region, wanted, from);
-             j++) {
-            uint32_t to = wanted->replicas[j];
-            /* A leader that leaves goes straight to the new one, which saves a transfer. */
-            bool paired = !leader_leaves || (from == region->leader) == (to == wanted->leader);
-            if (!kvs_has_replica(region, to) && paired)
-                consider_step(search, &next, kvs_move(goal->region, from, to));
-        }
-    }
-    /* If zones forbid that pairing, any replica may go to any new node, and a transfer follows. */
-    for (unsigned i = 0; i < region->replica_count && isinf(next.peak); i++)
-        for (unsigned j = 0; j < region->replica_count; j++)
-            if (!kvs_placed_on(region, wanted, region->replicas[i]) &&
-                !kvs_has_replica(region, wanted->replicas[j]))
-                consider_step(search, &next,
-                              kvs_move(goal->region, region->replicas[i], wanted->replicas[j]));
+    /* A leader that leaves goes straight to the new one, which saves a transfer. */
+    consider_moves(search, goal, !kvs_placed_on(region, wanted, region->leader), &next);
+    /* If the rules forbid that pairing, any other will do, and a transfer follows. */
+    if (isinf(next.peak))
+        consider_moves(search, goal, false, &next);
     return next;
 }
 

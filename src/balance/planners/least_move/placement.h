@@ -4,9 +4,10 @@
 
 #include <string.h>
 
-#include "balance/cluster/region.h"
+#include "balance/cluster/cluster.h"
 
-/* It has as many replicas as its region, and `leader` is one of them. */
+/* It has as many replicas as its region, each with the role of the region's replica in the same
+ * slot. `leader` is one of the voters. */
 typedef struct kvs_placement {
     uint16_t replicas[KVSCHED_MAX_REPLICAS], leader;
 } kvs_placement;
@@ -25,6 +26,19 @@ static inline bool kvs_placed_on(const kvs_region *region, const kvs_placement *
         if (placement->replicas[slot] == node)
             return true;
     return false;
+}
+
+/* Whether the region's leader is on `node`, or the rules could let it get there. */
+static inline bool kvs_may_come_to_lead(const kvsched_cluster *cluster, const kvs_region *region,
+                                        uint32_t node)
+{
+    const kvs_node *nodes = cluster->nodes.items;
+    const kvs_group *group = kvs_group_of(cluster, region);
+    if (node == region->leader)
+        return true;
+    return !region->pinned && kvs_takes_leaders(&nodes[node]) &&
+           (kvs_group_prefers(group, node) || !kvs_is_up(&nodes[region->leader]) ||
+            !kvs_group_prefers(group, region->leader));
 }
 
 #endif

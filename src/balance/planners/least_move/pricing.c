@@ -78,12 +78,13 @@ static double follower_total(const placement_search *s, uint32_t node, bool move
            (moved ? kvs_move_cost(s->pricing->search, s->region->bytes) : 0);
 }
 
-/* What it adds to the total if the replica on `node` leads. */
-static double leader_extra_cost(const placement_search *s, uint32_t node, bool old_leader_stays)
+/* What it adds to the total if the replica in `slot` is on `node`, and leads. */
+static double leader_extra_cost(const placement_search *s, int slot, uint32_t node,
+                                bool old_leader_stays)
 {
     const kvs_node_prices *prices = &s->pricing->nodes[node];
-    const kvs_node *leader = kvs_plan_node(s->pricing->search->plan, node);
-    if (node != s->region->leader && (leader->spec.never_leads || !kvs_is_up(leader)))
+    if (kvs_slot_role(s->region, slot) != KVSCHED_ROLE_VOTER ||
+        !kvs_may_come_to_lead(s->pricing->search->plan->cluster, s->region, node))
         return INFINITY;
     return load_dual_cost(prices, s->region->leader_load) -
            load_dual_cost(prices, s->region->follower_load) + prices->drain_penalty +
@@ -108,7 +109,7 @@ static partial_placement placement_without(const placement_search *s, int withou
         uint32_t node = s->trial.replicas[slot];
         if (slot == without)
             continue;
-        double leader_extra = leader_extra_cost(s, node, rest.old_leader_stays);
+        double leader_extra = leader_extra_cost(s, slot, node, rest.old_leader_stays);
         rest.total += follower_total(s, node, node != s->region->replicas[slot]);
         if (leader_extra < rest.leader_extra)
             rest.leader_extra = leader_extra, rest.leader = node;
@@ -132,7 +133,7 @@ static void try_exchanges(placement_search *s, int slot)
         double total = rest.total + follower_total(s, to, true);
         if (total + fmin(rest.leader_extra, 0) >= s->best_total || kvs_has_replica(s->region, to))
             continue;
-        double leader_extra = leader_extra_cost(s, to, rest.old_leader_stays);
+        double leader_extra = leader_extra_cost(s, slot, to, rest.old_leader_stays);
         bool leads = leader_extra < rest.leader_extra;
         total += leads ? leader_extra : rest.leader_extra;
         s->trial.leader = (uint16_t)(leads ? from : rest.leader);
@@ -156,7 +157,8 @@ kvs_placement kvs_cheapest_placement(const kvs_pricing *pricing, uint32_t index)
     if (all.leader != region->leader &&
         kvs_rules_allow(plan, region, kvs_transfer(index, region->leader, all.leader)))
         s.best.leader = (uint16_t)all.leader;
-    s.best_total = all.total + leader_extra_cost(&s, s.best.leader, true);
+    s.best_total = all.total + leader_extra_cost(&s, kvs_replica_slot(region, s.best.leader),
+                                                 s.best.leader, true);
     if (region->splittable && plan->options.split)
         s.trial.bytes /= DISK_TRIAL_DIVISOR;
     for (double before = INFINITY; !kvs_is_held_in_place(region) && s.best_total < before;) {

@@ -48,3 +48,23 @@ TEST(a_swap_with_room_only_for_tiny_parts_is_left_undone)
     kvs_plan_totals totals = order_a_swap(1.05, &goals_left);
     ck_assert(goals_left == 2 && !totals.moves && !totals.splits);
 }
+
+/* Node 3 is the fuller target, so the first replica would go to node 4 if roles were ignored. */
+TEST(a_replica_goes_to_the_node_that_is_wanted_for_its_role)
+{
+    kvsched_cluster *cluster = test_cluster(5, NULL);
+    kvsched_region region = test_region(1, "512", 10, 10);
+    region.roles[2] = KVSCHED_ROLE_LEARNER;
+    test_add_region(cluster, region);
+    test_add_region(cluster, test_region(2, "3", 5, 5));
+    kvsched_plan_options options = test_plan_options("least-move");
+    kvs_search search = {.first_part = 2, .limit = 10, .ceiling = 10};
+    kvs_node_prices prices[5] = {0};
+    kvs_goal goal = {0, {{4, 2, 3}, 4}};
+    ASSERT_OK(kvs_plan_create_empty(cluster, &options, &search.plan, NULL));
+    ASSERT_OK(kvs_order_steps(&(kvs_pricing){&search, prices}, &(kvs_goals){&goal, 1, 1}));
+    const uint16_t *replicas = kvs_plan_region(search.plan, 0)->replicas;
+    ck_assert(replicas[1] == 2 && replicas[2] == 3);
+    kvsched_plan_destroy(search.plan);
+    kvsched_cluster_destroy(cluster);
+}
