@@ -47,6 +47,6 @@ kvsched_status kvs_forecast(kvsched_manager *manager, kvsched_plan **forecast, k
     options.custom_policy = &replay;
     *forecast = NULL;
     kvsched_status status =
-        kvs_plan_create(manager->snapshot.cluster, &options, false, forecast, NULL);
+        kvs_plan_create(manager->snapshot.cluster, &options, KVS_PLAN_UNREPORTED, forecast, NULL);
     return status == KVSCHED_NO_MEMORY ? KVS_NO_MEMORY(error) : KVSCHED_OK;
 }

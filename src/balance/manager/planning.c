@@ -76,7 +76,7 @@ kvsched_status kvs_make_plan(kvsched_manager *manager, double tolerance, bool ma
     manager->counters.plans++;
     mark_backoffs(manager, true);
     kvsched_status status =
-        kvs_plan_create(manager->snapshot.cluster, &options, false, plan, error);
+        kvs_plan_create(manager->snapshot.cluster, &options, KVS_PLAN_UNREPORTED, plan, error);
     mark_backoffs(manager, false);
     return status;
 }

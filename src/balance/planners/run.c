@@ -44,18 +44,19 @@ static kvsched_status report_to_host(kvsched_plan *plan, const kvsched_cluster *
     return kvs_plan_find_least_bytes(plan, given);
 }
 
-/* `given` is NULL if the plan needs no report. */
 static kvsched_status run_planner(kvsched_plan *plan, const kvsched_planner *planner,
-                                  const kvsched_cluster *given, kvsched_error *error)
+                                  const kvsched_cluster *given, kvs_plan_mode mode,
+                                  kvsched_error *error)
 {
     kvsched_error cause = {KVSCHED_OK, ""};
     kvsched_status status = KVSCHED_OK;
-    if (kvs_planner_has_work(planner, plan->cluster, &plan->options))
+    if (mode == KVS_PLAN_REPLAY || kvs_planner_has_work(planner, plan->cluster, &plan->options))
         status = planner->plan(planner->context, plan, &plan->options, &cause);
     if (status == KVSCHED_OK)
         status = finish_plan(plan, planner);
-    if (status == KVSCHED_OK && given)
-        status = report_to_host(plan, given);
+    if (status == KVSCHED_OK && mode != KVS_PLAN_UNREPORTED)
+        status = mode == KVS_PLAN_REPLAY ? kvs_plan_report_goals(plan, given)
+                                         : report_to_host(plan, given);
     if (status == KVSCHED_OK && plan->options.progress)
         plan->options.progress(plan->options.context, 1);
     if (status != KVSCHED_OK)
@@ -65,7 +66,7 @@ static kvsched_status run_planner(kvsched_plan *plan, const kvsched_planner *pla
 }
 
 kvsched_status kvs_plan_create(const kvsched_cluster *cluster, const kvsched_plan_options *options,
-                               bool with_report, kvsched_plan **plan, kvsched_error *error)
+                               kvs_plan_mode mode, kvsched_plan **plan, kvsched_error *error)
 {
     kvsched_plan_options ours;
     kvsched_planner planner;
@@ -77,7 +78,7 @@ kvsched_status kvs_plan_create(const kvsched_cluster *cluster, const kvsched_pla
     kvsched_plan *made;
     KVS_TRY(kvs_plan_create_empty(cluster, &ours, &made, error));
     KVS_CHECK(kvs_plan_check(made));
-    kvsched_status status = run_planner(made, &planner, with_report ? cluster : NULL, error);
+    kvsched_status status = run_planner(made, &planner, cluster, mode, error);
     KVS_CHECK(kvs_plan_check(made));
     if (status == KVSCHED_OK)
         *plan = made;
@@ -90,5 +91,5 @@ kvsched_status kvsched_plan_create(const kvsched_cluster *cluster,
                                    const kvsched_plan_options *options, kvsched_plan **plan,
                                    kvsched_error *error)
 {
-    return kvs_plan_create(cluster, options, true, plan, error);
+    return kvs_plan_create(cluster, options, KVS_PLAN_FULL, plan, error);
 }

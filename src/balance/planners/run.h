@@ -8,9 +8,17 @@
 bool kvs_planner_has_work(const kvsched_planner *planner, const kvsched_cluster *cluster,
                           const kvsched_plan_options *options);
 
-/* Without a report, the plan has no goal reports, warnings, budget points or lower bound. They can
- * take as long as the plan itself, and the manager plans often. */
+typedef enum kvs_plan_mode {
+    KVS_PLAN_FULL,
+    /* No goal reports, warnings, budget points or lower bound. They can take as long as the plan
+     * itself, and the manager plans often. */
+    KVS_PLAN_UNREPORTED,
+    /* Only the planner's own actions, as for a saved plan. The planner always runs, the goals are
+     * reported but not planned for, and there are no budget points or lower bound. */
+    KVS_PLAN_REPLAY,
+} kvs_plan_mode;
+
 kvsched_status kvs_plan_create(const kvsched_cluster *cluster, const kvsched_plan_options *options,
-                               bool with_report, kvsched_plan **plan, kvsched_error *error);
+                               kvs_plan_mode mode, kvsched_plan **plan, kvsched_error *error);
 
 #endif
