@@ -25,6 +25,8 @@ static kvsched_status finish_plan(kvsched_plan *plan, const kvsched_planner *pla
 {
     kvsched_cluster *cluster = plan->cluster;
     plan->finished = true;
+    if (plan->options.goals & (KVSCHED_GOAL_REPAIR | KVSCHED_GOAL_PLACEMENT))
+        kvs_cluster_recount_load(cluster);
     plan->planner_satisfied =
         planner->has_work && !kvs_planner_has_work(planner, cluster, &plan->options);
     KVS_TRY(kvs_plan_confirm_reasons(plan));
