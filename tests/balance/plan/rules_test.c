@@ -1,5 +1,9 @@
-#include "balance/clusters.h"
+#include <stdlib.h>
+
+#include "balance/plan/plan.h"
+#include "balance/replay.h"
 #include "sim/planners/registry.h"
+#include "sim/random.h"
 
 TEST_EACH(every_action_of_every_planner_is_legal, 60)
 {
@@ -12,10 +16,62 @@ TEST_EACH(every_action_of_every_planner_is_legal, 60)
         options.max_bytes = _i % 6 == 0 ? 200 * TEST_MIB : UINT64_MAX;
         test_outcome outcome = test_plan(cluster, &options);
         kvsched_plan_summary s = outcome.summary;
-        ck_assert(s.moves <= options.max_moves && s.copied_bytes <= options.max_bytes);
-        ck_assert(options.split || !s.splits);
         ck_assert((s.after > 0.05 + 1e-9 || outcome.draining_replicas) == (s.blocker_count > 0));
     }
+    kvsched_cluster_destroy(cluster);
+}
+
+/* The replay holds each plan to every rule, to its budget, and to its report of each goal. */
+TEST_EACH(every_planner_keeps_the_rules_of_the_whole_model_under_any_goals, 60)
+{
+    kvsched_cluster *cluster = test_random_full_cluster(_i);
+    for (size_t p = 0; sim_planner_name(p); p++) {
+        kvsched_plan_options options = test_plan_options(sim_planner_name(p));
+        options.effort = 0.02;
+        test_randomize_options(&options, UINT64_C(100) * _i + p);
+        test_plan(cluster, &options);
+    }
+    kvsched_cluster_destroy(cluster);
+}
+
+static kvsched_action random_action(sim_random *random, const replay *r)
+{
+    const kvsched_region *region = &r->regions[sim_random_below(random, r->region_count)].given;
+    kvsched_action action = {sizeof action, KVSCHED_MOVE_REPLICA, .region = region->id,
+                             .share = 0.5};
+    action.from = region->replicas[sim_random_below(random, region->replica_count)];
+    action.to = r->nodes[sim_random_below(random, r->node_count)].given.id;
+    if (!sim_random_below(random, 4))
+        action.op = sim_random_below(random, 10) ? KVSCHED_TRANSFER_LEADER : KVSCHED_SPLIT;
+    return action;
+}
+
+/* This also shows that the library forbids no more than the rules do. */
+TEST_EACH(the_library_and_the_replay_agree_on_which_actions_are_legal, 60)
+{
+    enum {
+        ACTIONS = 400
+    };
+    kvsched_cluster *cluster = test_random_full_cluster(500 + _i);
+    kvsched_plan_options options = test_plan_options("least-move");
+    sim_random random = sim_random_start(_i, 0);
+    kvsched_plan *plan;
+    replay r;
+    options.goals |= _i % 4 ? KVSCHED_GOAL_REPAIR : 0;
+    ASSERT_OK(kvs_plan_create_empty(cluster, &options, &plan, NULL));
+    replay_start(&r, cluster, ACTIONS);
+    for (int i = 0; i < ACTIONS; i++) {
+        kvsched_action action = random_action(&random, &r);
+        kvsched_error error = {KVSCHED_OK, "accepted"};
+        const char *rule = replay_broken_rule(&r, &action, &options);
+        if (kvsched_plan_add(plan, &action, &error) != (rule ? KVSCHED_REFUSED : KVSCHED_OK))
+            ck_abort_msg("library: %s; replay: %s", error.message, rule ? rule : "legal");
+        if (!rule)
+            replay_apply(&r, &action);
+    }
+    ck_assert(plan->records.count && plan->records.count < ACTIONS);
+    free(r.regions);
+    kvsched_plan_destroy(plan);
     kvsched_cluster_destroy(cluster);
 }
 
