@@ -93,6 +93,10 @@ kvsched_status kvs_manager_load_options(kvsched_manager *manager,
     KVS_TRY(kvs_options_load(&loaded->base, sizeof *loaded, option_table,
                              (const kvsched_options *)options, error));
     KVS_TRY(kvs_plan_options_load(plan, loaded->plan, &manager->planner, error));
+    /* The manager decides when to plan, and whether a plan still holds, from the loads alone. */
+    if (plan->goals != KVSCHED_GOAL_LOAD)
+        return KVS_INVALID(error, "goals: the manager plans only for load; for the other goals, "
+                                  "make a plan from a snapshot");
     KVS_TRY(name_dimensions(loaded->dimensions, error));
     loaded->plan = NULL;
     plan->progress = NULL;

@@ -16,10 +16,10 @@
  * section 3.2). */
 #define SHEDDING_WEIGHT 1e-6
 
-/* Speed alone draws data only up to this fraction of a disk, because a node that was filled to the
- * limit would have to shed again with the next write. The paper has no such bound; the value is a
- * judgement. */
-#define SOFT_DISK_USAGE 0.9
+/* Speed alone draws data only up to this fraction of a disk under its limit, because a node that
+ * was filled to the limit would have to shed again with the next write. The paper has no such
+ * bound; the value is a judgement. */
+#define DISK_MARGIN 0.05
 
 /* A region under this fraction of its node's data could meet Equation 1 in both directions, by
  * rounding errors, and so move for ever. The value is arbitrary. */
@@ -48,13 +48,7 @@ static double fill_with(const layout *l, const kvs_node *node, double bytes)
 
 static double soft_byte_limit(const kvs_node *node)
 {
-    return node->byte_limit -
-           (KVS_MAX_DISK_USAGE - SOFT_DISK_USAGE) * (double)node->spec.disk_bytes;
-}
-
-static bool may_lead(const kvs_node *node)
-{
-    return kvs_is_up(node) && !node->spec.never_leads;
+    return node->byte_limit - DISK_MARGIN * (double)node->spec.disk_bytes;
 }
 
 static layout measure_layout(kvsched_plan *plan)
@@ -67,8 +61,8 @@ static layout measure_layout(kvsched_plan *plan)
     for (const kvs_node *node = nodes; node < end; node++) {
         bytes += node->spec.state != KVSCHED_NODE_DOWN ? node->bytes : 0;
         speed += kvs_is_up(node) ? node->spec.speed : 0;
-        leading_speed += may_lead(node) ? node->spec.speed : 0;
-        if (kvs_is_up(node) && node->bytes < soft_byte_limit(node))
+        leading_speed += kvs_takes_leaders(node) ? node->spec.speed : 0;
+        if (kvs_takes_replicas(node) && node->bytes < soft_byte_limit(node))
             l.least_fill = fmin(l.least_fill, fill_with(&l, node, 0));
     }
     l.mean_fill = bytes * l.fastest / speed;
@@ -90,7 +84,7 @@ static uint32_t best_target(const layout *l, uint32_t index, uint32_t from, doub
     uint32_t best = KVS_ABSENT;
     bool negligible = bytes <= NEGLIGIBLE_DATA * source->bytes;
     bool out_of_moves = l->plan->totals.moves >= l->plan->options.max_moves;
-    if (out_of_moves || (negligible && !kvs_is_draining(source)) ||
+    if (out_of_moves || kvs_is_down(source) || (negligible && !kvs_is_draining(source)) ||
         (!forced && fill_left <= l->least_fill))
         return best;
     for (uint32_t to = 0; to < kvs_plan_node_count(l->plan); to++) {
@@ -179,7 +173,7 @@ static kvsched_status move_replicas_once(const layout *l, kvs_replica_index *rep
         if (to != KVS_ABSENT)
             KVS_TRY(push_with_reason(l, kvs_move(region, from, to),
                                      kvs_is_draining(source) ? "is draining"
-                                     : must_shed(source)     ? "has filled 95% of its disk"
+                                     : must_shed(source)     ? "has filled its disk to the limit"
                                                          : "holds too much data for its speed"));
     }
     return KVSCHED_OK;
@@ -211,7 +205,8 @@ static uint32_t best_leader(const layout *l, uint32_t index)
 {
     const kvs_region *region = kvs_plan_region(l->plan, index);
     const kvs_node *leader = kvs_plan_node(l->plan, region->leader);
-    double speed = may_lead(leader) && spare_leaders(l, leader) >= 0 ? leader->spec.speed : 0;
+    double speed =
+        kvs_takes_leaders(leader) && spare_leaders(l, leader) >= 0 ? leader->spec.speed : 0;
     uint32_t best = KVS_ABSENT, leaders = 0;
     for (unsigned slot = 0; slot < region->replica_count; slot++) {
         uint32_t to = region->replicas[slot];
@@ -235,7 +230,7 @@ static kvsched_status transfer(const layout *l, uint32_t index)
     return to == KVS_ABSENT
                ? KVSCHED_OK
                : push_with_reason(l, kvs_transfer(index, from, to),
-                                  !may_lead(leader)              ? "is not to lead"
+                                  !kvs_takes_leaders(leader)     ? "is not to lead"
                                   : spare_leaders(l, leader) < 0 ? "is over its cap on leaders"
                                                                  : "is slower than a follower");
 }

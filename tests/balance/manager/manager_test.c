@@ -345,6 +345,20 @@ TEST(dimensions_named_twice_are_refused_at_once_and_defaults_keep_clear)
     testbed_destroy(bed);
 }
 
+TEST(a_goal_other_than_load_is_rejected)
+{
+    kvsched_manager_options options;
+    kvsched_plan_options plan;
+    kvsched_manager *manager = NULL;
+    kvsched_error error;
+    kvsched_manager_options_init(&options, sizeof options);
+    kvsched_plan_options_init(&plan, sizeof plan);
+    plan.goals |= KVSCHED_GOAL_REPAIR;
+    options.plan = &plan;
+    ck_assert_int_eq(kvsched_manager_create(&options, &manager, &error), KVSCHED_INVALID);
+    ASSERT_CONTAINS(error.message, "goals: the manager plans only for load");
+}
+
 TEST(bad_arguments_are_rejected)
 {
     uint64_t next_ns = 0;

@@ -1,5 +1,6 @@
 #include <math.h>
 
+#include "balance/clusters.h"
 #include "sim/balance/store.h"
 #include "sim/planners/registry.h"
 #include "tools/sim/balance/trial.h"
@@ -72,6 +73,33 @@ TEST(the_largest_gap_goes_first)
     release(&p);
 }
 
+static void speed_by_id_and_the_fourth_away(kvsched_node *node)
+{
+    static const kvsched_label home = {"site", "home"};
+    node->speed = (double)node->id;
+    node->labels = &home;
+    node->label_count = node->id != 4;
+}
+
+TEST(the_leader_is_the_fastest_of_the_replicas_that_may_lead)
+{
+    kvsched_cluster *cluster = test_cluster(6, speed_by_id_and_the_fourth_away);
+    kvsched_group group = {sizeof group, "g", NULL, 0, &(kvsched_label){"site", "home"}, 1};
+    kvsched_region region = test_region(1, "123456", 1, 1);
+    kvsched_plan_options options = test_plan_options("alor");
+    kvsched_plan *plan;
+    region.roles[4] = KVSCHED_ROLE_WITNESS;
+    region.roles[5] = KVSCHED_ROLE_LEARNER;
+    region.group = group.name;
+    ASSERT_OK(kvsched_cluster_add_group(cluster, &group, NULL));
+    test_add_region(cluster, region);
+    ASSERT_OK(kvsched_plan_create(cluster, &options, &plan, NULL));
+    kvsched_cluster_region(kvsched_plan_cluster(plan), 0, &region, sizeof region);
+    ck_assert_uint_eq(region.leader, 3);
+    kvsched_plan_destroy(plan);
+    kvsched_cluster_destroy(cluster);
+}
+
 TEST(a_cap_limits_each_nodes_leaders)
 {
     planned p = plan_with((sim_sample){6, 240, .adjust_node = give_paper_speeds}, "alor", 1.25);
@@ -102,7 +130,7 @@ TEST(a_full_node_sheds_its_coldest_regions_until_it_is_back_under)
     for (size_t i = 0; i < 4; i++) {
         ck_assert(kvsched_plan_action(p.plan, i, &action, sizeof action));
         ck_assert_uint_eq(action.region, ((uint64_t[]){60, 59, 58, 54})[i]);
-        ASSERT_CONTAINS(action.reason, "node 1 (speed 3) has filled 95% of its disk");
+        ASSERT_CONTAINS(action.reason, "node 1 (speed 3) has filled its disk to the limit");
     }
     release(&p);
 }

@@ -2,19 +2,29 @@
 
 #include <string.h>
 
-/* The manager's documented limit, stated again here so that the check is independent of it. */
-#define MAX_DISK_USAGE 0.95
-
 static bool same_label(const char *a, const char *b)
 {
     return a && b && !strcmp(a, b);
 }
 
+static const char *domain_name(const kvsched_node *node, int level)
+{
+    return level || node->location[0] ? node->location[level] : node->zone;
+}
+
+static void count_shared_domains(const kvsched_node *a, const kvsched_node *b, int sign, int *pairs)
+{
+    for (int level = 0;
+         level < KVSCHED_MAX_LEVELS && same_label(domain_name(a, level), domain_name(b, level));
+         level++)
+        pairs[level] += sign;
+}
+
 static const char *move_breaks(const sim_store *store, const kvsched_region *region,
                                const kvsched_node *from, const kvsched_node *to)
 {
-    bool zone_kept = false, zone_shared = false;
-    if (sim_slot_of(region, from->id) < 0 || sim_slot_of(region, to->id) >= 0)
+    int added_pairs[KVSCHED_MAX_LEVELS] = {0}, level = 0, moved = sim_slot_of(region, from->id);
+    if (moved < 0 || sim_slot_of(region, to->id) >= 0)
         return "the source has no replica, or the target has one";
     for (uint32_t slot = 0; slot < region->replica_count; slot++) {
         const kvsched_node *other = &sim_store_node_of(store, region->replicas[slot])->current;
@@ -22,10 +32,15 @@ static const char *move_breaks(const sim_store *store, const kvsched_region *reg
             continue;
         if (same_label(other->host, to->host))
             return "two replicas would share a host";
-        zone_kept |= same_label(other->zone, from->zone);
-        zone_shared |= same_label(other->zone, to->zone);
+        if ((region->roles[slot] == KVSCHED_ROLE_LEARNER) !=
+            (region->roles[moved] == KVSCHED_ROLE_LEARNER))
+            continue;
+        count_shared_domains(other, to, 1, added_pairs);
+        count_shared_domains(other, from, -1, added_pairs);
     }
-    return zone_shared && !zone_kept ? "the region would span fewer zones" : NULL;
+    while (level < KVSCHED_MAX_LEVELS - 1 && !added_pairs[level])
+        level++;
+    return added_pairs[level] > 0 ? "the region would be more crowded" : NULL;
 }
 
 static const char *merge_breaks(const sim_store_region *region, const sim_store_region *next)
@@ -72,7 +87,7 @@ static bool would_fill(sim_store *store, uint64_t id, uint64_t bytes)
     sim_store_sum_loads(store);
     /* Sizes are rounded up, so each replica may count a byte too many. */
     double used = (double)(node->region_bytes + bytes) - (double)node->replica_count - 1;
-    return used + (double)node->other_bytes > MAX_DISK_USAGE * (double)node->disk_bytes;
+    return used + (double)node->other_bytes > node->max_disk_usage * (double)node->disk_bytes;
 }
 
 const char *sim_order_error(sim_store *store, const kvsched_order *order, bool *foreseeable)
@@ -97,7 +112,7 @@ const char *sim_order_error(sim_store *store, const kvsched_order *order, bool *
     if (order->kind == KVSCHED_ORDER_MOVE &&
         would_fill(store, order->to, region->current.size_bytes)) {
         *foreseeable = options->growth == 0 && options->fail == 0 && store->manager_starts == 1;
-        return "the target's disk would pass 95%";
+        return "the target's disk would pass its limit";
     }
     return order->kind == KVSCHED_ORDER_MERGE ? merge_breaks(region, next) : NULL;
 }

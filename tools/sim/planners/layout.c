@@ -9,6 +9,7 @@ static kvsched_status copy_with_equal_speeds(const kvsched_cluster *cluster, kvs
 {
     kvsched_cluster_options options;
     kvsched_node node;
+    kvsched_group group;
     kvsched_region region;
     kvsched_cluster_summary summary;
     kvsched_cluster_summarize(cluster, &summary, sizeof summary);
@@ -20,6 +21,8 @@ static kvsched_status copy_with_equal_speeds(const kvsched_cluster *cluster, kvs
         node.speed = 1;
         status = kvsched_cluster_add_node(*copy, &node, NULL);
     }
+    for (size_t g = 0; !status && kvsched_cluster_group(cluster, g, &group, sizeof group); g++)
+        status = kvsched_cluster_add_group(*copy, &group, NULL);
     for (size_t r = 0; !status && kvsched_cluster_region(cluster, r, &region, sizeof region); r++)
         status = kvsched_cluster_add_region(*copy, &region, NULL);
     return status;
@@ -35,6 +38,7 @@ static kvsched_status forward_alor_actions(const kvsched_cluster *cluster,
     options.policy = "alor";
     options.custom_policy = NULL;
     options.progress = NULL;
+    options.goals = KVSCHED_GOAL_LOAD; /* the outer plan sees to the others */
     kvsched_status status = kvsched_plan_create(cluster, &options, &plan, NULL);
     for (size_t i = 0; !status && kvsched_plan_action(plan, i, &action, sizeof action); i++) {
         if (!transfers && action.op == KVSCHED_TRANSFER_LEADER)

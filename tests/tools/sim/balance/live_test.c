@@ -108,6 +108,41 @@ static void expect_obstacle(sim_store *store, kvsched_order_kind op, uint64_t to
     ck_assert(foreseeable);
 }
 
+/* Nodes are in the zones a, b and c in turn, so five in a row are placed 2/2/1. */
+static void five_in_a_row(kvsched_region *region)
+{
+    region->replica_count = 5;
+    region->leader = 1 + region->id % 9;
+    for (unsigned slot = 0; slot < 5; slot++)
+        region->replicas[slot] = 1 + (region->id + slot) % 9;
+}
+
+static void drain_the_first(kvsched_node *node)
+{
+    node->state = node->id == 1 ? KVSCHED_NODE_DRAINING : KVSCHED_NODE_UP;
+}
+
+TEST_EACH(no_order_gives_a_zone_three_of_five_replicas, (int)sim_builtin_planner_count())
+{
+    char settings[100];
+    snprintf(settings, sizeof settings, "policy=%s minutes=10 fail=0.1", sim_planner_name(_i));
+    sim_sample sample = {12, 60, 3, true, false, _i, drain_the_first, five_in_a_row};
+    ck_assert_uint_gt(run_trial(sample, settings)->done[KVSCHED_ORDER_MOVE], 20);
+}
+
+TEST(the_store_notices_a_move_from_2_2_1_to_3_1_1)
+{
+    sim_balance_options options;
+    sim_balance_options_init(&options);
+    sim_store store = {.options = &options};
+    kvsched_cluster *cluster =
+        sim_sample_cluster((sim_sample){9, 9, 0, true, .adjust_region = five_in_a_row});
+    ck_assert(sim_store_init(&store, cluster));
+    expect_obstacle(&store, KVSCHED_ORDER_MOVE, 2, "more crowded");
+    sim_store_free(&store);
+    kvsched_cluster_destroy(cluster);
+}
+
 TEST(the_store_notices_a_bad_order)
 {
     sim_balance_options options;
@@ -117,9 +152,9 @@ TEST(the_store_notices_a_bad_order)
     ck_assert(sim_store_init(&store, cluster));
     expect_obstacle(&store, KVSCHED_ORDER_TRANSFER, 1, "follower");
     expect_obstacle(&store, KVSCHED_ORDER_MOVE, 5, "has one");
-    expect_obstacle(&store, KVSCHED_ORDER_MOVE, 2, "zones");
+    expect_obstacle(&store, KVSCHED_ORDER_MOVE, 2, "more crowded");
     store.nodes[0].current.disk_bytes = 1 << 30;
-    expect_obstacle(&store, KVSCHED_ORDER_MOVE, 1, "95%");
+    expect_obstacle(&store, KVSCHED_ORDER_MOVE, 1, "pass its limit");
     store.nodes[0].current.host = store.nodes[4].current.host = "shared";
     expect_obstacle(&store, KVSCHED_ORDER_MOVE, 1, "host");
 
