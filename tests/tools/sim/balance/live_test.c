@@ -117,11 +117,6 @@ static void five_in_a_row(kvsched_region *region)
         region->replicas[slot] = 1 + (region->id + slot) % 9;
 }
 
-static void drain_the_first(kvsched_node *node)
-{
-    node->state = node->id == 1 ? KVSCHED_NODE_DRAINING : KVSCHED_NODE_UP;
-}
-
 TEST_EACH(no_order_gives_a_zone_three_of_five_replicas, (int)sim_builtin_planner_count())
 {
     char settings[100];
