@@ -145,6 +145,8 @@ typedef struct kvsched_cluster_summary {
     const char *assumptions;    /* what reading a dump had to assume, a line each; "" if nothing */
     const char *warnings;       /* what looked wrong in the files, in the same form */
     size_t group_count, level_count;
+    /* Regions of a dump that have, or may have, replicas beyond those listed, such as TiFlash's. */
+    size_t partial_regions;
 } kvsched_cluster_summary;
 
 /* The summary's strings last as long as the cluster. */

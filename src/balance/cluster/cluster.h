@@ -29,6 +29,7 @@ struct kvsched_cluster {
     uint64_t quoted_ids_from; /* JSON spells ids from here up as strings, as its input did */
     char *assumptions;        /* what an importer had to assume, a line for each; may be NULL */
     char *warnings;           /* what looked wrong to it, likewise */
+    size_t partial_regions;   /* those of which it may have left a replica out */
 };
 
 /* NULL if the region has none. */

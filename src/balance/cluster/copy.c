@@ -39,6 +39,7 @@ static kvsched_status copy_contents(kvsched_cluster *copy, const kvsched_cluster
     memcpy(copy->total_load, cluster->total_load, sizeof copy->total_load);
     memcpy(copy->capacity_per_load, cluster->capacity_per_load, sizeof copy->capacity_per_load);
     copy->highest_region_id = cluster->highest_region_id;
+    copy->partial_regions = cluster->partial_regions;
     copy->quoted_ids_from = cluster->quoted_ids_from;
     return KVSCHED_OK;
 }

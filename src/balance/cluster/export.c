@@ -86,6 +86,7 @@ void kvsched_cluster_summarize(const kvsched_cluster *cluster, kvsched_cluster_s
         .warnings = cluster->warnings ? cluster->warnings : "",
         .group_count = cluster->groups.count,
         .level_count = cluster->levels,
+        .partial_regions = cluster->partial_regions,
     };
     memcpy(out.dimensions, cluster->dimensions, sizeof out.dimensions);
     kvs_sized_write(summary, struct_size, &out, sizeof out);
