@@ -54,6 +54,7 @@ struct kvsched_plan {
     double least_bytes;
     kvs_plan_totals totals;
     double imbalance_before;
+    double min_split_share; /* the running planner's own bound on each half of a split, or 0 */
     uint64_t first_new_id;  /* the ids of split-off regions count up from here */
     bool finished;          /* the planner has ended, so no step may be added */
     bool planner_satisfied; /* the planner has its own `has_work`, which now says no */

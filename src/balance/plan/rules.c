@@ -147,6 +147,8 @@ bool kvs_within_budget(const kvsched_plan *plan, const kvs_region *region, kvs_s
 bool kvs_plan_can_apply(const kvsched_plan *plan, kvs_step step)
 {
     const kvs_region *region = kvs_plan_region(plan, step.region);
-    return !kvs_step_mismatch(region, step) && kvs_rules_allow(plan, region, step) &&
+    bool too_fine = step.op == KVSCHED_SPLIT &&
+                    (step.share < plan->min_split_share || step.share > 1 - plan->min_split_share);
+    return !too_fine && !kvs_step_mismatch(region, step) && kvs_rules_allow(plan, region, step) &&
            kvs_within_budget(plan, region, step);
 }

@@ -25,7 +25,7 @@ static inline bool kvs_rules_allow(const kvsched_plan *plan, const kvs_region *r
 /* Whether the plan stays within `max_moves` and `max_bytes` if it takes the step. */
 bool kvs_within_budget(const kvsched_plan *plan, const kvs_region *region, kvs_step step);
 
-/* All three checks, on the step's region as the plan has it now. */
+/* All three checks, on the step's region as the plan has it now, and that of `min_split_share`. */
 bool kvs_plan_can_apply(const kvsched_plan *plan, kvs_step step);
 
 #endif
