@@ -156,8 +156,8 @@ static kvsched_status add_regions(kvs_pd *pd, kvsched_cluster *cluster, kvsched_
         if (!region.replica_count)
             continue;
         KVS_TRY(kvsched_cluster_add_region(cluster, &region, error));
-        cluster->partial_regions +=
-            !r->peers_known || region.replica_count < r->voter_count + r->learner_count;
+        cluster->partial_regions += !r->peers_known || r->peer_left_out ||
+                                    region.replica_count < r->voter_count + r->learner_count;
         pinned += region.pinned;
         unsized += !r->listed;
         partly_seen += !r->peers_known && region.replica_count < DEFAULT_PEERS;

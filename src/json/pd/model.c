@@ -52,6 +52,7 @@ kvsched_status kvs_pd_add_peer(kvs_pd *pd, kvs_pd_region *region, uint64_t store
 {
     KVS_TRY(kvs_pd_find_or_add_store(pd, store, index, error));
     pd->stores.items[*index].holds_learners |= learner;
+    region->peer_left_out |= pd->stores.items[*index].excluded;
     if (pd->stores.items[*index].excluded ||
         contains(region->voters, region->voter_count, *index) ||
         contains(region->learners, region->learner_count, *index))

@@ -44,6 +44,7 @@ typedef struct kvs_pd_region {
     uint8_t voter_count, learner_count;
     bool listed;                /* in the regions dump */
     bool peers_known;           /* a dump listed its peers, not only the hot ones */
+    bool peer_left_out;         /* one is on an excluded store */
     bool unstable;              /* has a peer that is down, pending, a witness or changing role */
     bool hot[KVS_PD_HOT_KINDS]; /* seen in that hot-region dump */
 } kvs_pd_region;
