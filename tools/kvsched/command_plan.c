@@ -26,7 +26,8 @@ static const kvsched_option flag_table[] = {
     {"policy", KVSCHED_OPTION_CHOICE, AT(policy), "least-move", "The planner",
      .choice = sim_planner_name},
     {"format", KVSCHED_OPTION_CHOICE, AT(format), "text",
-     "What to print; pd-ctl plans without splits", .choice = format_name},
+     "What to print; pd-ctl is a shell script, whose only splits are halvings at its end",
+     .choice = format_name},
     {"compare", KVSCHED_OPTION_BOOL, AT(compare), NULL, "Set all planners side by side"},
     {"hot_read", KVSCHED_OPTION_TEXT, AT(hot_read), NULL,
      "A dump of hot reads, for when its shape misleads"},
@@ -70,10 +71,10 @@ static bool print_json(const kvsched_plan *plan)
 static bool print_plan(const kvsched_cluster *cluster, kvsched_plan_options options,
                        const plan_flags *flags)
 {
-    bool pd_ctl = !strcmp(flags->format, "pd-ctl");
+    bool pd_ctl = !strcmp(flags->format, "pd-ctl"), may_halve = options.split;
     options.split &= !pd_ctl;
     kvsched_plan *plan = make_plan(cluster, options, flags->policy);
-    cli_plan_report report = {cluster, plan, flags->policy, options.tolerance};
+    cli_plan_report report = {cluster, plan, flags->policy, options.tolerance, may_halve};
     bool printed = plan && (pd_ctl                           ? cli_plan_print_pd_ctl(&report)
                             : !strcmp(flags->format, "json") ? print_json(plan)
                             : !strcmp(flags->format, "html") ? cli_plan_print_html(&report)

@@ -9,7 +9,7 @@
 #include "common/terminal.h"
 #include "kvsched/report/balance_page.h"
 #include "kvsched/report/balance_report.h"
-#include "kvsched/report/plan_report.h"
+#include "kvsched/report/plan_nodes.h"
 #include "sim/planners/registry.h"
 
 typedef struct balance_flags {

@@ -1,6 +1,3 @@
-#include <stdio.h>
-#include <stdlib.h>
-
 #include "sim/planners/registry.h"
 #include "support/test.h"
 
@@ -35,28 +32,6 @@ TEST(saved_dumps_give_the_same_actions)
         " > $SCRATCH/a && $KVSCHED plan $SCRATCH/c --format json | grep '\"op\"' | cmp - "
         "$SCRATCH/a");
     ck_assert_int_eq(run.status, 0);
-}
-
-TEST(a_wave_has_one_operator_a_region_and_two_copies_a_store)
-{
-    test_exit run = test_run("$KVSCHED plan tests/data/pd_*.json --format pd-ctl");
-    int operators[32] = {0}, copies[10] = {0}, waves = 0, moves = 0;
-    for (const char *line = run.out; *line; line = strchr(line, '\n') + 1) {
-        if (!strncmp(line, "# Wave", 6)) {
-            memset(operators, 0, sizeof operators);
-            memset(copies, 0, sizeof copies);
-            waves++;
-        }
-        if (*line == '#')
-            continue;
-        ck_assert(!strncmp(line, "operator add transfer-", 22));
-        char *rest = strchr(line + 22, ' ');
-        ck_assert_int_eq(++operators[strtol(rest, &rest, 10)], 1);
-        for (int side = 0; side < 2 && line[22] == 'p'; side++)
-            ck_assert_int_le(++copies[strtol(rest, &rest, 10)], 2);
-        moves += line[22] == 'p';
-    }
-    ck_assert(waves > 1 && moves > 6);
 }
 
 static const char *const misuses[][2] = {

@@ -69,13 +69,14 @@ class Pages(unittest.TestCase):
         return seen["text"]
 
     def test_a_plan_shows_its_reasons_and_keeps_names_as_text(self):
-        text = self.check("plan -", "within the tolerance", 1, cluster(5, HOSTILE))
+        text = self.check("plan -", "The busiest node goes from", 3, cluster(5, HOSTILE))
         self.assertIn(HOSTILE, text)
         self.assertIn("over its share of", text)
 
     def test_a_plan_for_a_thousand_nodes_stays_small(self):
-        text = self.check("plan - --effort=0", "1000 nodes", 1, cluster(1000))
-        self.assertIn("more, which the other formats list", text)
+        text = self.check("plan - --effort=0", "The busiest node", 3, cluster(1000))
+        self.assertIn("Of 1000 nodes", text)
+        self.assertIn("--format json lists them all", text)
 
     def test_comparison(self):
         self.check("plan examples/cluster.json --compare", "least-move does best", 2)

@@ -1,103 +1,124 @@
 #include "kvsched/report/plan_page.h"
 
-#include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 
 #include "common/html/chart.h"
 #include "common/html/page.h"
+#include "kvsched/report/plan_actions.h"
+#include "kvsched/report/plan_nodes.h"
+#include "kvsched/report/plan_summary.h"
 
-/* Arbitrary bounds that keep the page readable. */
+/* A chart's quantity is a dimension of load, by its index, or one of these. */
 enum {
-    MAX_SUMMARY_LINES = 30,
-    MAX_UNSORTED_NODES = 24
+    DATA_GIB = KVSCHED_MAX_DIMENSIONS,
+    LEADER_COUNT
 };
 
 typedef struct node_levels {
-    kvsched_node_state state;
-    uint64_t id;
-    double percent[2]; /* before and after */
+    html_label name;
+    size_t index;
+    double values[2]; /* before and after */
 } node_levels;
 
-static void write_summary_line(const char *line, size_t number)
+static void write_headline(const char *text)
 {
-    if (!number)
-        html_begin("kvsched plan", "%s", line);
-    else if (number <= MAX_SUMMARY_LINES)
-        html_paragraph("%s", number < MAX_SUMMARY_LINES ? line : "--format json has the rest.");
+    html_begin("kvsched plan", "%s", text);
 }
+
+static void write_heading(const char *title)
+{
+    html_heading("%s", title);
+}
+
+static void write_paragraph(const char *text)
+{
+    html_paragraph("%s", text);
+}
+
+static const cli_writer page_writer = {write_headline, write_heading, write_paragraph, html_table};
 
 static double level_at(const void *levels, size_t series, size_t index)
 {
-    return ((const node_levels *)levels)[index].percent[series];
+    return ((const node_levels *)levels)[index].values[series];
 }
 
 static html_label node_label(const void *levels, size_t index)
 {
-    const node_levels *node = (const node_levels *)levels + index;
-    return html_make_label("%" PRIu64 "%s", node->id, cli_state_suffix(node->state));
+    return ((const node_levels *)levels)[index].name;
 }
 
-static int busier_first(const void *left, const void *right)
+static int higher_first(const void *left, const void *right)
 {
     const node_levels *a = left, *b = right;
-    if (a->percent[0] != b->percent[0])
-        return a->percent[0] > b->percent[0] ? -1 : 1;
-    return (a->id > b->id) - (a->id < b->id);
+    if (a->values[0] != b->values[0])
+        return a->values[0] > b->values[0] ? -1 : 1;
+    return (a->index > b->index) - (a->index < b->index);
 }
 
-static void draw_dimension(const cli_plan_report *report, const kvsched_cluster_summary *summary,
-                           size_t dim, node_levels *levels)
+static double node_level(const kvsched_node *node, size_t quantity, double average_share)
+{
+    return quantity == DATA_GIB       ? ldexp((double)node->region_bytes, -30)
+           : quantity == LEADER_COUNT ? (double)node->leader_count
+                                      : 100 * cli_relative_load(node, quantity, average_share);
+}
+
+static void draw_nodes(const cli_plan_report *report, size_t quantity, const char *y_title,
+                       node_levels *levels, size_t count)
 {
     const kvsched_cluster *after = kvsched_plan_cluster(report->plan);
-    double average = cli_average_share(after, dim);
-    bool sorted = summary->node_count > MAX_UNSORTED_NODES;
-    kvsched_node node;
-    if (average == 0)
-        return;
-    for (size_t n = 0; kvsched_cluster_node(after, n, &node, sizeof node); n++)
-        levels[n] = (node_levels){node.state,
-                                  node.id,
-                                  {100 * cli_relative_load(report->before, n, dim, average),
-                                   100 * cli_relative_load(after, n, dim, average)}};
+    bool is_load = quantity<KVSCHED_MAX_DIMENSIONS, sorted = count> CLI_MAX_LISTED_NODES;
+    double average = is_load ? cli_average_share(after, quantity) : 0;
+    for (size_t n = 0; n < count; n++) {
+        kvsched_node was = cli_node_at(report->before, n), is = cli_node_at(after, n);
+        levels[n] = (node_levels){
+            html_make_label("%s", cli_node_name(&is).text),
+            n,
+            {node_level(&was, quantity, average), node_level(&is, quantity, average)}};
+    }
     if (sorted)
-        qsort(levels, summary->node_count, sizeof *levels, busier_first);
-    html_heading("%s", summary->dimensions[dim]);
+        qsort(levels, count, sizeof *levels, higher_first);
     html_draw(&(html_chart){HTML_BARS,
-                            sorted ? "node, busiest first" : "node",
-                            "load, % of the node's fair share",
+                            sorted ? "node, highest first" : "node",
+                            y_title,
                             {"before", "after"},
-                            summary->node_count,
+                            count,
                             levels,
                             level_at,
                             node_label,
-                            .mark_name = "tolerance",
+                            .mark_name = is_load ? "tolerance" : NULL,
                             .mark = 100 + 100 * report->tolerance});
+}
+
+static bool write_plan(const cli_plan_report *report, const kvsched_cluster_summary *summary,
+                       node_levels *levels)
+{
+    if (!cli_write_summary(report, &page_writer))
+        return false;
+    for (size_t dim = 0; dim < summary->dimension_count; dim++) {
+        if (cli_average_share(kvsched_plan_cluster(report->plan), dim) == 0)
+            continue;
+        write_heading(summary->dimensions[dim]);
+        draw_nodes(report, dim, "load, % of the node's fair share", levels, summary->node_count);
+    }
+    if (!cli_write_layout(report, &page_writer))
+        return false;
+    draw_nodes(report, DATA_GIB, "data, GiB", levels, summary->node_count);
+    draw_nodes(report, LEADER_COUNT, "leaders", levels, summary->node_count);
+    return cli_write_actions(report->plan, &page_writer);
 }
 
 bool cli_plan_print_html(const cli_plan_report *report)
 {
     kvsched_cluster_summary summary;
-    kvsched_action first;
     kvsched_cluster_summarize(report->before, &summary, sizeof summary);
     node_levels *levels = calloc(summary.node_count, sizeof *levels);
     if (!levels) {
         cli_error("out of memory");
         return false;
     }
-    cli_plan_summary_lines(report, write_summary_line);
-    for (size_t dim = 0; dim < summary.dimension_count; dim++)
-        draw_dimension(report, &summary, dim, levels);
+    bool whole = write_plan(report, &summary, levels);
     free(levels);
-    bool whole = true;
-    if (cli_has_unequal_speeds(report->before)) {
-        html_heading("Data and leaders, by speed");
-        whole = html_table(cli_layout_table(report));
-    }
-    if (kvsched_plan_action(report->plan, 0, &first, sizeof first)) {
-        html_heading("Actions, in order");
-        whole &= html_table(cli_actions_table(report->plan));
-    }
     html_end();
     return whole;
 }
@@ -119,25 +140,30 @@ static html_label policy_label(const void *rows, size_t index)
     return html_make_label("%s", ((const cli_plan_row *)rows)[index].policy);
 }
 
-/* The cheapest within the tolerance or, if none is, the one that comes nearest. */
-static const cli_plan_row *best_row(const cli_plan_comparison *all)
+/* Ranks by the goals that were asked for, in their order, then by imbalance, then by cost. */
+static bool does_better(const kvsched_plan_summary *a, const kvsched_plan_summary *b,
+                        double tolerance)
 {
-    const cli_plan_row *best = all->rows;
-    for (const cli_plan_row *row = best + 1; row < all->rows + all->count; row++) {
-        double gap =
-            fmax(row->summary.after, all->tolerance) - fmax(best->summary.after, all->tolerance);
-        if (gap < 0 || (gap == 0 && row->summary.copied_bytes < best->summary.copied_bytes))
-            best = row;
-    }
-    return best;
+    uint64_t differing = (a->unmet_goals ^ b->unmet_goals) & a->goals;
+    uint64_t first_differing = differing & -differing;
+    double gap = fmax(a->after, tolerance) - fmax(b->after, tolerance);
+    if (differing)
+        return b->unmet_goals & first_differing;
+    return gap < 0 || (gap == 0 && a->copied_bytes < b->copied_bytes);
 }
 
 bool cli_comparison_print_html(const cli_plan_comparison *all)
 {
-    const cli_plan_row *best = best_row(all);
-    html_begin("kvsched plan --compare", "%s does best: imbalance %.4f to %.4f, copying %s.",
-               best->policy, best->summary.before, best->summary.after,
-               cli_size(best->summary.copied_bytes).text);
+    const cli_plan_row *best = all->rows;
+    for (const cli_plan_row *row = best + 1; row < all->rows + all->count; row++)
+        best = does_better(&row->summary, &best->summary, all->tolerance) ? row : best;
+    const kvsched_plan_summary *s = &best->summary;
+    html_begin(
+        "kvsched plan --compare",
+        "%s does best: the busiest node goes from %s over its share to %s, for %s copied%s%s.",
+        best->policy, cli_percent(s->before, all->tolerance).text,
+        cli_percent(s->after, all->tolerance).text, cli_size(s->copied_bytes).text,
+        s->unmet_goals ? ". Unmet goals: " : "", cli_goal_names(s->unmet_goals).text);
     html_heading("Imbalance");
     html_draw(&(html_chart){HTML_BARS,
                             "planner",
@@ -152,7 +178,7 @@ bool cli_comparison_print_html(const cli_plan_comparison *all)
     html_heading("Cost");
     html_draw(&(html_chart){
         HTML_BARS, "planner", "MiB", {"copied"}, all->count, all->rows, copied_at, policy_label});
-    bool whole = html_table(cli_comparison_table(all));
+    bool whole = cli_write_comparison(all, &page_writer);
     html_end();
     return whole;
 }

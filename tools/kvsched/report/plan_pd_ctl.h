@@ -1,4 +1,4 @@
-/* A plan as commands for TiKV's pd-ctl. */
+/* A plan as a shell script that drives TiKV's pd-ctl. */
 #ifndef TOOLS_KVSCHED_REPORT_PLAN_PD_CTL_H
 #define TOOLS_KVSCHED_REPORT_PLAN_PD_CTL_H
 

@@ -1,4 +1,4 @@
-/* The sentences, figures and tables that every rendering of a plan shares. */
+/* What every rendering of a plan, or of a comparison of planners, starts from. */
 #ifndef TOOLS_KVSCHED_REPORT_PLAN_REPORT_H
 #define TOOLS_KVSCHED_REPORT_PLAN_REPORT_H
 
@@ -17,6 +17,7 @@ typedef struct cli_plan_report {
     const kvsched_plan *plan;
     const char *policy;
     double tolerance;
+    bool may_halve; /* the pd-ctl script may split regions that are too hot */
 } cli_plan_report;
 
 typedef struct cli_plan_row {
@@ -31,23 +32,30 @@ typedef struct cli_plan_comparison {
     size_t count;
 } cli_plan_comparison;
 
-typedef void (*cli_line_fn)(const char *line, size_t number);
+/* How a format shows the parts of a report. */
+typedef struct cli_writer {
+    void (*headline)(const char *text);
+    void (*section)(const char *title); /* only a page shows the title */
+    void (*paragraph)(const char *text);
+    bool (*table)(cli_table table); /* frees it; false, after a message, if memory ran out */
+} cli_writer;
 
-/* Emits the imbalance as line 0, then the cost, the blockers and the assumptions. */
-void cli_plan_summary_lines(const cli_plan_report *report, cli_line_fn emit);
-void cli_assumption_lines(const kvsched_cluster *cluster, cli_line_fn emit, size_t first_number);
+/* Control characters become '?', so that a name from a file can't start a line of its own. */
+void cli_paragraph(const cli_writer *writer, const char *format, ...) CLI_PRINTF(2);
 
-cli_table cli_actions_table(const kvsched_plan *plan);
-cli_table cli_layout_table(const cli_plan_report *report);
-cli_table cli_comparison_table(const cli_plan_comparison *all);
+typedef struct cli_text {
+    char text[256];
+} cli_text;
 
-/* A node's load over its fair share. One that isn't up has none, and is set against `average`. */
-double cli_relative_load(const kvsched_cluster *cluster, size_t index, size_t dim, double average);
+/* What doesn't fit is cut off. */
+void cli_append(cli_text *text, const char *format, ...) CLI_PRINTF(2);
 
-/* 0 if the dimension has no load. */
-double cli_average_share(const kvsched_cluster *cluster, size_t dim);
+/* "71%" or "4.8%", with more decimals where rounding would cross the tolerance. */
+cli_text cli_percent(double fraction, double tolerance);
 
-const char *cli_state_suffix(kvsched_node_state state);
-bool cli_has_unequal_speeds(const kvsched_cluster *cluster);
+const char *cli_plural(uint64_t count);
+
+/* Whether a fraction is above a limit by more than rounding errors. */
+bool cli_exceeds(double fraction, double limit);
 
 #endif

@@ -1,7 +1,10 @@
 #include "kvsched/report/plan_text.h"
 
-#include <inttypes.h>
 #include <math.h>
+
+#include "kvsched/report/plan_actions.h"
+#include "kvsched/report/plan_nodes.h"
+#include "kvsched/report/plan_summary.h"
 
 enum {
     BAR_WIDTH = 20
@@ -21,63 +24,68 @@ static bar_text draw_bar(double level, double widest, double limit)
     return bar;
 }
 
+static void print_line(const char *text)
+{
+    puts(text);
+}
+
+static void print_blank_line(const char *title)
+{
+    (void)title;
+    putchar('\n');
+}
+
+static bool print_table(cli_table table)
+{
+    return cli_table_print(&table, stdout);
+}
+
+static const cli_writer text_writer = {print_line, print_blank_line, print_line, print_table};
+
 static bool print_dimension(const cli_plan_report *report, const kvsched_cluster_summary *summary,
                             size_t dim)
 {
     const kvsched_cluster *after = kvsched_plan_cluster(report->plan);
     double average = cli_average_share(after, dim), limit = 1 + report->tolerance, widest = 1;
+    double levels[CLI_MAX_LISTED_NODES][2];
     cli_table table = {.align = "lll"};
-    kvsched_node node;
-    char name[64];
     if (average == 0)
         return true;
-    for (size_t n = 0; n < summary->node_count; n++)
-        widest = fmax(widest, fmax(cli_relative_load(report->before, n, dim, average),
-                                   cli_relative_load(after, n, dim, average)));
-    snprintf(name, sizeof name, "%s", summary->dimensions[dim]);
-    cli_make_printable(name);
-    printf("\n%s, against each node's fair share ('!' is past the tolerance)\n", name);
+    cli_node_list list = cli_list_busiest(report, dim);
+    for (size_t i = 0; i < list.count; i++)
+        for (int side = 0; side < 2; side++) {
+            kvsched_node node = cli_node_at(side ? after : report->before, list.indexes[i]);
+            levels[i][side] = cli_relative_load(&node, dim, average);
+            widest = fmax(widest, levels[i][side]);
+        }
+    putchar('\n');
+    cli_paragraph(&text_writer,
+                  "%.63s, against each node's fair share ('!' is past the tolerance)%s",
+                  summary->dimensions[dim],
+                  list.count < summary->node_count ? ": the busiest before and after" : "");
     cli_table_row(&table, "node\tbefore\tafter");
-    for (size_t n = 0; kvsched_cluster_node(after, n, &node, sizeof node); n++)
-        cli_table_row(
-            &table, "%" PRIu64 "%s\t%s\t%s", node.id, cli_state_suffix(node.state),
-            draw_bar(cli_relative_load(report->before, n, dim, average), widest, limit).text,
-            draw_bar(cli_relative_load(after, n, dim, average), widest, limit).text);
-    return cli_table_print(&table, stdout);
-}
-
-static void print_line(const char *line, size_t number)
-{
-    (void)number;
-    puts(line);
-}
-
-static bool print_table(const char *heading, cli_table table)
-{
-    puts(heading);
-    return cli_table_print(&table, stdout);
+    for (size_t i = 0; i < list.count; i++) {
+        kvsched_node node = cli_node_at(after, list.indexes[i]);
+        cli_table_row(&table, "%s\t%s\t%s", cli_node_name(&node).text,
+                      draw_bar(levels[i][0], widest, limit).text,
+                      draw_bar(levels[i][1], widest, limit).text);
+    }
+    return print_table(table);
 }
 
 bool cli_plan_print_text(const cli_plan_report *report)
 {
     kvsched_cluster_summary summary;
-    kvsched_action first;
     kvsched_cluster_summarize(report->before, &summary, sizeof summary);
-    cli_plan_summary_lines(report, print_line);
+    if (!cli_write_summary(report, &text_writer))
+        return false;
     for (size_t dim = 0; dim < summary.dimension_count; dim++)
         if (!print_dimension(report, &summary, dim))
             return false;
-    if (cli_has_unequal_speeds(report->before) &&
-        !print_table("\nData and leaders, by speed", cli_layout_table(report)))
-        return false;
-    return !kvsched_plan_action(report->plan, 0, &first, sizeof first) ||
-           print_table("", cli_actions_table(report->plan));
+    return cli_write_layout(report, &text_writer) && cli_write_actions(report->plan, &text_writer);
 }
 
 bool cli_comparison_print_text(const cli_plan_comparison *all)
 {
-    cli_table table = cli_comparison_table(all);
-    bool printed = cli_table_print(&table, stdout);
-    cli_assumption_lines(all->cluster, print_line, 0);
-    return printed;
+    return cli_write_comparison(all, &text_writer);
 }
