@@ -5,18 +5,13 @@
 #include "balance/cluster/invariants.h"
 #include "balance/cluster/labels.h"
 #include "core/error.h"
+#include "core/hash.h"
 #include "core/sized.h"
-
-/* The parameters of the 64-bit FNV-1a hash. */
-#define FNV_OFFSET_BASIS UINT64_C(0xcbf29ce484222325)
-#define FNV_PRIME UINT64_C(0x100000001b3)
 
 /* The key that `group_index` has for the name, or would give it. */
 static uint64_t key_of(const kvsched_cluster *cluster, const char *name)
 {
-    uint64_t key = FNV_OFFSET_BASIS;
-    for (const char *at = name; *at; at++)
-        key = (key ^ (unsigned char)*at) * FNV_PRIME;
+    uint64_t key = kvs_hash_bytes(name, strlen(name));
     for (uint32_t group; (group = kvs_map_get(&cluster->group_index, key)) != KVS_ABSENT; key++)
         if (!strcmp(cluster->groups.items[group].spec.name, name))
             break;

@@ -32,11 +32,17 @@ struct kvsched_cluster {
     size_t partial_regions;   /* those of which it may have left a replica out */
 };
 
+/* The group that a value of kvs_region's `group` names, or NULL for 0. */
+static inline const kvs_group *kvs_numbered_group(const kvsched_cluster *cluster, size_t number)
+{
+    return number ? &cluster->groups.items[number - 1] : NULL;
+}
+
 /* NULL if the region has none. */
 static inline const kvs_group *kvs_group_of(const kvsched_cluster *cluster,
                                             const kvs_region *region)
 {
-    return region->group ? &cluster->groups.items[region->group - 1] : NULL;
+    return kvs_numbered_group(cluster, region->group);
 }
 
 /* Checks a host's options, which may be NULL, and copies them to `ours`. */

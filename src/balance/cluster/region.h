@@ -44,6 +44,14 @@ static inline bool kvs_in_slots(unsigned slots, int slot)
     return slots >> slot & 1;
 }
 
+static inline unsigned kvs_slot_count(unsigned slots)
+{
+    unsigned count = 0;
+    for (; slots; slots &= slots - 1)
+        count++;
+    return count;
+}
+
 static inline kvsched_role kvs_slot_role(const kvs_region *region, int slot)
 {
     return kvs_in_slots(region->learner_slots, slot)   ? KVSCHED_ROLE_LEARNER

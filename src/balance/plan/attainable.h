@@ -1,8 +1,14 @@
-/* The most even division of the data, and of the leaders, that the rules leave possible. */
+/* The most even division of the data, of the leaders or of a load that the rules leave possible,
+ * relative to the nodes' weights.
+ *
+ * It is a relaxation, so a plan may fall short of it. Regions divide freely, each quantity is
+ * divided without regard to the others, and a region that is not at the least crowding is held only
+ * to its most replicas in one domain of the widest level. The host's veto is not asked. */
 #ifndef KVS_BALANCE_PLAN_ATTAINABLE_H
 #define KVS_BALANCE_PLAN_ATTAINABLE_H
 
 #include "balance/cluster/cluster.h"
+#include "balance/plan/attainable/constraint.h"
 
 /* What a node would hold. Where no rule is in the way, these are its shares. */
 typedef struct kvs_attainable {
@@ -10,8 +16,27 @@ typedef struct kvs_attainable {
 } kvs_attainable;
 
 /* Fills in one for each node, as of the end of a plan for `goals`: so with `repair` they count the
- * replicas that are now on down nodes. Fails only for lack of memory. */
+ * replicas that are now on down nodes. A node that has no share has what can't leave it. Fails only
+ * for lack of memory. */
 kvsched_status kvs_find_attainable(const kvsched_cluster *cluster, uint64_t goals,
                                    const kvsched_allocator *allocator, kvs_attainable *nodes);
+
+/* A quantity is one of these, or the index of a dimension of load. */
+enum {
+    KVS_QUANTITY_BYTES = KVS_DIMS,
+    KVS_QUANTITY_LEADERS
+};
+
+/* The node that the most even division leaves furthest from a goal. */
+typedef struct kvs_best_case {
+    double distance; /* in the goal's units */
+    uint32_t node;
+    bool over;                 /* its share, rather than under */
+    kvs_constraint constraint; /* has a meaning only if the distance is above 0 */
+} kvs_best_case;
+
+/* Fails only for lack of memory. */
+kvsched_status kvs_find_best_case(const kvsched_cluster *cluster, uint64_t goals, unsigned quantity,
+                                  const kvsched_allocator *allocator, kvs_best_case *best);
 
 #endif
