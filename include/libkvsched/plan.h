@@ -172,6 +172,60 @@ bool kvsched_plan_blocker(const kvsched_plan *plan, size_t index, kvsched_blocke
 kvsched_status kvsched_plan_write_json(const kvsched_plan *plan, kvsched_write_fn write,
                                        void *context, kvsched_error *error);
 
+/* ---- Checking a saved plan ---- */
+
+/* A saved plan, replayed on a newer cluster. Each of its actions turns out to be done already, to
+ * be legal and still to do, or to be illegal. An illegal one is left out, and the replay goes on.
+ * Like a plan, a replay doesn't change, and doesn't refer to the cluster. */
+typedef struct kvsched_replay kvsched_replay;
+
+/* Sets `goals` and `tolerance` to the saved plan's, where it gives them. */
+kvsched_status kvsched_replay_read_options(const kvsched_file *saved, kvsched_plan_options *options,
+                                           kvsched_error *error);
+
+/* `saved` is what kvsched_plan_write_json() wrote, in this release or an earlier one. The actions
+ * are held to the options' `goals`, `split`, budget and `veto`, and no planner runs. With NULL
+ * options, the goals and the tolerance are the saved plan's. An illegal action is no failure. */
+kvsched_status kvsched_replay_create(const kvsched_cluster *cluster, const kvsched_file *saved,
+                                     const kvsched_plan_options *options, kvsched_replay **replay,
+                                     kvsched_error *error);
+void kvsched_replay_destroy(kvsched_replay *replay);
+
+/* The legal actions that are still to do, with what they achieve. Its parts have ids that are free
+ * in the newer cluster, and it has no `least_bytes` or budget points. The replay owns it. */
+const kvsched_plan *kvsched_replay_plan(const kvsched_replay *replay);
+
+typedef struct kvsched_replay_summary {
+    size_t struct_size;
+    size_t done, remaining, illegal; /* counts of the saved plan's actions */
+} kvsched_replay_summary;
+
+void kvsched_replay_summarize(const kvsched_replay *replay, kvsched_replay_summary *summary,
+                              size_t struct_size);
+
+enum {
+    KVSCHED_MAX_ILLEGAL_ACTIONS = 10000 /* that a replay describes; it counts them all */
+};
+
+typedef struct kvsched_illegal_action {
+    size_t struct_size;
+    size_t index; /* among the saved plan's actions */
+    kvsched_op op;
+    uint64_t region, from, to; /* by the saved plan's ids; a split has no `from` or `to` */
+    /* "no_region", "no_node", "moved", or a blocker's cause as the JSON plan spells it. */
+    const char *cause;
+    char message[256];
+} kvsched_illegal_action;
+
+/* Fills in the index-th illegal action, in the saved plan's order, or returns false past the last.
+ */
+bool kvsched_replay_illegal_action(const kvsched_replay *replay, size_t index,
+                                   kvsched_illegal_action *action, size_t struct_size);
+
+/* Writes the replay's plan, with the verdict in the further member "check". */
+kvsched_status kvsched_replay_write_json(const kvsched_replay *replay, kvsched_write_fn write,
+                                         void *context, kvsched_error *error);
+
 /* ---- Writing a planner ---- */
 
 struct kvsched_planner {

@@ -102,6 +102,16 @@ kvsched_status kvs_json_check_version(const json_t *version, uint64_t newest, kv
     return KVSCHED_OK;
 }
 
+void kvs_copy_line(char *line, size_t size, const char *string)
+{
+    size_t length = strnlen(string, size - 1);
+    while (length && ((unsigned char)string[length] & 0xc0) == 0x80)
+        length--;
+    for (size_t i = 0; i < length; i++)
+        line[i] = (char)((unsigned char)string[i] < ' ' ? ' ' : string[i]);
+    line[length] = '\0';
+}
+
 static int forward_output(const char *text, size_t size, void *output)
 {
     kvs_output_bytes(output, text, size);

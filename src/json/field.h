@@ -35,6 +35,9 @@ kvsched_status kvs_json_array(const json_t *object, const char *name, const json
 /* Checks the value of a file's "version", which may be NULL, against the newest that we read. */
 kvsched_status kvs_json_check_version(const json_t *version, uint64_t newest, kvsched_error *error);
 
+/* Copies as many whole characters of a UTF-8 string as fit, with spaces for control characters. */
+void kvs_copy_line(char *line, size_t size, const char *string);
+
 /* Writes a quoted, escaped string. Bytes that are not UTF-8 become '?'. */
 void kvs_json_write_string(kvs_output *output, const char *string);
 

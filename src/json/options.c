@@ -1,4 +1,5 @@
-/* Configuration files. */
+#include "json/options.h"
+
 #include <stdio.h>
 #include <string.h>
 
@@ -8,14 +9,31 @@
 #include "json/field.h"
 #include "json/scan.h"
 
-static kvsched_status set_member(kvsched_options *options, const char *name, const json_t *value,
-                                 kvsched_error *error)
+/* A set may be given as an array of names, as a plan writes its goals. */
+static kvsched_status set_from_array(kvsched_options *options, const char *name,
+                                     const json_t *array, kvsched_error *error)
+{
+    char list[512] = ""; /* several times all the names of any set */
+    size_t used = 0;
+    for (size_t i = 0; i < json_array_size(array); i++) {
+        const char *member = json_string_value(json_array_get(array, i));
+        if (!member || used + strlen(member) + 1 >= sizeof list)
+            return kvs_json_bad_value(array, name, "a short list of names", error);
+        used += (size_t)snprintf(list + used, sizeof list - used, "%s,", member);
+    }
+    return kvsched_options_set(options, name, list, error);
+}
+
+kvsched_status kvs_json_set_option(kvsched_options *options, const char *name, const json_t *value,
+                                   kvsched_error *error)
 {
     const kvsched_option *option = kvs_options_find(options, name);
     kvs_real_text number = kvs_format_real(json_number_value(value));
     const char *text = json_is_string(value) ? json_string_value(value) : number.text;
     if (option && option->type == KVSCHED_OPTION_TEXT)
         return KVS_INVALID(error, "%s can't be set from a file", option->name);
+    if (option && option->type == KVSCHED_OPTION_SET && json_is_array(value))
+        return set_from_array(options, name, value, error);
     if (json_is_integer(value))
         snprintf(number.text, sizeof number.text, "%" JSON_INTEGER_FORMAT,
                  json_integer_value(value));
@@ -33,7 +51,7 @@ static kvsched_status set_members(kvsched_options *options, json_t *object, kvsc
     KVS_TRY(kvs_json_check_version(kvs_json_get(object, "version"), 1, error));
     json_object_foreach (object, name, value)
         if (strcmp(name, "version") != 0)
-            KVS_TRY(set_member(options, name, value, error));
+            KVS_TRY(kvs_json_set_option(options, name, value, error));
     return KVSCHED_OK;
 }
 

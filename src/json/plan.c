@@ -1,5 +1,8 @@
 /* Writes a plan, an action to a line. */
+#include "json/plan.h"
+
 #include <inttypes.h>
+#include <math.h>
 #include <string.h>
 
 #include "balance/plan/causes.h"
@@ -8,15 +11,19 @@
 #include "json/cluster/format.h"
 #include "json/field.h"
 
+const char *const kvs_op_names[] = {"transfer_leader", "move_replica", "split"};
+
+/* A split gives the size of its region, by which a replay tells whether it has been made. */
 static void write_action(kvs_output *output, const kvsched_cluster *cluster,
-                         const kvsched_action *action)
+                         const kvsched_action *action, double region_bytes)
 {
-    static const char *const ops[] = {"transfer_leader", "move_replica", "split"};
-    kvs_output_format(output, "{\"op\": \"%s\"", ops[action->op]);
+    kvs_output_format(output, "{\"op\": \"%s\"", kvs_op_names[action->op]);
     kvs_json_write_id(output, cluster, ", \"region\": ", action->region);
     if (action->op == KVSCHED_SPLIT) {
         kvs_output_format(output, ", \"share\": %s", kvs_format_real(action->share).text);
         kvs_json_write_id(output, cluster, ", \"new_region\": ", action->new_region);
+        kvs_output_format(output, ", \"region_bytes\": %s",
+                          kvs_format_real(round(region_bytes)).text);
     } else {
         kvs_json_write_id(output, cluster, ", \"from\": ", action->from);
         kvs_json_write_id(output, cluster, ", \"to\": ", action->to);
@@ -97,35 +104,42 @@ static void write_report(kvs_output *output, const kvsched_plan *plan,
     kvs_output_text(output, "],\n");
 }
 
+void kvs_json_write_plan_members(kvs_output *output, const kvsched_plan *plan)
+{
+    kvsched_plan_summary summary;
+    kvsched_action action;
+    kvsched_plan_summarize(plan, &summary, sizeof summary);
+    kvs_output_format(output,
+                      "\"version\": %d, \"tolerance\": %s, \"before\": %s, \"after\": %s, "
+                      "\"copied_bytes\": %s, \"least_bytes\": %s,\n",
+                      KVS_PLAN_VERSION, kvs_format_real(plan->options.tolerance).text,
+                      kvs_format_real(summary.before).text, kvs_format_real(summary.after).text,
+                      kvs_format_real((double)summary.copied_bytes).text,
+                      kvs_format_real((double)summary.least_bytes).text);
+    write_report(output, plan, &summary);
+    kvs_output_text(output, " \"assumptions\": [");
+    write_assumptions(output, plan->cluster->assumptions);
+    kvs_output_text(output, "],\n \"blockers\": [");
+    for (size_t i = 0; i < plan->blockers.count; i++) {
+        kvs_output_text(output, i ? ",\n  " : "\n  ");
+        write_blocker(output, plan->cluster, &plan->blockers.items[i]);
+    }
+    kvs_output_text(output, "],\n \"actions\": [");
+    for (size_t i = 0; kvsched_plan_action(plan, i, &action, sizeof action); i++) {
+        kvs_output_text(output, i ? ",\n  " : "\n  ");
+        write_action(output, plan->cluster, &action, plan->records.items[i].before.bytes);
+    }
+    kvs_output_text(output, "]");
+}
+
 kvsched_status kvsched_plan_write_json(const kvsched_plan *plan, kvsched_write_fn write,
                                        void *context, kvsched_error *error)
 {
     kvs_output output = {write, context, KVSCHED_OK};
-    kvsched_plan_summary summary;
-    kvsched_action action;
     if (!plan)
         return KVS_INVALID(error, "plan is NULL");
-    kvsched_plan_summarize(plan, &summary, sizeof summary);
-    kvs_output_format(&output,
-                      "{\"version\": 1, \"tolerance\": %s, \"before\": %s, \"after\": %s, "
-                      "\"copied_bytes\": %s, \"least_bytes\": %s,\n",
-                      kvs_format_real(plan->options.tolerance).text,
-                      kvs_format_real(summary.before).text, kvs_format_real(summary.after).text,
-                      kvs_format_real((double)summary.copied_bytes).text,
-                      kvs_format_real((double)summary.least_bytes).text);
-    write_report(&output, plan, &summary);
-    kvs_output_text(&output, " \"assumptions\": [");
-    write_assumptions(&output, plan->cluster->assumptions);
-    kvs_output_text(&output, "],\n \"blockers\": [");
-    for (size_t i = 0; i < plan->blockers.count; i++) {
-        kvs_output_text(&output, i ? ",\n  " : "\n  ");
-        write_blocker(&output, plan->cluster, &plan->blockers.items[i]);
-    }
-    kvs_output_text(&output, "],\n \"actions\": [");
-    for (size_t i = 0; kvsched_plan_action(plan, i, &action, sizeof action); i++) {
-        kvs_output_text(&output, i ? ",\n  " : "\n  ");
-        write_action(&output, plan->cluster, &action);
-    }
-    kvs_output_text(&output, "]}\n");
+    kvs_output_text(&output, "{");
+    kvs_json_write_plan_members(&output, plan);
+    kvs_output_text(&output, "}\n");
     return kvs_output_finish(&output, error);
 }

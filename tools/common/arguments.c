@@ -1,5 +1,6 @@
 #include "common/arguments.h"
 
+#include <assert.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -62,8 +63,25 @@ static void print_help(const cli_command *command, kvsched_options *const *table
                 print_option(option);
 }
 
+bool cli_was_given(const cli_given_flags *given, const char *name)
+{
+    for (size_t i = 0; i < given->count; i++)
+        if (!strcmp(given->options[i]->name, name))
+            return true;
+    return false;
+}
+
+static void note_given(cli_given_flags *given, const kvsched_option *option)
+{
+    if (cli_was_given(given, option->name))
+        return;
+    assert(given->count < sizeof given->options / sizeof(const kvsched_option *));
+    given->options[given->count++] = option;
+}
+
 /* Applies the flag `word`. Returns how many words it took, or 0 after printing why not. */
-static int apply_flag(kvsched_options *const *tables, const char *word, const char *next)
+static int apply_flag(kvsched_options *const *tables, const char *word, const char *next,
+                      cli_given_flags *given)
 {
     size_t length = strcspn(word, "=");
     flag_name name = dashed(word + 2, length - 2);
@@ -89,6 +107,7 @@ static int apply_flag(kvsched_options *const *tables, const char *word, const ch
         cli_error("--%s%s", name.text, error.message + strlen(found.option->name));
         return 0;
     }
+    note_given(given, found.option);
     return value ? 1 : 2;
 }
 
@@ -99,6 +118,13 @@ bool cli_is_help(const char *word)
 
 int cli_parse(const cli_command *command, kvsched_options *const *tables, int *argc, char **argv)
 {
+    return cli_parse_and_list(command, tables, argc, argv, &(cli_given_flags){0});
+}
+
+int cli_parse_and_list(const cli_command *command, kvsched_options *const *tables, int *argc,
+                       char **argv, cli_given_flags *given)
+{
+    given->count = 0;
     int operands = 0;
     bool flags_ended = false;
     for (int at = 0, taken; at < *argc; at += taken) {
@@ -114,7 +140,7 @@ int cli_parse(const cli_command *command, kvsched_options *const *tables, int *a
             printf("%s %s\n", cli_program, kvsched_version());
             return 0;
         } else {
-            taken = apply_flag(tables, argv[at], at + 1 < *argc ? argv[at + 1] : NULL);
+            taken = apply_flag(tables, argv[at], at + 1 < *argc ? argv[at + 1] : NULL, given);
             if (!taken)
                 return CLI_MISUSE;
         }

@@ -27,4 +27,17 @@ bool cli_is_help(const char *word);
  */
 int cli_parse(const cli_command *command, kvsched_options *const *tables, int *argc, char **argv);
 
+/* The flags that a command line gave, each once. */
+typedef struct cli_given_flags {
+    const kvsched_option *options[128]; /* several times what any command has */
+    size_t count;
+} cli_given_flags;
+
+/* The same, for a command that must tell a flag from its default. */
+int cli_parse_and_list(const cli_command *command, kvsched_options *const *tables, int *argc,
+                       char **argv, cli_given_flags *given);
+
+/* `name` is the option's, such as "max_moves". */
+bool cli_was_given(const cli_given_flags *given, const char *name);
+
 #endif

@@ -75,6 +75,11 @@ void cli_warn(const char *format, ...)
     va_end(arguments);
 }
 
+bool cli_printed(kvsched_status status, const kvsched_error *error)
+{
+    return status != KVSCHED_OK && ferror(stdout) ? false : cli_succeeded(status, error);
+}
+
 bool cli_succeeded(kvsched_status status, const kvsched_error *error)
 {
     if (status != KVSCHED_OK)

@@ -21,6 +21,10 @@ void cli_warn(const char *format, ...) CLI_PRINTF(1);
 /* Whether a library call succeeded. If it failed, this prints its error. */
 bool cli_succeeded(kvsched_status status, const kvsched_error *error);
 
+/* The same for a call that wrote to standard output. It leaves a failure of the stream to
+ * cli_finish(), which names the cause. */
+bool cli_printed(kvsched_status status, const kvsched_error *error);
+
 /* Shows how far long work has come, on a terminal only. Cheap enough to call often. */
 void cli_progress(const char *stage, double fraction);
 void cli_progress_clear(void);

@@ -8,6 +8,7 @@
 #include "common/cluster_files.h"
 #include "common/files.h"
 #include "common/heap.h"
+#include "kvsched/check_plan.h"
 #include "kvsched/report/plan_page.h"
 #include "kvsched/report/plan_pd_ctl.h"
 #include "kvsched/report/plan_text.h"
@@ -15,7 +16,7 @@
 
 typedef struct plan_flags {
     kvsched_options base;
-    const char *policy, *format, *hot_read, *hot_write, *save_cluster;
+    const char *policy, *format, *hot_read, *hot_write, *save_cluster, *check;
     bool compare;
 } plan_flags;
 
@@ -29,6 +30,8 @@ static const kvsched_option flag_table[] = {
      "What to print; pd-ctl is a shell script, whose only splits are halvings at its end",
      .choice = format_name},
     {"compare", KVSCHED_OPTION_BOOL, AT(compare), NULL, "Set all planners side by side"},
+    {"check", KVSCHED_OPTION_TEXT, AT(check), NULL,
+     "Replay this saved JSON plan instead of planning; the exit status is 3 if it is illegal"},
     {"hot_read", KVSCHED_OPTION_TEXT, AT(hot_read), NULL,
      "A dump of hot reads, for when its shape misleads"},
     {"hot_write", KVSCHED_OPTION_TEXT, AT(hot_write), NULL, "Likewise, a dump of hot writes"},
@@ -58,27 +61,20 @@ static kvsched_plan *make_plan(const kvsched_cluster *cluster, kvsched_plan_opti
     return plan;
 }
 
-static bool print_json(const kvsched_plan *plan)
-{
-    kvsched_error error;
-    kvsched_status status = kvsched_plan_write_json(plan, cli_write, stdout, &error);
-    /* cli_finish() names a failure of the stream. */
-    if (status != KVSCHED_OK && ferror(stdout))
-        return false;
-    return cli_succeeded(status, &error);
-}
-
 static bool print_plan(const kvsched_cluster *cluster, kvsched_plan_options options,
                        const plan_flags *flags)
 {
     bool pd_ctl = !strcmp(flags->format, "pd-ctl"), may_halve = options.split;
+    kvsched_error error;
     options.split &= !pd_ctl;
     kvsched_plan *plan = make_plan(cluster, options, flags->policy);
     cli_plan_report report = {cluster, plan, flags->policy, options.tolerance, may_halve};
-    bool printed = plan && (pd_ctl                           ? cli_plan_print_pd_ctl(&report)
-                            : !strcmp(flags->format, "json") ? print_json(plan)
-                            : !strcmp(flags->format, "html") ? cli_plan_print_html(&report)
-                                                             : cli_plan_print_text(&report));
+    bool printed =
+        plan && (pd_ctl ? cli_plan_print_pd_ctl(&report)
+                 : !strcmp(flags->format, "json")
+                     ? cli_printed(kvsched_plan_write_json(plan, cli_write, stdout, &error), &error)
+                 : !strcmp(flags->format, "html") ? cli_plan_print_html(&report)
+                                                  : cli_plan_print_text(&report));
     kvsched_plan_destroy(plan);
     return printed;
 }
@@ -116,16 +112,40 @@ static bool print_comparison(const kvsched_cluster *cluster, kvsched_plan_option
                                      : cli_comparison_print_text(&all);
 }
 
+static bool flags_agree(const plan_flags *flags, const cli_given_flags *given)
+{
+    const char *mode = flags->check ? "--check" : flags->compare ? "--compare" : NULL;
+    if (mode && !strcmp(flags->format, "pd-ctl")) {
+        cli_error("%s prints text, json or html, not pd-ctl", mode);
+        return false;
+    }
+    return !flags->check || cli_check_takes_flags(given);
+}
+
+static int run_on(const kvsched_cluster *cluster, const plan_flags *flags,
+                  kvsched_plan_options options, const cli_given_flags *given)
+{
+    if (flags->save_cluster && !cli_save_cluster(cluster, flags->save_cluster))
+        return EXIT_FAILURE;
+    if (flags->check)
+        return cli_check_plan(cluster, flags->check, options, given, flags->format);
+    bool printed = flags->compare ? print_comparison(cluster, options, flags->format)
+                                  : print_plan(cluster, options, flags);
+    return printed ? EXIT_SUCCESS : EXIT_FAILURE;
+}
+
 extern const cli_command plan_command;
 
 static int run_plan(int argc, char **argv)
 {
     plan_flags flags;
     kvsched_plan_options options;
+    cli_given_flags given;
     kvsched_options_init(&flags.base, sizeof flags, flag_table);
     kvsched_plan_options_init(&options, sizeof options);
-    int status = cli_parse(&plan_command, (kvsched_options *[]){&flags.base, &options.base, NULL},
-                           &argc, argv);
+    int status =
+        cli_parse_and_list(&plan_command, (kvsched_options *[]){&flags.base, &options.base, NULL},
+                           &argc, argv, &given);
     if (status != CLI_CONTINUE)
         return status;
     cli_cluster_paths paths = {argv, (size_t)argc, flags.hot_read, flags.hot_write};
@@ -133,16 +153,12 @@ static int run_plan(int argc, char **argv)
         cli_error("give one cluster file, or PD's dumps; see --help");
         return CLI_MISUSE;
     }
-    if (flags.compare && !strcmp(flags.format, "pd-ctl")) {
-        cli_error("--compare prints text, json or html, not pd-ctl");
+    if (!flags_agree(&flags, &given))
         return CLI_MISUSE;
-    }
     kvsched_cluster *cluster = cli_read_cluster(paths);
-    bool done = cluster && (!flags.save_cluster || cli_save_cluster(cluster, flags.save_cluster)) &&
-                (flags.compare ? print_comparison(cluster, options, flags.format)
-                               : print_plan(cluster, options, &flags));
+    status = cluster ? run_on(cluster, &flags, options, &given) : EXIT_FAILURE;
     kvsched_cluster_destroy(cluster);
-    return done ? EXIT_SUCCESS : EXIT_FAILURE;
+    return status;
 }
 
 const cli_command plan_command = {

@@ -4,6 +4,7 @@
 
 #include "balance/cluster/notes.h"
 #include "json/cluster/spelling.h"
+#include "json/field.h"
 
 enum {
     MAX_GROUP_WARNINGS = 12,       /* as many as of unknown fields */
@@ -25,8 +26,8 @@ static void warn_of_group(group_review *review, const kvs_group *group, const ch
     kvsched_cluster *cluster = review->cluster;
     if (review->warnings++ >= MAX_GROUP_WARNINGS)
         return;
-    kvs_shorten_name(name, group->spec.name);
-    kvs_shorten_name(other_name, other ? other->spec.name : "");
+    kvs_copy_line(name, sizeof name, group->spec.name);
+    kvs_copy_line(other_name, sizeof other_name, other ? other->spec.name : "");
     review->out_of_memory |=
         !kvs_append_note(&cluster->allocator, &cluster->warnings, "The group \"%s\" %s%s%s%s.",
                          name, finding, other ? " \"" : "", other_name, other ? "\"" : "");

@@ -34,12 +34,3 @@ size_t kvs_edit_distance(const char *a, const char *b)
         }
     return edits;
 }
-
-void kvs_shorten_name(char shortened[KVS_MAX_NAME_BYTES + 1], const char *name)
-{
-    size_t length = strnlen(name, KVS_MAX_NAME_BYTES);
-    while (length && ((unsigned char)name[length] & 0xc0) == 0x80)
-        length--;
-    memcpy(shortened, name, length);
-    shortened[length] = '\0';
-}

@@ -11,7 +11,4 @@
  * one name into the other (the optimal string alignment distance). Case does not count. */
 size_t kvs_edit_distance(const char *a, const char *b);
 
-/* Copies the start of a UTF-8 name, and ends it between two characters. */
-void kvs_shorten_name(char shortened[KVS_MAX_NAME_BYTES + 1], const char *name);
-
 #endif

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "balance/cluster/notes.h"
+#include "json/field.h"
 
 typedef struct known_field {
     const char *name;
@@ -69,7 +70,7 @@ void kvs_count_if_unknown(kvs_unknown_fields *unknown, kvs_object_kind kind, uns
     char shortened[KVS_MAX_NAME_BYTES + 1];
     if (known && known->since_version <= version)
         return;
-    kvs_shorten_name(shortened, name);
+    kvs_copy_line(shortened, sizeof shortened, name);
     for (size_t i = 0; i < KVS_MAX_UNKNOWN_FIELDS; i++) {
         kvs_unknown_field *field = &unknown->named[kind][i];
         if (!field->objects || !strcmp(field->name, shortened)) {

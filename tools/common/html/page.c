@@ -26,6 +26,8 @@ static const char head[] =
     "font-variant-numeric:tabular-nums}.l{text-align:left}td:not(.l){white-space:nowrap}\n"
     "</style>\n";
 
+static unsigned open_pages;
+
 static void escape_part(const char *text, size_t length)
 {
     for (const char *c = text; c < text + length; c++)
@@ -52,9 +54,10 @@ static void write_element(const char *tag, const char *format, va_list arguments
 void html_begin(const char *command, const char *answer, ...)
 {
     va_list arguments;
-    printf("%s<title>%s</title></head>\n<body><header>%s</header>\n", head, command, command);
+    if (!open_pages++)
+        printf("%s<title>%s</title></head>\n<body><header>%s</header>\n", head, command, command);
     va_start(arguments, answer);
-    write_element("h1", answer, arguments);
+    write_element(open_pages > 1 ? "h2" : "h1", answer, arguments);
     va_end(arguments);
 }
 
@@ -105,5 +108,6 @@ bool html_table(cli_table table)
 
 void html_end(void)
 {
-    puts("</body></html>");
+    if (!--open_pages)
+        puts("</body></html>");
 }

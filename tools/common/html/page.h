@@ -5,7 +5,8 @@
 
 #include "common/table.h"
 
-/* Starts the page, with `answer` as its headline under the name of the command. */
+/* Starts the page, with `answer` as its headline under the name of the command. A page that is
+ * begun within another becomes a section of it. */
 void html_begin(const char *command, const char *answer, ...) CLI_PRINTF(2);
 void html_heading(const char *format, ...) CLI_PRINTF(1);
 void html_paragraph(const char *format, ...) CLI_PRINTF(1);
