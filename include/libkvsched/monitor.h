@@ -42,14 +42,16 @@ void kvsched_monitor_destroy(kvsched_monitor *monitor);
 
 /* Describes this node: first of all, and again when its state or its disk changes. `epoch` must be
  * higher after each restart, as the time of day at start-up is. The id can't change, and a zone or
- * a host has at most 255 bytes. */
+ * a host has at most 255 bytes. A `location` of one level is a zone. Heartbeats carry no deeper
+ * one, and none of the fields from `labels` on: a node that sets one gives KVSCHED_UNSUPPORTED. */
 kvsched_status kvsched_monitor_set_node(kvsched_monitor *monitor, const kvsched_node *node,
                                         uint64_t epoch, kvsched_error *error);
 
 /* Adds a region that has a replica here, or brings it up to date. Its loads are ignored, and its
  * `leader` may be any other id while none is known. `epoch` must rise with every change of leader,
  * replicas or key range, and agree on all replicas: with Raft, add up the term, the configuration's
- * index and the number of splits and merges. KVSCHED_STALE for a lower one than before.
+ * index and the number of splits and merges. KVSCHED_STALE for a lower one than before, and
+ * KVSCHED_UNSUPPORTED for `roles`, `immovable` or a `group`, which heartbeats don't carry.
  *
  * `meter`, which may be NULL, receives the region's meter, the same until the region is removed. */
 kvsched_status kvsched_monitor_set_region(kvsched_monitor *monitor, const kvsched_region *region,

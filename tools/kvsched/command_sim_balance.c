@@ -7,6 +7,7 @@
 #include "common/cluster_files.h"
 #include "common/files.h"
 #include "common/terminal.h"
+#include "kvsched/live_cluster.h"
 #include "kvsched/report/balance_page.h"
 #include "kvsched/report/balance_report.h"
 #include "kvsched/report/plan_nodes.h"
@@ -85,6 +86,17 @@ static bool run_on(const kvsched_cluster *cluster, const settings *given)
            cli_output_close(&log, simulate_and_print(cluster, given, log.stream));
 }
 
+static kvsched_cluster *read_live_cluster(cli_cluster_paths paths)
+{
+    kvsched_cluster *given = cli_read_cluster(paths);
+    if (!given)
+        return NULL;
+    cli_show_cluster_warnings(given);
+    kvsched_cluster *live = cli_live_cluster(given);
+    kvsched_cluster_destroy(given);
+    return live;
+}
+
 extern const cli_command sim_balance_command;
 
 static int run_sim_balance(int argc, char **argv)
@@ -103,9 +115,7 @@ static int run_sim_balance(int argc, char **argv)
         cli_error("give one cluster file, or PD's dumps; see --help");
         return CLI_MISUSE;
     }
-    kvsched_cluster *cluster = cli_read_cluster((cli_cluster_paths){argv, (size_t)argc});
-    if (cluster)
-        cli_show_cluster_warnings(cluster);
+    kvsched_cluster *cluster = read_live_cluster((cli_cluster_paths){argv, (size_t)argc});
     bool done = cluster && run_on(cluster, &given);
     kvsched_cluster_destroy(cluster);
     return done ? EXIT_SUCCESS : EXIT_FAILURE;

@@ -1,5 +1,7 @@
 /* Creates a monitor, and records how the host describes the node and its regions. */
 #include "balance/monitor/monitor.h"
+#include "balance/cluster/node.h"
+#include "balance/cluster/placement_fields.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -93,6 +95,14 @@ void kvsched_monitor_destroy(kvsched_monitor *monitor)
     kvs_free(&allocator, monitor);
 }
 
+static kvsched_status refuse_uncarried(const char *field, kvsched_error *error)
+{
+    return KVS_FAIL(error, KVSCHED_UNSUPPORTED,
+                    "heartbeats can't carry \"%s\", so the manager would not honour it; leave it "
+                    "out, or plan from a snapshot",
+                    field);
+}
+
 static kvsched_status check_node(const kvsched_monitor *monitor, const kvsched_node *node,
                                  kvsched_error *error)
 {
@@ -106,7 +116,12 @@ static kvsched_status check_node(const kvsched_monitor *monitor, const kvsched_n
             return KVS_INVALID(error, "\"%s\" has %g, which is not from 0 to 1e100",
                                i ? "capacity" : "speed", number);
     }
-    bool long_zone = node->zone && strlen(node->zone) > KVS_MAX_LABEL_BYTES;
+    if (kvs_placement_field_in_use(node))
+        return refuse_uncarried(kvs_placement_field_in_use(node), error);
+    const char *zone = kvs_domain_name(node, 0);
+    if (node->zone && strcmp(node->zone, zone) != 0)
+        return KVS_INVALID(error, "\"zone\" \"%.60s\" is no level of its \"location\"", node->zone);
+    bool long_zone = zone && strlen(zone) > KVS_MAX_LABEL_BYTES;
     if (long_zone || (node->host && strlen(node->host) > KVS_MAX_LABEL_BYTES))
         return KVS_INVALID(error, "\"%s\" has over %d bytes", long_zone ? "zone" : "host",
                            KVS_MAX_LABEL_BYTES);
@@ -115,13 +130,14 @@ static kvsched_status check_node(const kvsched_monitor *monitor, const kvsched_n
 
 static void describe_node(kvs_node_report *report, const kvsched_node *node)
 {
+    const char *zone = kvs_domain_name(node, 0);
     report->state = node->state;
     report->never_leads = node->never_leads;
     report->disk_bytes = node->disk_bytes;
     report->other_bytes = node->other_bytes;
     report->speed = node->speed;
     memcpy(report->capacity, node->capacity, sizeof report->capacity);
-    snprintf(report->zone, sizeof report->zone, "%s", node->zone ? node->zone : "");
+    snprintf(report->zone, sizeof report->zone, "%s", zone ? zone : "");
     snprintf(report->host, sizeof report->host, "%s", node->host ? node->host : "");
 }
 
@@ -159,7 +175,11 @@ static kvsched_status check_region(const kvsched_monitor *monitor, const kvsched
         return KVS_FAIL(error, KVSCHED_REFUSED, "call kvsched_monitor_set_node() first");
     if (region->replica_count > KVSCHED_MAX_REPLICAS)
         return KVS_INVALID(error, "\"replicas\" has over %d nodes", KVSCHED_MAX_REPLICAS);
+    if (region->group || region->immovable)
+        return refuse_uncarried(region->group ? "group" : "immovable", error);
     for (unsigned slot = 0; slot < region->replica_count; slot++) {
+        if (region->roles[slot] != KVSCHED_ROLE_VOTER)
+            return refuse_uncarried("roles", error);
         here |= region->replicas[slot] == monitor->header.node;
         for (unsigned earlier = 0; earlier < slot; earlier++)
             if (region->replicas[earlier] == region->replicas[slot])
