@@ -51,3 +51,31 @@ TEST(a_failed_allocation_sets_nothing)
 {
     fail_each_allocation(read_wide_text);
 }
+
+TEST(goals_are_a_string_or_a_list)
+{
+    static const char *const files[] = {"{\"version\": 1, \"goals\": \"repair, data\"}",
+                                        "{\"version\": 1, \"goals\": [\"data\", \"repair\"]}"};
+    for (int i = 0; i < COUNT(files); i++) {
+        kvsched_plan_options options;
+        kvsched_plan_options_init(&options, sizeof options);
+        ASSERT_OK(kvsched_options_read_json(&options.base, files[i], strlen(files[i]), NULL));
+        ck_assert_uint_eq(options.goals, KVSCHED_GOAL_REPAIR | KVSCHED_GOAL_DATA);
+    }
+}
+
+static const char *const bad_lists[][2] = {
+    {"{\"version\": 1, \"goals\": []}", "goals: the list is empty"},
+    {"{\"version\": 1, \"goals\": [\"load\", 4]}", "\"goals\" must be a short list of names"},
+    {"{\"version\": 1, \"goals\": [\"lode\"]}", "\"lode\" is not one of"},
+};
+
+TEST_EACH(a_bad_list_of_goals_is_named, COUNT(bad_lists))
+{
+    kvsched_plan_options options;
+    kvsched_error error;
+    kvsched_plan_options_init(&options, sizeof options);
+    ck_assert(kvsched_options_read_json(&options.base, bad_lists[_i][0], strlen(bad_lists[_i][0]),
+                                        &error));
+    ASSERT_CONTAINS(error.message, bad_lists[_i][1]);
+}

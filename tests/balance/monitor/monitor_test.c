@@ -305,3 +305,50 @@ TEST_EACH(a_cold_region_that_changes_is_reported_at_once_and_several_times, 4)
     ck_assert_uint_eq(reports, 0b11111100001111110000);
     kvsched_monitor_destroy(monitor);
 }
+
+TEST(a_location_of_one_level_is_sent_as_the_zone)
+{
+    kvsched_monitor *monitor = start(NULL, NULL, 0, NULL);
+    kvsched_node node = {sizeof node, 7, .location = {"west"}, .max_disk_usage = 0.95,
+                         .data_weight = 1};
+    ASSERT_OK(kvsched_monitor_set_node(monitor, &node, 1, NULL));
+    inbox in = run_at(monitor, 10, NULL);
+    ck_assert_str_eq(in.node.zone, "west");
+    node.zone = "north";
+    ck_assert_int_eq(kvsched_monitor_set_node(monitor, &node, 1, NULL), KVSCHED_INVALID);
+    kvsched_monitor_destroy(monitor);
+}
+
+TEST(what_a_heartbeat_cannot_carry_is_refused_by_name)
+{
+    static const char *const fields[] = {
+        "\"location\"",       "\"labels\"",      "\"cordoned\"",      "\"other_load\"",
+        "\"max_disk_usage\"", "\"data_weight\"", "\"leader_weight\"", "\"group\"",
+        "\"immovable\"",      "\"roles\""};
+    kvsched_node nodes[] = {
+        {.location = {"a", "b"}}, {.labels = &(kvsched_label){"a", "b"}, .label_count = 1},
+        {.cordoned = true},       {.other_load = {0, 1}},
+        {.max_disk_usage = 0.8},  {.data_weight = 2},
+        {.leader_weight = 2}};
+    kvsched_region regions[] = {region_of(1), region_of(1), region_of(1)};
+    kvsched_monitor *monitor = start(NULL, NULL, 0, NULL);
+    kvsched_error error;
+    regions[0].group = "g";
+    regions[1].immovable = true;
+    regions[2].roles[2] = KVSCHED_ROLE_LEARNER;
+    for (int i = 0; i < COUNT(nodes); i++) {
+        nodes[i].struct_size = sizeof *nodes;
+        nodes[i].id = 7;
+        ck_assert_int_eq(kvsched_monitor_set_node(monitor, &nodes[i], 1, &error),
+                         KVSCHED_UNSUPPORTED);
+        ASSERT_CONTAINS(error.message, fields[i]);
+    }
+    for (int i = 0; i < COUNT(regions); i++) {
+        ck_assert_int_eq(kvsched_monitor_set_region(monitor, &regions[i], 1, 0, NULL, &error),
+                         KVSCHED_UNSUPPORTED);
+        ASSERT_CONTAINS(error.message, fields[COUNT(nodes) + i]);
+    }
+    inbox in = run_at(monitor, 10, NULL);
+    ck_assert(!strcmp(in.node.zone, "east") && !in.region_reports);
+    kvsched_monitor_destroy(monitor);
+}
