@@ -55,25 +55,34 @@ static void note_move(replica_difference *difference, const kvsched_region *now,
 }
 
 /* The last of the subject's actions that must be done, or KVS_ABSENT. Actions count as still to do
- * for as long as they can be carried out in order, since a run of them may end where it began. Once
- * one can't be, the run is done up to the next action whose outcome the region shows. */
-static uint32_t last_done_action(const kvs_action_list *list, const kvs_subject *subject)
+ * for as long as they can be carried out in order. Once one can't be, they are done up to the next
+ * whose outcome the region shows.
+ *
+ * A round trip leaves the region as it was, so it counts as done only if it starts before
+ * `reached`, the position in the plan that the store is known to have got to. */
+static uint32_t last_done_action(const kvs_action_list *list, const kvs_subject *subject,
+                                 uint32_t reached)
 {
     const kvsched_region now =
         kvs_region_export(list->cluster, &list->cluster->regions.items[subject->region]);
     kvsched_region trial = now;
     replica_difference difference = {0};
-    uint32_t last_done = KVS_ABSENT;
+    uint32_t last_done = KVS_ABSENT, first_to_do = subject->first;
     bool stuck = false;
     for (uint32_t at = subject->first; at != KVS_ABSENT; at = list->actions.items[at].next) {
         const kvs_listed_action *listed = &list->actions.items[at];
         const kvsched_action *action = &listed->action;
         if (action->op == KVSCHED_MOVE_REPLICA)
             note_move(&difference, &now, action);
-        stuck = stuck || (action->op != KVSCHED_SPLIT && !try_on(&trial, action));
-        if (listed->done || (stuck && !difference.surplus_slots && !difference.missing_count &&
-                             kvs_shows_effect(&now, action))) {
+        if (action->op != KVSCHED_SPLIT)
+            stuck = stuck || !try_on(&trial, action);
+        else if (!listed->done)
+            reached = 0; /* the part needs the placement that the trip has at this point */
+        bool round_trip = first_to_do < reached && trial.leader == now.leader;
+        if (listed->done || (!difference.surplus_slots && !difference.missing_count &&
+                             (stuck ? kvs_shows_effect(&now, action) : round_trip))) {
             last_done = at;
+            first_to_do = listed->next;
             trial = now;
             stuck = false;
         }
@@ -81,14 +90,24 @@ static uint32_t last_done_action(const kvs_action_list *list, const kvs_subject 
     return last_done;
 }
 
-void kvs_find_done_moves(kvs_action_list *list)
+/* Returns the position of the latest action that is done, or 0. */
+static uint32_t mark_done_moves(kvs_action_list *list, uint32_t reached)
 {
+    uint32_t latest = 0;
     for (size_t s = 0; s < list->subjects.count; s++) {
         const kvs_subject *subject = &list->subjects.items[s];
         uint32_t last_done =
-            subject->region == KVS_ABSENT ? KVS_ABSENT : last_done_action(list, subject);
-        for (uint32_t at = subject->first; last_done != KVS_ABSENT && at <= last_done;
-             at = list->actions.items[at].next)
+            subject->region == KVS_ABSENT ? KVS_ABSENT : last_done_action(list, subject, reached);
+        if (last_done == KVS_ABSENT)
+            continue;
+        for (uint32_t at = subject->first; at <= last_done; at = list->actions.items[at].next)
             list->actions.items[at].done |= list->actions.items[at].action.op != KVSCHED_SPLIT;
+        latest = last_done > latest ? last_done : latest;
     }
+    return latest;
+}
+
+void kvs_find_done_moves(kvs_action_list *list)
+{
+    mark_done_moves(list, mark_done_moves(list, 0));
 }

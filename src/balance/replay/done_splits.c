@@ -156,12 +156,14 @@ static size_t match_splits(part_search *search)
         if (split->action.op != KVSCHED_SPLIT || region == KVS_ABSENT)
             continue;
         const kvs_region *rest = &list->cluster->regions.items[region];
-        /* It has shrunk if its size is nearer to that after the split than to that before. */
-        if (rest->bytes >= (1 - split->action.share / 2) * split->region_bytes)
+        /* It has shrunk if its size is nearer to that after the split than to that before. An empty
+         * region can't shrink, so only an empty part shows that it was split. */
+        bool shrunk = rest->bytes < (1 - split->action.share / 2) * split->region_bytes;
+        if (!shrunk && rest->bytes > 0)
             continue;
         uint32_t part = list->subjects.items[split->part].region = find_part(search, split, rest);
         split->done = part != KVS_ABSENT;
-        uncertain += !split->done;
+        uncertain += shrunk && !split->done;
         if (split->done)
             search->claimed[part] = true;
     }

@@ -71,6 +71,8 @@ static const char *const cases[][3] = {
     {CLUSTER(REGION(9, 100, 1, 2, 4)),
      PLAN(TRANSFER(9, 1, 2) AND MOVE(9, 3, 4) AND TRANSFER(9, 2, 1)), "done 3, to do []"},
     {CLUSTER(REGION(9, 100, 1, 2)), PLAN(MOVE(9, 77, 2)), "done 1, to do []"},
+    {CLUSTER(REGION(9, 100, 1, 2) AND REGION(8, 100, 2, 1)),
+     PLAN(TRANSFER(9, 1, 2) AND TRANSFER(8, 1, 2) AND TRANSFER(9, 2, 1)), "done 3, to do []"},
     /* Illegal. */
     {CLUSTER(REGION(9, 100, 1, 2)), PLAN(MOVE(8, 1, 3) AND MOVE(9, 1, 3) AND MOVE(9, 2, 77)),
      "done 0, to do [9]; 0 no_region: the region is not in the cluster; 2 no_node: node 77 is not "
@@ -97,6 +99,8 @@ static const char *const cases[][3] = {
     {CLUSTER(REGION(9, 30, 1, 2) AND REGION(10, 40, 1, 2) AND REGION(11, 30, 3, 2)),
      PLAN(OLD_SPLIT(9, 0.4, 10) AND OLD_SPLIT(9, 0.5, 11) AND MOVE(11, 1, 3) AND MOVE(10, 2, 4)),
      "done 3, to do [10]"},
+    {CLUSTER(REGION(9, 0, 1, 2) AND REGION(10, 0, 2, 1)),
+     PLAN(SPLIT(9, 0.5, 10, 0) AND TRANSFER(10, 1, 2)), "done 2, to do []"},
     {CLUSTER(REGION(10, 100, 1, 2)), PLAN(SPLIT(9, 0.5, 10, 100) AND MOVE(10, 1, 3)),
      "done 0, to do []; 0 no_region: the region is not in the cluster; 1 no_region: the split that "
      "would make the region is illegal"},
