@@ -192,7 +192,7 @@ kvsched_status kvsched_replay_create(const kvsched_cluster *cluster, const kvsch
 void kvsched_replay_destroy(kvsched_replay *replay);
 
 /* The legal actions that are still to do, with what they achieve. Its parts have ids that are free
- * in the newer cluster, and it has no `least_bytes` or budget points. The replay owns it. */
+ * in the newer cluster, and it has no budget points. The replay owns it. */
 const kvsched_plan *kvsched_replay_plan(const kvsched_replay *replay);
 
 typedef struct kvsched_replay_summary {

@@ -1,4 +1,5 @@
-/* A cluster file, or PD's dumps with form feeds between them. What is read is saved and planned. */
+/* A cluster file, or PD's dumps with form feeds between them. What is read is saved and planned
+ * for, and the plan is replayed. */
 #include <math.h>
 
 #include "fuzz.h"
@@ -24,7 +25,20 @@ static void check_saving(const kvsched_cluster *cluster)
     free(second.bytes);
 }
 
-static void check_plan(const kvsched_cluster *cluster, const char *policy)
+/* On the cluster that it was made for, a plan is legal and none of it is done. */
+static void check_replay(const kvsched_cluster *cluster, fuzz_text json,
+                         const kvsched_plan_summary *plan)
+{
+    kvsched_file saved = {sizeof saved, .bytes = json.bytes, json.size};
+    kvsched_replay *replay;
+    kvsched_replay_summary summary;
+    REQUIRE(!kvsched_replay_create(cluster, &saved, NULL, &replay, NULL));
+    kvsched_replay_summarize(replay, &summary, sizeof summary);
+    REQUIRE(summary.remaining == plan->action_count);
+    kvsched_replay_destroy(replay);
+}
+
+static void check_plan(const kvsched_cluster *cluster, const char *policy, uint64_t goals)
 {
     kvsched_plan_options options;
     kvsched_plan_summary summary;
@@ -32,6 +46,7 @@ static void check_plan(const kvsched_cluster *cluster, const char *policy)
     fuzz_text json = {0};
     kvsched_plan_options_init(&options, sizeof options);
     sim_planner_choose(&options, policy);
+    options.goals = goals;
     options.effort = 0.001;
     REQUIRE(!kvsched_plan_create(cluster, &options, &plan, NULL));
     kvsched_plan_summarize(plan, &summary, sizeof summary);
@@ -39,19 +54,9 @@ static void check_plan(const kvsched_cluster *cluster, const char *policy)
     REQUIRE(!kvsched_plan_write_json(plan, fuzz_capture, &json, NULL) && fuzz_is_json(json));
     cli_plan_report report = {cluster, plan, policy, options.tolerance};
     REQUIRE(cli_plan_print_text(&report) && cli_plan_print_html(&report));
+    check_replay(cluster, json, &summary);
     kvsched_plan_destroy(plan);
     free(json.bytes);
-}
-
-static size_t split_files(const uint8_t *data, size_t size, kvsched_file *files)
-{
-    size_t count = 0;
-    for (size_t at = 0, length; at <= size && count < MAX_FILES; at += length + 1) {
-        const uint8_t *end = memchr(data + at, '\f', size - at);
-        length = end ? (size_t)(end - data) - at : size - at;
-        files[count++] = (kvsched_file){sizeof *files, .bytes = data + at, length};
-    }
-    return count;
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
@@ -59,14 +64,16 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     kvsched_file files[MAX_FILES];
     kvsched_cluster *cluster;
     kvsched_error error = {0};
-    size_t count = split_files(data, size, files), planners = 1;
+    size_t count = fuzz_split_files(data, size, files, MAX_FILES), planners = 1;
     if (!fuzz_accepted(kvsched_cluster_read_json(NULL, files, count, &cluster, &error), &error))
         return 0;
     check_saving(cluster);
     while (sim_planner_name(planners))
         planners++;
     /* One planner for each input keeps runs short. Half of them get the default. */
-    check_plan(cluster, sim_planner_name(size % 2 ? size / 2 % planners : 0));
+    const uint64_t all_goals = 2 * KVSCHED_GOAL_LOAD - 1;
+    uint64_t goals = size % 3 ? 1 + size / 3 % all_goals : all_goals;
+    check_plan(cluster, sim_planner_name(size % 2 ? size / 2 % planners : 0), goals);
     kvsched_cluster_destroy(cluster);
     return 0;
 }

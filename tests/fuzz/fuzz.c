@@ -21,6 +21,17 @@ char *fuzz_string(const uint8_t *data, size_t size)
     return memcpy(text, data, size);
 }
 
+size_t fuzz_split_files(const uint8_t *data, size_t size, kvsched_file *files, size_t room)
+{
+    size_t count = 0;
+    for (size_t at = 0, length; at <= size && count < room; at += length + 1) {
+        const uint8_t *end = memchr(data + at, '\f', size - at);
+        length = end ? (size_t)(end - data) - at : size - at;
+        files[count++] = (kvsched_file){sizeof *files, .bytes = data + at, length};
+    }
+    return count;
+}
+
 bool fuzz_accepted(kvsched_status status, const kvsched_error *error)
 {
     REQUIRE(status == KVSCHED_OK || (error->status == status && *error->message));

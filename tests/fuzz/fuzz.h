@@ -20,6 +20,9 @@ void fuzz_fail(const char *file, int line, const char *condition) __attribute__(
 /* The input with a zero byte after it. The caller frees it. */
 char *fuzz_string(const uint8_t *data, size_t size);
 
+/* Divides the input at its form feeds into at most `room` files, and returns how many. */
+size_t fuzz_split_files(const uint8_t *data, size_t size, kvsched_file *files, size_t room);
+
 /* True for KVSCHED_OK. Any other status must come with a message. */
 bool fuzz_accepted(kvsched_status status, const kvsched_error *error);
 

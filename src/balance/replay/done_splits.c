@@ -64,6 +64,10 @@ static bool list_newcomers(part_search *search)
         else if (subject->region != KVS_ABSENT)
             search->claimed[subject->region] = true;
     }
+    /* No store has made that many regions since. Its ids are not in sequence, so they don't tell
+     * which regions are new. */
+    if (list->cluster->highest_region_id - lowest_new_id > UINT32_MAX)
+        return true;
     for (uint32_t r = 0; r < list->cluster->regions.count; r++) {
         if (list->cluster->regions.items[r].id < lowest_new_id)
             continue;

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "balance/cluster/export.h"
+#include "balance/planners/bound/least_bytes.h"
 #include "balance/planners/run.h"
 #include "balance/replay/diagnosis.h"
 #include "balance/replay/done_moves.h"
@@ -104,7 +105,10 @@ static kvsched_status run_replay(kvsched_replay *replay, kvs_action_list *list,
     assert(summary->done + summary->remaining + summary->illegal == list->actions.count);
     assert(summary->remaining == replay->plan->records.count);
     drop_no_gain_blockers(replay->plan);
-    return warn_of_uncertain_splits(replay->plan, uncertain) ? KVS_NO_MEMORY(error) : KVSCHED_OK;
+    if (kvs_plan_find_least_bytes(replay->plan, list->cluster) ||
+        warn_of_uncertain_splits(replay->plan, uncertain))
+        return KVS_NO_MEMORY(error);
+    return KVSCHED_OK;
 }
 
 kvsched_status kvs_replay_create(kvs_action_list *list, kvsched_plan_options options,

@@ -99,6 +99,8 @@ static const char *const cases[][3] = {
     {CLUSTER(REGION(9, 30, 1, 2) AND REGION(10, 40, 1, 2) AND REGION(11, 30, 3, 2)),
      PLAN(OLD_SPLIT(9, 0.4, 10) AND OLD_SPLIT(9, 0.5, 11) AND MOVE(11, 1, 3) AND MOVE(10, 2, 4)),
      "done 3, to do [10]"},
+    {CLUSTER(REGION(9, 0, 1, 2) AND REGION(9000000000, 0, 1, 2)), PLAN(SPLIT(9, 0.5, 1, 0)),
+     "done 0, to do [9]"},
     {CLUSTER(REGION(9, 0, 1, 2) AND REGION(10, 0, 2, 1)),
      PLAN(SPLIT(9, 0.5, 10, 0) AND TRANSFER(10, 1, 2)), "done 2, to do []"},
     {CLUSTER(REGION(10, 100, 1, 2)), PLAN(SPLIT(9, 0.5, 10, 100) AND MOVE(10, 1, 3)),
