@@ -12,7 +12,7 @@ enum {
     MAX_TOTALS = 24
 };
 
-/* The actions of one kind whose reasons differ only in their numbers. */
+/* The actions of one kind whose reasons differ only in their details. */
 typedef struct action_total {
     const char *kind;
     cli_text reason;
@@ -27,12 +27,14 @@ static const char *action_kind(const kvsched_action *action)
                                                    : "move";
 }
 
-/* "node N is N% over its share of io". Digits within a name, such as "disk2", stay. */
-static cli_text without_numbers(const char *reason)
+/* "node N is N% over its share of io". Digits within a name, such as "disk2", stay. A split's
+ * closing clause, about its parts, goes. */
+static cli_text general_reason(const char *reason)
 {
     cli_text out = {""};
+    const char *clause = strstr(reason, ", and ");
     size_t length = 0;
-    for (const char *c = reason; *c && length + 1 < sizeof out.text;) {
+    for (const char *c = reason; *c && c != clause && length + 1 < sizeof out.text;) {
         bool number = isdigit((unsigned char)*c) && (c == reason || c[-1] == ' ');
         out.text[length++] = (char)(number ? 'N' : *c);
         c += number ? strspn(c, "0123456789.") : 1;
@@ -56,7 +58,7 @@ static cli_table totals_table(const kvsched_plan *plan)
     kvsched_action action;
     size_t count = 0;
     for (size_t i = 0; kvsched_plan_action(plan, i, &action, sizeof action); i++) {
-        action_total key = {action_kind(&action), without_numbers(action.reason)}, *total = totals;
+        action_total key = {action_kind(&action), general_reason(action.reason)}, *total = totals;
         while (total < totals + count && (strcmp(total->kind, key.kind) != 0 ||
                                           strcmp(total->reason.text, key.reason.text) != 0))
             total++;

@@ -51,6 +51,13 @@ TEST(a_large_cluster_is_summarised)
     ASSERT_CONTAINS(run.out, "--format json lists them all");
 }
 
+TEST(splits_for_one_reason_are_one_total)
+{
+    write_large_cluster();
+    test_exit run = test_run("$KVSCHED plan $SCRATCH/cluster --effort 0 | grep 'split.*N% over'");
+    ck_assert_str_eq(strstr(run.out, "N% over"), "N% over its share of disk2\n");
+}
+
 TEST(a_small_cluster_has_every_nodes_data_and_leaders)
 {
     test_exit run = test_run("$KVSCHED plan examples/cluster.json --max-moves 0 --no-split | "
