@@ -42,6 +42,12 @@ static inline bool kvs_is_down(const kvs_node *node)
     return node->spec.state == KVSCHED_NODE_DOWN;
 }
 
+/* A node that holds no replica has nothing that a plan could take off its disk. */
+static inline bool kvs_is_overfull(const kvs_node *node)
+{
+    return kvs_is_up(node) && node->replica_count && node->bytes > node->byte_limit;
+}
+
 static inline bool kvs_takes_replicas(const kvs_node *node)
 {
     return kvs_is_up(node) && !node->spec.cordoned;

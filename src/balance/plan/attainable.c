@@ -8,8 +8,6 @@
 #include "core/error.h"
 #include "core/minmax.h"
 
-/* The water-filling only converges, so an amount within this fraction of a share is that share. */
-#define SHARE_PRECISION 1e-5
 /* An amount under this fraction of the cluster's is the water-filling's rounding error. */
 #define NEGLIGIBLE_AMOUNT 1e-9
 
@@ -27,6 +25,8 @@ static bool classify_region(division *d, const kvs_region *region)
     double leader = 1, follower = 0;
     if (d->quantity == KVS_QUANTITY_BYTES) {
         leader = follower = region->bytes;
+    } else if (d->quantity > KVS_QUANTITY_GROUPS) {
+        leader = follower = region->group == d->quantity - KVS_QUANTITY_GROUPS;
     } else if (d->quantity < KVS_DIMS) {
         leader = region->leader_load[d->quantity];
         follower = region->follower_load[d->quantity];
@@ -48,6 +48,12 @@ static double weight_in(const division *d, const kvs_shares *shares, uint32_t n)
 {
     const kvsched_cluster *cluster = d->classes.cluster;
     const kvs_node *node = &cluster->nodes.items[n];
+    uint32_t group = d->quantity - KVS_QUANTITY_GROUPS;
+    if (d->quantity > KVS_QUANTITY_GROUPS)
+        return shares->weights[n].data > 0 &&
+                       kvs_group_allows(kvs_numbered_group(cluster, group), n)
+                   ? shares->weights[n].data / shares->group_weight[group]
+                   : 0;
     if (d->quantity >= KVS_DIMS)
         return d->quantity == KVS_QUANTITY_BYTES ? shares->weights[n].data
                                                  : shares->weights[n].leaders;
@@ -119,7 +125,7 @@ static void round_to_shares(division *d)
     }
     for (uint32_t n = 0; n < filling->node_count; n++) {
         double share = d->shared * filling->nodes[n].weight;
-        if (fabs(filling->nodes[n].total - share) <= SHARE_PRECISION * share)
+        if (fabs(filling->nodes[n].total - share) <= KVS_ATTAINABLE_PRECISION * share)
             filling->nodes[n].total = share;
     }
 }
@@ -179,15 +185,32 @@ kvsched_status kvs_find_attainable(const kvsched_cluster *cluster, uint64_t goal
     return allocated ? KVSCHED_OK : KVSCHED_NO_MEMORY;
 }
 
-/* As kvs_measure_goals() would measure it. */
-static double distance_from_share(const division *d, uint32_t n, double share)
+/* How far an amount is from a target, in the directions and with the slack that its goal has. */
+static double deviation(const division *d, uint32_t n, double amount, double target)
 {
-    double excess = d->filling.nodes[n].total - share;
-    if (d->quantity == KVS_QUANTITY_LEADERS)
-        return (fabs(excess) - KVS_COUNT_SLACK) / share;
-    bool may_be_under =
-        d->quantity != KVS_QUANTITY_BYTES || d->classes.cluster->nodes.items[n].spec.cordoned;
-    return (may_be_under ? excess : fabs(excess)) / share;
+    bool is_count = d->quantity >= KVS_QUANTITY_LEADERS;
+    bool both_ways =
+        d->quantity == KVS_QUANTITY_LEADERS ||
+        (d->quantity == KVS_QUANTITY_BYTES && !d->classes.cluster->nodes.items[n].spec.cordoned);
+    return (both_ways ? fabs(amount - target) : amount - target) - is_count * KVS_COUNT_SLACK;
+}
+
+static void judge_node(const division *d, uint32_t n, kvs_best_case *best)
+{
+    const kvs_node *node = &d->classes.cluster->nodes.items[n];
+    double total = d->filling.nodes[n].total, share = d->shared * d->filling.nodes[n].weight;
+    double now = d->quantity == KVS_QUANTITY_BYTES ? node->bytes : node->leader_count;
+    if (share <= 0)
+        return;
+    best->shortfall = kvs_max(best->shortfall, deviation(d, n, now, total) / kvs_max(total, share));
+    if (deviation(d, n, total, share) / share <= best->distance)
+        return;
+    best->distance = deviation(d, n, total, share) / share;
+    best->node = n;
+    best->excess = total / share - 1;
+    best->constraint = other_amount(d, n) > kvs_max(share, d->classes.fixed[n])
+                           ? KVS_LIMITED_BY_OTHER_LOAD
+                           : d->constraint;
 }
 
 kvsched_status kvs_find_best_case(const kvsched_cluster *cluster, uint64_t goals, unsigned quantity,
@@ -196,14 +219,8 @@ kvsched_status kvs_find_best_case(const kvsched_cluster *cluster, uint64_t goals
     division d;
     bool allocated = divide_evenly(&d, cluster, goals, quantity, allocator);
     *best = (kvs_best_case){0};
-    for (uint32_t n = 0; allocated && n < cluster->nodes.count; n++) {
-        double total = d.filling.nodes[n].total, share = d.shared * d.filling.nodes[n].weight;
-        if (share <= 0 || distance_from_share(&d, n, share) <= best->distance)
-            continue;
-        bool only_other_load = other_amount(&d, n) > kvs_max(share, d.classes.fixed[n]);
-        *best = (kvs_best_case){distance_from_share(&d, n, share), n, total > share,
-                                only_other_load ? KVS_LIMITED_BY_OTHER_LOAD : d.constraint};
-    }
+    for (uint32_t n = 0; allocated && n < cluster->nodes.count; n++)
+        judge_node(&d, n, best);
     free_division(&d);
     return allocated ? KVSCHED_OK : KVSCHED_NO_MEMORY;
 }

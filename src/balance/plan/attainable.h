@@ -10,6 +10,10 @@
 #include "balance/cluster/cluster.h"
 #include "balance/plan/attainable/constraint.h"
 
+/* The results only converge, so an amount within this fraction of a share is taken as that share.
+ */
+#define KVS_ATTAINABLE_PRECISION 1e-5
+
 /* What a node would hold. Where no rule is in the way, these are its shares. */
 typedef struct kvs_attainable {
     double bytes, leaders;
@@ -24,15 +28,19 @@ kvsched_status kvs_find_attainable(const kvsched_cluster *cluster, uint64_t goal
 /* A quantity is one of these, or the index of a dimension of load. */
 enum {
     KVS_QUANTITY_BYTES = KVS_DIMS,
-    KVS_QUANTITY_LEADERS
+    KVS_QUANTITY_LEADERS,
+    KVS_QUANTITY_GROUPS /* plus a value of kvs_region's `group`: the count of its replicas */
 };
 
 /* The node that the most even division leaves furthest from a goal. */
 typedef struct kvs_best_case {
     double distance; /* in the goal's units */
     uint32_t node;
-    bool over;                 /* its share, rather than under */
+    double excess;             /* what it holds over its share, less 1 */
     kvs_constraint constraint; /* has a meaning only if the distance is above 0 */
+    /* For the bytes and the leaders: how far the worst node now is from its part of this division,
+     * as a fraction of that part or of its share, whichever is larger. */
+    double shortfall;
 } kvs_best_case;
 
 /* Fails only for lack of memory. */

@@ -30,7 +30,8 @@ static kvs_verdict check_target(const kvsched_plan *plan, uint32_t index, uint32
                                 uint32_t to, unsigned dim)
 {
     const kvs_region *region = kvs_plan_region(plan, index);
-    bool transfer_helps = kvs_has_replica(region, to) &&
+    int slot = kvs_replica_slot(region, to);
+    bool transfer_helps = slot >= 0 && kvs_slot_role(region, slot) == KVSCHED_ROLE_VOTER &&
                           kvs_replica_load(region, from)[dim] > kvs_replica_load(region, to)[dim] &&
                           region->leader == from && !kvs_is_draining(kvs_plan_node(plan, from));
     kvs_verdict transfer = {.forbidden = false};
@@ -40,8 +41,7 @@ static kvs_verdict check_target(const kvsched_plan *plan, uint32_t index, uint32
 }
 
 /* Why a region stays on `from`, judged by the targets that have room in the dimension. If rules
- * forbid them all, it is the rule that is latest in kvsched_cause, as its target came closest to
- * legal. */
+ * forbid them all, it is the rule against the target that came closest to legal. */
 static kvsched_cause blocking_cause(const kvsched_plan *plan, uint32_t index, uint32_t from,
                                     unsigned dim)
 {
@@ -60,7 +60,7 @@ static kvsched_cause blocking_cause(const kvsched_plan *plan, uint32_t index, ui
         any_room = true;
         kvs_verdict verdict = check_target(plan, index, from, to, dim);
         if (verdict.forbidden) {
-            closest = verdict.cause > closest ? verdict.cause : closest;
+            closest = kvs_closer_to_legal(closest, verdict.cause);
             continue;
         }
         double added = kvs_replica_load(region, from)[dim] *
@@ -73,12 +73,21 @@ static kvsched_cause blocking_cause(const kvsched_plan *plan, uint32_t index, ui
     return legal ? KVSCHED_CAUSE_UNSPLITTABLE : closest;
 }
 
+/* `region` is NULL if the node has none, and so has only its `other_load`. */
 static void write_message(const kvsched_plan *plan, kvsched_blocker *blocker, uint32_t n,
                           const kvs_region *region)
 {
     const kvs_node *node = kvs_plan_node(plan, n);
     unsigned dim = kvs_dominant_dimension(plan->cluster, node);
-    if (kvs_is_draining(node))
+    double other_load =
+        node->spec.other_load[dim] * kvs_inverse_fair_share(plan->cluster, node, dim);
+    if (!region || (kvs_is_up(node) && other_load > 1 + plan->options.tolerance))
+        snprintf(blocker->message, sizeof blocker->message,
+                 "node %" PRIu64 " stays %.1f%% over its share of %.40s: load that no region "
+                 "explains is %.1f%% of that share",
+                 node->spec.id, 100 * (kvs_relative_load(plan->cluster, node, dim) - 1),
+                 plan->cluster->dimensions[dim], 100 * other_load);
+    else if (kvs_is_draining(node))
         snprintf(blocker->message, sizeof blocker->message,
                  "draining node %" PRIu64 " keeps %" PRIu32 " of its replicas: region %" PRIu64
                  " %s",
@@ -117,8 +126,9 @@ static kvsched_blocker diagnose(const kvsched_plan *plan, kvs_replica_index *rep
         heaviest[cause] = replicas.items[i].region;
         main_cause = blocked_load[cause] >= blocked_load[main_cause] ? cause : main_cause;
     }
-    const kvs_region *region = kvs_plan_region(plan, heaviest[main_cause]);
-    kvsched_blocker blocker = {sizeof blocker, main_cause, node->spec.id, region->id, ""};
+    const kvs_region *region = replicas.count ? kvs_plan_region(plan, heaviest[main_cause]) : NULL;
+    kvsched_blocker blocker = {sizeof blocker, main_cause, node->spec.id, region ? region->id : 0,
+                               ""};
     write_message(plan, &blocker, n, region);
     return blocker;
 }
@@ -129,6 +139,8 @@ static double severity(const kvsched_plan *plan, uint32_t n)
     const kvs_node *node = kvs_plan_node(plan, n);
     if (!kvs_is_up(node))
         return kvs_is_draining(node) && node->replica_count ? INFINITY : 0;
+    if (!kvs_has_goal(plan->options.goals, KVS_LOAD))
+        return 0;
     return kvs_max_relative_load(plan->cluster, node) - 1 - plan->options.tolerance -
            KVS_LOAD_EPSILON;
 }

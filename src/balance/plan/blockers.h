@@ -4,7 +4,8 @@
 
 #include "balance/plan/plan.h"
 
-/* Lists the blockers of a plan whose planner has ended. */
+/* Lists the blockers of a plan whose planner has ended. Without the goal `load`, only draining
+ * nodes have any. */
 kvsched_status kvs_plan_find_blockers(kvsched_plan *plan);
 
 #endif

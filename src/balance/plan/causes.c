@@ -8,7 +8,8 @@ static const char *const cause_words[KVS_CAUSE_COUNT][2] = {
     [KVSCHED_CAUSE_UNSPLITTABLE] = {"unsplittable", "can't be split"},
     [KVSCHED_CAUSE_PINNED] = {"pinned", "is pinned"},
     [KVSCHED_CAUSE_DOWN_REPLICA] = {"down_replica", "has a replica on a down node"},
-    [KVSCHED_CAUSE_NO_TARGET] = {"no_target", "needs a target that is up and has no replica of it"},
+    [KVSCHED_CAUSE_NO_TARGET] =
+        {"no_target", "needs a target that is up, takes replicas and has no replica of it"},
     [KVSCHED_CAUSE_ZONES] = {"zones", "would have more replicas in one failure domain if it moved"},
     [KVSCHED_CAUSE_HOSTS] = {"hosts", "would have two replicas on one host if it moved"},
     [KVSCHED_CAUSE_NEVER_LEADS] = {"never_leads",
@@ -20,6 +21,23 @@ static const char *const cause_words[KVS_CAUSE_COUNT][2] = {
                                          "must be led by a node that its group prefers"},
     [KVSCHED_CAUSE_IMMOVABLE] = {"immovable", "takes only leader transfers"},
 };
+
+/* The order in which rules.c checks a target. The other causes hold for all targets alike. */
+static const int rules_passed[KVS_CAUSE_COUNT] = {
+    [KVSCHED_CAUSE_NO_TARGET] = -1,
+    [KVSCHED_CAUSE_ZONES] = 1,
+    [KVSCHED_CAUSE_LABELS] = 2,
+    [KVSCHED_CAUSE_HOSTS] = 3,
+    [KVSCHED_CAUSE_DISKS] = 4,
+    [KVSCHED_CAUSE_NEVER_LEADS] = 5,
+    [KVSCHED_CAUSE_LEADER_PREFERENCE] = 6,
+    [KVSCHED_CAUSE_VETO] = 7,
+};
+
+kvsched_cause kvs_closer_to_legal(kvsched_cause a, kvsched_cause b)
+{
+    return rules_passed[b] > rules_passed[a] ? b : a;
+}
 
 const char *kvs_cause_name(kvsched_cause cause)
 {

@@ -1,4 +1,4 @@
-/* The words for each kvsched_cause. */
+/* The words for each kvsched_cause, and their order. */
 #ifndef KVS_BALANCE_PLAN_CAUSES_H
 #define KVS_BALANCE_PLAN_CAUSES_H
 
@@ -13,5 +13,8 @@ const char *kvs_cause_name(kvsched_cause cause);
 
 /* The rest of a sentence whose subject is a region, such as "is pinned". */
 const char *kvs_cause_text(kvsched_cause cause);
+
+/* Of the causes that rule out two targets of a step, the one whose target passed more rules. */
+kvsched_cause kvs_closer_to_legal(kvsched_cause a, kvsched_cause b);
 
 #endif

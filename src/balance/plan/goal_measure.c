@@ -22,10 +22,19 @@ unsigned kvs_misplacements(const kvsched_cluster *cluster, const kvs_spread_tabl
     return found | (kvs_group_prefers(group, region->leader) ? 0 : KVS_LEADER_AWAY);
 }
 
-static void keep_worst(kvs_goal_measure *measure, double distance, uint32_t node, uint32_t group)
+static void keep_worst(kvs_goal_measure *worst, kvs_goal_measure measure)
 {
-    if (distance > measure->distance)
-        *measure = (kvs_goal_measure){distance, false, node, group};
+    if (measure.distance > worst->distance)
+        *worst = measure;
+}
+
+static kvs_goal_measure measure_load(const kvsched_cluster *cluster, uint32_t n)
+{
+    const kvs_node *node = &cluster->nodes.items[n];
+    unsigned dim = kvs_dominant_dimension(cluster, node);
+    double relative = kvs_relative_load(cluster, node, dim);
+    return (kvs_goal_measure){relative - 1, .node = n, .amount = node->load[dim],
+                              .share = relative > 0 ? node->load[dim] / relative : 0};
 }
 
 static void measure_nodes(const kvsched_cluster *cluster, const kvs_shares *shares,
@@ -37,14 +46,18 @@ static void measure_nodes(const kvsched_cluster *cluster, const kvs_shares *shar
         measures[KVS_REPAIR].distance += kvs_is_down(node) ? node->replica_count : 0;
         if (!kvs_is_up(node))
             continue;
-        measures[KVS_PLACEMENT].distance += node->replica_count && node->bytes > node->byte_limit;
-        keep_worst(&measures[KVS_LOAD], kvs_max_relative_load(cluster, node) - 1, n, 0);
+        measures[KVS_PLACEMENT].distance += kvs_is_overfull(node);
+        keep_worst(&measures[KVS_LOAD], measure_load(cluster, n));
         /* A cordoned node can't gain data, so it is not asked to. */
         if (data > 0 && (node->bytes > data || !node->spec.cordoned))
-            keep_worst(&measures[KVS_DATA], fabs(node->bytes / data - 1), n, 0);
+            keep_worst(&measures[KVS_DATA],
+                       (kvs_goal_measure){fabs(node->bytes / data - 1), .node = n,
+                                          .amount = node->bytes, .share = data});
         if (leaders > 0)
-            keep_worst(&measures[KVS_LEADERS],
-                       (fabs(node->leader_count - leaders) - KVS_COUNT_SLACK) / leaders, n, 0);
+            keep_worst(
+                &measures[KVS_LEADERS],
+                (kvs_goal_measure){(fabs(node->leader_count - leaders) - KVS_COUNT_SLACK) / leaders,
+                                   .node = n, .amount = node->leader_count, .share = leaders});
     }
     measures[KVS_LOAD].distance = kvs_cluster_imbalance(cluster);
 }
@@ -68,7 +81,8 @@ static bool measure_groups(const kvsched_cluster *cluster, const kvs_shares *sha
                 continue;
             double share = kvs_group_share(shares, region->group, n);
             if (share > 0)
-                keep_worst(measure, (count - KVS_COUNT_SLACK) / share - 1, n, region->group);
+                keep_worst(measure, (kvs_goal_measure){(count - KVS_COUNT_SLACK) / share - 1, false,
+                                                       n, region->group, count, share});
         }
     }
     return true;

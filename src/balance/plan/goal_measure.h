@@ -20,8 +20,9 @@ unsigned kvs_misplacements(const kvsched_cluster *cluster, const kvs_spread_tabl
 typedef struct kvs_goal_measure {
     double distance;
     bool met;
-    uint32_t node;  /* the worst, for the goals that have shares; otherwise KVS_ABSENT */
-    uint32_t group; /* for `groups`: the worst one on that node, as kvs_region has it */
+    uint32_t node;        /* the worst, for the goals that have shares; otherwise KVS_ABSENT */
+    uint32_t group;       /* for `groups`: the worst one on that node, as kvs_region has it */
+    double amount, share; /* what that node holds, and its share of that */
 } kvs_goal_measure;
 
 /* Fails only for lack of memory. It doesn't use the cluster's allocator, which other threads may.

@@ -32,9 +32,7 @@ static bool shares_a_host(const kvsched_plan *plan, const kvs_region *region, kv
     return false;
 }
 
-/* The rules of a move other than that on crowding. */
-static kvs_verdict check_move_target(const kvsched_plan *plan, const kvs_region *region,
-                                     kvs_step step)
+kvs_verdict kvs_check_move_target(const kvsched_plan *plan, const kvs_region *region, kvs_step step)
 {
     const kvs_node *to = kvs_plan_node(plan, step.to);
     if (!kvs_takes_replicas(to) || kvs_has_replica(region, step.to))
@@ -54,7 +52,7 @@ static bool has_uncrowded_target(const kvsched_plan *plan, const kvs_region *reg
     int slot = kvs_replica_slot(region, step.from);
     for (step.to = 0; step.to < kvs_plan_node_count(plan); step.to++)
         if (kvs_slot_crowding(plan->cluster, region, slot, step.to) <= limit &&
-            !check_move_target(plan, region, step).forbidden)
+            !kvs_check_move_target(plan, region, step).forbidden)
             return true;
     return false;
 }
@@ -63,7 +61,7 @@ static kvs_verdict check_move_rules(const kvsched_plan *plan, const kvs_region *
                                     kvs_step step)
 {
     int slot = kvs_replica_slot(region, step.from);
-    kvs_verdict verdict = check_move_target(plan, region, step);
+    kvs_verdict verdict = kvs_check_move_target(plan, region, step);
     if (verdict.forbidden && verdict.cause == KVSCHED_CAUSE_NO_TARGET)
         return verdict;
     kvs_crowding before = kvs_slot_crowding(plan->cluster, region, slot, step.from);

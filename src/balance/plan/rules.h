@@ -16,6 +16,10 @@ typedef struct kvs_verdict {
  * may be a scratch copy. The budget is not considered. */
 kvs_verdict kvs_check_rules(const kvsched_plan *plan, const kvs_region *region, kvs_step step);
 
+/* Only whether a move's target may hold the replica: not the rules on crowding and on leaders. */
+kvs_verdict kvs_check_move_target(const kvsched_plan *plan, const kvs_region *region,
+                                  kvs_step step);
+
 static inline bool kvs_rules_allow(const kvsched_plan *plan, const kvs_region *region,
                                    kvs_step step)
 {

@@ -4,23 +4,15 @@
 
 #include "balance/cluster/load.h"
 #include "balance/cluster/shares.h"
-#include "balance/clusters.h"
+#include "balance/sketch.h"
 
 enum {
-    REGIONS = 120,
     MAX_NODES = 12,
     ALL_GOALS = (1 << TEST_GOALS) - 1
 };
 
-/* A cluster in a few strings, with a character for each node. Regions take `placements` in turn. */
 typedef struct scenario {
-    const char *zones, *placements[2];
-    /* s: has the label; c: cordoned; d: draining; x: down; n: never leads; L: a weight of 4;
-     * f: its disk takes 30 regions; h: on the shared host; 1 or 2: in that rack */
-    const char *traits;
-    /* For the regions of the first placement. r: requires the label; p: prefers it; i: immovable;
-     * P: pinned; l: the last replica is a learner */
-    char rule;
+    test_sketch sketch;
     uint64_t goals;
     double replicas[MAX_NODES], leaders[MAX_NODES]; /* expected; all 0 if not in question */
     kvs_constraint constraint;                      /* of the replicas, or else of the leaders */
@@ -28,170 +20,98 @@ typedef struct scenario {
 
 static const scenario scenarios[] = {
     /* Zones of unequal size, with a replica in each. */
-    {"abbccc",
-     {"124"},
-     NULL,
-     0,
+    {{"abbccc", {"124"}, NULL, 0},
      0,
      {120, 60, 60, 40, 40, 40},
      {20, 20, 20, 20, 20, 20},
      KVS_LIMITED_BY_DOMAINS},
     /* Five replicas: each zone has one or two. */
-    {"aaaabbbbcccc", {"12569"}, NULL, 0, 0, {50, 50, 50, 50, 50, 50, 50, 50, 50, 50, 50, 50}},
-    {"aabbbbbbc",
-     {"12349"},
-     NULL,
-     0,
+    {{"aaaabbbbcccc", {"12569"}, NULL, 0}, 0, {50, 50, 50, 50, 50, 50, 50, 50, 50, 50, 50, 50}},
+    {{"aabbbbbbc", {"12349"}, NULL, 0},
      0,
      {120, 120, 40, 40, 40, 40, 40, 40, 120},
      {0},
      KVS_LIMITED_BY_DOMAINS},
     /* Crowded regions may stay so, unless `placement` is a goal. */
-    {"abbbbc", {"234"}, NULL, 0, 0, {60, 60, 60, 60, 60, 60}},
-    {"abbbbc",
-     {"234"},
-     NULL,
-     0,
+    {{"abbbbc", {"234"}, NULL, 0}, 0, {60, 60, 60, 60, 60, 60}},
+    {{"abbbbc", {"234"}, NULL, 0},
      ALL_GOALS,
      {120, 30, 30, 30, 30, 120},
      {0},
      KVS_LIMITED_BY_DOMAINS},
     /* The third replica goes to the zone that has a second rack. */
-    {"aaaabb", {"156"}, "111112", 0, 0, {30, 30, 30, 30, 120, 120}, {0}, KVS_LIMITED_BY_DOMAINS},
+    {{"aaaabb", {"156"}, "111112", 0}, 0, {30, 30, 30, 30, 120, 120}, {0}, KVS_LIMITED_BY_DOMAINS},
     /* A learner may be anywhere. */
-    {"abbbbbbc",
-     {"1283"},
-     NULL,
-     'l',
+    {{"abbbbbbc", {"1283"}, NULL, 'l'},
      0,
      {120, 40, 40, 40, 40, 40, 40, 120},
      {0},
      KVS_LIMITED_BY_DOMAINS},
-    {"....", {"123"}, "L...", 0, 0, {120, 80, 80, 80}, {0}, KVS_LIMITED_BY_ONE_REPLICA},
-    {".....", {"145"}, "hhh..", 0, 0, {40, 40, 40, 120, 120}, {0}, KVS_LIMITED_BY_DOMAINS},
-    {".....", {"123"}, "....f", 0, 0, {82.5, 82.5, 82.5, 82.5, 30}, {0}, KVS_LIMITED_BY_DISKS},
+    {{"....", {"123"}, "L...", 0}, 0, {120, 80, 80, 80}, {0}, KVS_LIMITED_BY_ONE_REPLICA},
+    {{".....", {"145"}, "hhh..", 0}, 0, {40, 40, 40, 120, 120}, {0}, KVS_LIMITED_BY_DOMAINS},
+    {{".....", {"123"}, "....f", 0}, 0, {82.5, 82.5, 82.5, 82.5, 30}, {0}, KVS_LIMITED_BY_DISKS},
     /* A zone's disks can't take a replica of each region. */
-    {"abb", {"23"}, "f..", 0, ALL_GOALS, {30, 105, 105}, {0}, KVS_LIMITED_BY_DISKS},
-    {"....", {"12"}, "c..c", 0, 0, {80, 80, 80, 0}, {40, 40, 40, 0}, KVS_LIMITED_BY_CORDON},
+    {{"abb", {"23"}, "f..", 0}, ALL_GOALS, {30, 105, 105}, {0}, KVS_LIMITED_BY_DISKS},
+    {{"....", {"12"}, "c..c", 0}, 0, {80, 80, 80, 0}, {40, 40, 40, 0}, KVS_LIMITED_BY_CORDON},
     /* Tiers: the other regions make way as far as they can. */
-    {"......",
-     {"12", "34"},
-     "ss....",
-     'r',
+    {{"......", {"12", "34"}, "ss....", 'r'},
      0,
      {60, 60, 30, 30, 30, 30},
      {30, 30, 15, 15, 15, 15},
      KVS_LIMITED_BY_LABELS},
-    {"......", {"12", "12"}, "sss...", 'r', 0, {40, 40, 40, 40, 40, 40}},
-    {"....", {"34"}, "ss..", 'r', 0, {60, 60, 60, 60}},
-    {"....",
-     {"34"},
-     "ss..",
-     'r',
+    {{"......", {"12", "12"}, "sss...", 'r'}, 0, {40, 40, 40, 40, 40, 40}},
+    {{"....", {"34"}, "ss..", 'r'}, 0, {60, 60, 60, 60}},
+    {{"....", {"34"}, "ss..", 'r'},
      ALL_GOALS,
      {120, 120, 0, 0},
      {60, 60, 0, 0},
      KVS_LIMITED_BY_LABELS},
-    {"......",
-     {"12", "12"},
-     NULL,
-     'P',
+    {{"......", {"12", "12"}, NULL, 'P'},
      0,
      {60, 60, 30, 30, 30, 30},
      {60, 12, 12, 12, 12, 12},
      KVS_LIMITED_BY_HELD_REGIONS},
-    {"......",
-     {"12", "12"},
-     NULL,
-     'i',
+    {{"......", {"12", "12"}, NULL, 'i'},
      0,
      {60, 60, 30, 30, 30, 30},
      {30, 30, 15, 15, 15, 15},
      KVS_LIMITED_BY_HELD_REGIONS},
     /* Leaders stay on the preferred nodes, and return there only with `placement`. */
-    {"aabbcc", {"135"}, "ss....", 'p', 0, {0}, {60, 60, 0, 0, 0, 0}, KVS_LIMITED_BY_PREFERENCE},
-    {"aabbcc", {"315"}, "ss....", 'p', 0, {0}, {20, 20, 20, 20, 20, 20}},
-    {"aabbcc",
-     {"315"},
-     "ss....",
-     'p',
+    {{"aabbcc", {"135"}, "ss....", 'p'}, 0, {0}, {60, 60, 0, 0, 0, 0}, KVS_LIMITED_BY_PREFERENCE},
+    {{"aabbcc", {"315"}, "ss....", 'p'}, 0, {0}, {20, 20, 20, 20, 20, 20}},
+    {{"aabbcc", {"315"}, "ss....", 'p'},
      ALL_GOALS,
      {0},
      {60, 60, 0, 0, 0, 0},
      KVS_LIMITED_BY_PREFERENCE},
-    {"...", {"123"}, "n..", 0, 0, {120, 120, 120}, {0, 60, 60}},
+    {{"...", {"123"}, "n..", 0}, 0, {120, 120, 120}, {0, 60, 60}},
     /* A repair may crowd a region where it must, and a drain may not. */
-    {"aabbc", {"513"}, "....x", 0, ALL_GOALS, {90, 90, 90, 90, 0}, {30, 30, 30, 30, 0}},
-    {"aabbc",
-     {"513"},
-     "....x",
-     0,
+    {{"aabbc", {"513"}, "....x", 0}, ALL_GOALS, {90, 90, 90, 90, 0}, {30, 30, 30, 30, 0}},
+    {{"aabbc", {"513"}, "....x", 0},
      0,
      {120, 0, 120, 0, 120},
      {0, 0, 0, 0, 120},
      KVS_LIMITED_BY_HELD_REGIONS},
-    {"aabbc",
-     {"513"},
-     "....d",
-     0,
+    {{"aabbc", {"513"}, "....d", 0},
      ALL_GOALS,
      {60, 60, 60, 60, 120},
      {30, 30, 30, 30, 0},
-     KVS_LIMITED_BY_DOMAINS},
-    {"aabbcc", {"513"}, "....d.", 0, 0, {60, 60, 60, 60, 0, 120}, {0}, KVS_LIMITED_BY_DOMAINS},
+     KVS_LIMITED_BY_DRAINING},
+    {{"aabbcc", {"513"}, "....d.", 0}, 0, {60, 60, 60, 60, 0, 120}, {0}, KVS_LIMITED_BY_DOMAINS},
 };
-
-static const kvsched_label ssd = {"disk", "ssd"};
-static const scenario *current;
-
-static void apply_traits(kvsched_node *node)
-{
-    static char zone[2], rack[2];
-    char trait = current->traits ? current->traits[node->id - 1] : '.';
-    zone[0] = current->zones[node->id - 1];
-    rack[0] = trait;
-    node->location[0] = zone[0] == '.' ? NULL : zone;
-    node->location[1] = trait == '1' || trait == '2' ? rack : NULL;
-    node->host = trait == 'h' ? "shared" : NULL;
-    node->labels = &ssd;
-    node->label_count = trait == 's';
-    node->cordoned = trait == 'c';
-    node->never_leads = trait == 'n';
-    node->data_weight = trait == 'L' ? 4 : 1;
-    node->disk_bytes = 64 * TEST_MIB * 1000;
-    node->max_disk_usage = trait == 'f' ? 0.03 : 1;
-    node->state = trait == 'x'   ? KVSCHED_NODE_DOWN
-                  : trait == 'd' ? KVSCHED_NODE_DRAINING
-                                 : KVSCHED_NODE_UP;
-}
-
-static kvsched_cluster *build_scenario(const scenario *s)
-{
-    current = s;
-    kvsched_cluster *cluster = test_cluster(strlen(s->zones), apply_traits);
-    kvsched_group group = {sizeof group, "g", &ssd, s->rule == 'r', &ssd, s->rule == 'p'};
-    ASSERT_OK(kvsched_cluster_add_group(cluster, &group, NULL));
-    for (uint64_t id = 0; id < REGIONS; id++) {
-        bool first = !s->placements[1] || id % 2;
-        kvsched_region region = test_region(id, s->placements[!first], 2, 1);
-        region.group = first ? group.name : NULL;
-        region.pinned = first && s->rule == 'P';
-        region.immovable = first && s->rule == 'i';
-        region.roles[region.replica_count - 1] = s->rule == 'l' ? KVSCHED_ROLE_LEARNER : 0;
-        test_add_region(cluster, region);
-    }
-    return cluster;
-}
 
 static bool is_given(const double *expected)
 {
-    return memcmp(expected, (double[MAX_NODES]){0}, sizeof(double[MAX_NODES])) != 0;
+    double sum = 0;
+    for (size_t n = 0; n < MAX_NODES; n++)
+        sum += expected[n];
+    return sum > 0;
 }
 
 TEST_EACH(each_rule_bounds_the_division_and_is_named, COUNT(scenarios))
 {
     const scenario *s = &scenarios[_i];
-    kvsched_cluster *cluster = build_scenario(s);
+    kvsched_cluster *cluster = test_sketch_cluster(s->sketch);
     kvs_attainable nodes[MAX_NODES];
     kvs_best_case best;
     ASSERT_OK(kvs_find_attainable(cluster, s->goals, NULL, nodes));
@@ -222,7 +142,7 @@ TEST(where_nothing_binds_it_is_exactly_the_shares)
     kvsched_cluster *cluster = test_cluster(9, vary_weights);
     kvs_attainable nodes[9];
     kvs_shares shares = {0};
-    for (uint64_t id = 0; id < REGIONS; id++)
+    for (uint64_t id = 0; id < TEST_SKETCH_REGIONS; id++)
         test_add_region(cluster, test_region(id, placements[id % 4], 1, 1));
     ASSERT_OK(kvs_find_attainable(cluster, 0, NULL, nodes));
     ck_assert(kvs_shares_build(&shares, cluster, NULL));
@@ -236,11 +156,11 @@ TEST(where_nothing_binds_it_is_exactly_the_shares)
 TEST(a_load_is_bound_by_where_its_replicas_and_its_leaders_may_be)
 {
     /* In cpu a leader carries 2 and a follower 1, so each of the six nodes has a share of 80. */
-    kvsched_cluster *cluster = build_scenario(&(scenario){"aabbcc", {"135"}, "ss....", 'p'});
+    kvsched_cluster *cluster = test_sketch_cluster((test_sketch){"aabbcc", {"135"}, "ss....", 'p'});
     kvs_best_case best;
     ASSERT_OK(kvs_find_best_case(cluster, 0, 0, NULL, &best));
     ck_assert_double_eq_tol(best.distance, 0.5, 1e-6);
-    ck_assert(best.over && best.node < 2);
+    ck_assert(best.excess > 0 && best.node < 2);
     ck_assert_int_eq(best.constraint, KVS_LIMITED_BY_PREFERENCE);
     ASSERT_OK(kvs_find_best_case(cluster, 0, 1, NULL, &best));
     ck_assert_double_eq(best.distance, 0);
@@ -291,7 +211,7 @@ static kvsched_status divide_given(const kvsched_allocator *allocator)
 
 TEST(it_survives_each_failed_allocation)
 {
-    given = build_scenario(&(scenario){"abbb", {"23"}, "fsc.", 'p'});
+    given = test_sketch_cluster((test_sketch){"abbb", {"23"}, "fsc.", 'p'});
     fail_each_allocation(divide_given);
     kvsched_cluster_destroy(given);
 }

@@ -201,10 +201,9 @@ bool kvs_classes_add_followers(kvs_classes *classes, const kvs_region *region, d
                              .domain_cap = region->replica_count,
                              .shares_hosts = true};
     unsigned slots = staying_slots(classes, region, false) & ~(unsigned)region->down_slots;
-    if (!classes->repairs && region->down_slots) {
-        int leader_slot = kvs_replica_slot(region, region->leader);
-        shape.copies = (uint8_t)kvs_slot_count(slots & ~(1U << leader_slot));
-    }
+    for (int slot = 0; !classes->repairs && slot < region->replica_count; slot++)
+        if (kvs_in_slots(region->down_slots, slot) && region->replicas[slot] != region->leader)
+            shape.copies--;
     return !shape.copies || add_to_class(classes, &shape, region, slots, amount);
 }
 

@@ -40,17 +40,20 @@ static kvs_constraint why_closed(const kvsched_cluster *cluster, kvs_class_shape
     return spec->cordoned ? KVS_LIMITED_BY_CORDON : KVS_LIMITED_BY_HELD_REGIONS;
 }
 
-/* It judges by the class that has most on the fullest node. */
+/* It judges by the class that is furthest over its even part on the fullest node. */
 kvs_constraint kvs_binding_constraint(const kvs_filling *filling, const kvs_classes *classes)
 {
     uint32_t fullest = extreme_node(filling, 1), emptiest = extreme_node(filling, -1);
     const kvs_class *largest = NULL;
     const kvs_fill_vertex *target = NULL;
-    double most = classes->fixed[fullest];
+    double weight = filling->nodes[fullest].weight, most = classes->fixed[fullest];
+    for (size_t n = 0; n < filling->node_count; n++)
+        most -= weight * classes->fixed[n];
     for (uint32_t c = 0, root = 0; c < classes->list.count; c++) {
         const kvs_fill_vertex *leaf = leaf_of(filling, root, fullest);
-        if (leaf && leaf->amount > most) {
-            most = leaf->amount;
+        double excess = leaf ? leaf->amount - weight * filling->vertices.items[root].amount : 0;
+        if (excess > most && excess > 0) {
+            most = excess;
             largest = &classes->list.items[c];
             target = leaf_of(filling, root, emptiest);
         }
@@ -60,7 +63,8 @@ kvs_constraint kvs_binding_constraint(const kvs_filling *filling, const kvs_clas
     if (empty->total >= empty->limit * (1 - AT_BOUND))
         return KVS_LIMITED_BY_DISKS;
     if (!largest)
-        return KVS_LIMITED_BY_HELD_REGIONS;
+        return most >= 0 && classes->fixed[fullest] > 0 ? KVS_LIMITED_BY_HELD_REGIONS
+                                                        : KVS_LIMITED_BY_DRAINING;
     if (!target || !kvs_class_is_open(classes->cluster, &largest->shape, emptiest))
         return why_closed(classes->cluster, largest->shape, emptiest);
     return target->amount >= target->high * (1 - AT_BOUND) ? KVS_LIMITED_BY_ONE_REPLICA

@@ -15,6 +15,7 @@ typedef enum kvs_constraint {
     KVS_LIMITED_BY_CORDON,
     KVS_LIMITED_BY_HELD_REGIONS, /* pinned, immovable, or with a replica on a down node */
     KVS_LIMITED_BY_OTHER_LOAD,
+    KVS_LIMITED_BY_DRAINING, /* no node is over its share, as those that have none keep some */
     KVS_CONSTRAINT_COUNT
 } kvs_constraint;
 
