@@ -4,6 +4,7 @@
 
 #include "balance/cluster/load.h"
 #include "balance/manager/snapshot.h"
+#include "balance/planners/invoke.h"
 #include "balance/planners/options.h"
 #include "balance/planners/run.h"
 

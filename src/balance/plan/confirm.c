@@ -74,8 +74,8 @@ static kvs_reason confirm_step(backward_pass *pass, const kvs_step_record *recor
     double load[KVS_DIMS];
     kvs_step_load(&record->before, step, load);
     kvs_reason reason = record->reason;
-    /* A planner's own words stay, so the effect of such a step matters only to an earlier split. */
-    bool needed = reason.kind != KVS_REASON_TEXT || uses_a_half(record);
+    /* Some reasons stand, so the effect of such a step matters only to an earlier split. */
+    bool needed = !kvs_reason_stands(reason) || uses_a_half(record);
     if (needed && !reason_holds(pass, step, load, reason))
         reason = reason_by_effect(pass, step, load);
     for (unsigned dim = 0; dim < pass->plan->cluster->dims; dim++) {
@@ -106,7 +106,7 @@ static kvs_reason reason_of_halves(const half_use *uses, uint32_t part, uint32_t
                                    kvs_reason given)
 {
     const uint32_t first[] = {part, rest};
-    bool names_node = given.kind != KVS_REASON_NONE && given.kind != KVS_REASON_TEXT;
+    bool names_node = given.kind != KVS_REASON_NONE && !kvs_reason_stands(given);
     kvs_reason first_of_all = kvs_no_reason();
     for (size_t half = 0; half < KVS_COUNT(first); half++)
         for (uint32_t at = first[half]; at != KVS_ABSENT; at = uses[at].next) {
@@ -148,13 +148,13 @@ static void confirm_record(backward_pass *pass, kvs_step_record *record)
             (half_use){reason, record->step.from, kvs_map_get(&pass->first_use, region)};
         kvs_map_put(&pass->first_use, region, at);
     }
-    if (record->reason.kind == KVS_REASON_TEXT)
+    if (kvs_reason_stands(record->reason))
         return;
     record->reason = reason;
     if (reason.kind != KVS_REASON_LOAD)
         return;
-    record->excess = excess_of(pass->plan, reason);
-    if (record->excess <= pass->plan->options.tolerance &&
+    record->detail.excess = excess_of(pass->plan, reason);
+    if (record->detail.excess <= pass->plan->options.tolerance &&
         pass->gains[reason.node].load[reason.dim])
         record->reason.kind = KVS_REASON_MAKE_ROOM;
 }

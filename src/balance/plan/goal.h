@@ -25,4 +25,11 @@ static inline bool kvs_has_goal(uint64_t goals, kvs_goal_index goal)
     return goals >> goal & 1;
 }
 
+/* Whether a plan for these goals takes load over from down nodes, and counts it in the fair shares.
+ */
+static inline bool kvs_goals_relieve_down_nodes(uint64_t goals)
+{
+    return goals & (KVSCHED_GOAL_REPAIR | KVSCHED_GOAL_PLACEMENT);
+}
+
 #endif

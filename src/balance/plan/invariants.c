@@ -64,7 +64,7 @@ static void check_undo_log(const kvsched_plan *plan)
         check_record(record, after);
         after[record->step.region] = &record->before;
     }
-    for (uint32_t r = 0; r < regions; r++)
+    for (uint32_t r = 0; r < regions && !plan->hides_splits; r++)
         assert(after[r]->origin == r && !after[r]->next_part);
     free(after);
 }
@@ -114,10 +114,10 @@ static void check_incoming_lists(const kvsched_plan *plan)
 static void check_reason(const kvsched_plan *plan, const kvs_step_record *record)
 {
     kvs_reason reason = record->reason;
-    assert(reason.kind <= KVS_REASON_TEXT);
+    assert(reason.kind < KVS_REASON_KINDS);
     assert(reason.node < kvs_plan_node_count(plan) && reason.dim < plan->cluster->dims);
-    assert(reason.kind != KVS_REASON_TEXT || record->text_offset < plan->reason_texts.count);
-    if (reason.kind == KVS_REASON_NONE || reason.kind == KVS_REASON_TEXT)
+    assert(reason.kind != KVS_REASON_TEXT || record->detail.text_offset < plan->reason_texts.count);
+    if (reason.kind == KVS_REASON_NONE || kvs_reason_stands(reason))
         return;
     assert(kvs_is_up(kvs_plan_node(plan, reason.node)) == (reason.kind != KVS_REASON_NOT_UP));
     assert(record->step.op == KVSCHED_SPLIT || reason.node == record->step.from ||

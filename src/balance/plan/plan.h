@@ -21,9 +21,10 @@ typedef struct kvs_step_record {
     bool sheds_part, sheds_rest;
     union {
         size_t text_offset; /* of a TEXT reason: where it starts in the plan's `reason_texts` */
-        double
-            excess; /* of a LOAD reason in a finished plan: relative load less 1, before the step */
-    };
+        /* Of a goal's reason, or a LOAD reason in a finished plan: what the node held before the
+         * step, over its share, less 1. */
+        double excess;
+    } detail;
 } kvs_step_record;
 
 typedef struct kvs_plan_totals {
@@ -56,6 +57,7 @@ struct kvsched_plan {
     double imbalance_before;
     double min_split_share; /* the running planner's own bound on each half of a split, or 0 */
     uint64_t first_new_id;  /* the ids of split-off regions count up from here */
+    bool hides_splits;      /* splits that a running planner is not shown made some regions */
     bool finished;          /* the planner has ended, so no step may be added */
     bool planner_satisfied; /* the planner has its own `has_work`, which now says no */
     bool budget_exhausted;  /* the planner passed over a step because of the budget */

@@ -3,6 +3,7 @@
 #ifndef KVS_BALANCE_PLAN_REASON_H
 #define KVS_BALANCE_PLAN_REASON_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 typedef enum kvs_reason_kind {
@@ -12,7 +13,19 @@ typedef enum kvs_reason_kind {
                              finished plan has it */
     KVS_REASON_DISK,      /* to free disk space on `node`, for a replica that comes later */
     KVS_REASON_NOT_UP,    /* `node` is draining or down */
-    KVS_REASON_TEXT       /* the planner gave its own words */
+    KVS_REASON_TEXT,      /* the planner gave its own words */
+
+    /* The reasons of the other goals. They are given in the steps' final order, so they stand. */
+    KVS_REASON_CROWDED,
+    KVS_REASON_LABELS,            /* `node` lacks one that the region's group requires */
+    KVS_REASON_NEVER_LEADS,       /* `node` leads, but may not */
+    KVS_REASON_LEADER_PREFERENCE, /* `node` leads, but the group prefers others */
+    KVS_REASON_DISK_FULL,         /* `node` is over its disk's limit */
+    KVS_REASON_DATA,              /* `node` is too far from its share of the data */
+    KVS_REASON_LEADERS,           /* likewise, of the leaders */
+    KVS_REASON_GROUP,             /* likewise, of the group's replicas */
+    KVS_REASON_PREPARES,          /* a later step on the region can't be taken without this one */
+    KVS_REASON_KINDS
 } kvs_reason_kind;
 
 /* A split changes no load, so it has the reason of the step that it prepares. */
@@ -21,6 +34,12 @@ typedef struct kvs_reason {
     uint8_t dim;
     uint16_t node;
 } kvs_reason;
+
+/* Whether the reason stays as it was given, whatever steps end up around it. */
+static inline bool kvs_reason_stands(kvs_reason reason)
+{
+    return reason.kind >= KVS_REASON_TEXT;
+}
 
 static inline kvs_reason kvs_no_reason(void)
 {

@@ -18,6 +18,25 @@ static void count_step(kvs_plan_totals *totals, const kvs_step_record *record, i
     }
 }
 
+static void index_record(kvsched_plan *plan, size_t position)
+{
+    kvs_step_record *record = &plan->records.items[position];
+    if (record->step.op != KVSCHED_SPLIT) {
+        record->previous_incoming = plan->last_incoming[record->step.to];
+        plan->last_incoming[record->step.to] = (uint32_t)position;
+    }
+    count_step(&plan->totals, record, 1);
+}
+
+void kvs_plan_reindex(kvsched_plan *plan)
+{
+    plan->totals = (kvs_plan_totals){0};
+    for (uint32_t n = 0; n < kvs_plan_node_count(plan); n++)
+        plan->last_incoming[n] = KVS_ABSENT;
+    for (size_t i = 0; i < plan->records.count; i++)
+        index_record(plan, i);
+}
+
 /* Appends the part, under the next id that no region has, and returns its index. */
 static uint32_t split_off(kvsched_plan *plan, kvs_region *region, double share)
 {
@@ -56,12 +75,9 @@ kvsched_status kvs_plan_push(kvsched_plan *plan, kvs_step step, kvs_reason reaso
         record->part = split_off(plan, region, step.share);
     } else {
         kvs_region_apply(region, step);
-        record->previous_incoming = plan->last_incoming[step.to];
-        plan->last_incoming[step.to] = (uint32_t)plan->records.count;
     }
     kvs_cluster_account(cluster, region, 1);
-    count_step(&plan->totals, record, 1);
-    plan->records.count++;
+    index_record(plan, plan->records.count++);
     return KVSCHED_OK;
 }
 
@@ -71,7 +87,7 @@ kvsched_status kvs_plan_push_with_text(kvsched_plan *plan, kvs_step step, const 
     if (!KVS_RESERVE(&plan->allocator, plan->reason_texts, size))
         return KVSCHED_NO_MEMORY;
     KVS_TRY(kvs_plan_push(plan, step, (kvs_reason){.kind = KVS_REASON_TEXT}));
-    plan->records.items[plan->records.count - 1].text_offset = plan->reason_texts.count;
+    plan->records.items[plan->records.count - 1].detail.text_offset = plan->reason_texts.count;
     memcpy(plan->reason_texts.items + plan->reason_texts.count, text, size);
     plan->reason_texts.count += size;
     return KVSCHED_OK;
@@ -96,4 +112,15 @@ void kvs_plan_rollback(kvsched_plan *plan, size_t count)
         kvs_cluster_account(cluster, region, 1);
         count_step(&plan->totals, record, -1);
     }
+}
+
+kvsched_status kvs_plan_replace_steps(kvsched_plan *plan, const kvs_step_record *records,
+                                      size_t count)
+{
+    kvs_plan_rollback(plan, 0);
+    for (size_t i = 0; i < count; i++) {
+        KVS_TRY(kvs_plan_push(plan, records[i].step, records[i].reason));
+        plan->records.items[i].detail = records[i].detail;
+    }
+    return KVSCHED_OK;
 }

@@ -14,4 +14,11 @@ kvsched_status kvs_plan_push_with_text(kvsched_plan *plan, kvs_step step, const 
 /* Undoes all but the first `count` steps. */
 void kvs_plan_rollback(kvsched_plan *plan, size_t count);
 
+/* Replaces the plan's steps with those of records that were copied from it. */
+kvsched_status kvs_plan_replace_steps(kvsched_plan *plan, const kvs_step_record *records,
+                                      size_t count);
+
+/* Derives the totals and the lists of incoming steps from the records. */
+void kvs_plan_reindex(kvsched_plan *plan);
+
 #endif

@@ -8,23 +8,18 @@
 #include "balance/plan/plan.h"
 #include "balance/planners/bound/least_bytes.h"
 #include "balance/planners/budget_curve.h"
+#include "balance/planners/goals/stage.h"
+#include "balance/planners/invoke.h"
 #include "balance/planners/options.h"
 #include "core/error.h"
 #include "core/minmax.h"
-
-bool kvs_planner_has_work(const kvsched_planner *planner, const kvsched_cluster *cluster,
-                          const kvsched_plan_options *options)
-{
-    if (planner->has_work)
-        return planner->has_work(planner->context, cluster, options);
-    return kvs_cluster_imbalance(cluster) > options->tolerance + KVS_LOAD_EPSILON ||
-           kvs_cluster_draining_replicas(cluster);
-}
 
 static kvsched_status finish_plan(kvsched_plan *plan, const kvsched_planner *planner)
 {
     kvsched_cluster *cluster = plan->cluster;
     plan->finished = true;
+    if (kvs_goals_relieve_down_nodes(plan->options.goals))
+        kvs_cluster_recount_load(cluster);
     if (plan->options.goals & (KVSCHED_GOAL_REPAIR | KVSCHED_GOAL_PLACEMENT))
         kvs_cluster_recount_load(cluster);
     plan->planner_satisfied =
@@ -51,9 +46,8 @@ static kvsched_status run_planner(kvsched_plan *plan, const kvsched_planner *pla
                                   kvsched_error *error)
 {
     kvsched_error cause = {KVSCHED_OK, ""};
-    kvsched_status status = KVSCHED_OK;
-    if (mode == KVS_PLAN_REPLAY || kvs_planner_has_work(planner, plan->cluster, &plan->options))
-        status = planner->plan(planner->context, plan, &plan->options, &cause);
+    kvsched_status status = mode == KVS_PLAN_REPLAY ? kvs_invoke_planner(plan, planner, &cause)
+                                                    : kvs_plan_goals(plan, planner, &cause);
     if (status == KVSCHED_OK)
         status = finish_plan(plan, planner);
     if (status == KVSCHED_OK && mode != KVS_PLAN_UNREPORTED)

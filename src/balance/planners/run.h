@@ -4,10 +4,6 @@
 
 #include <libkvsched/plan.h>
 
-/* The planner's own `has_work`, or the default that kvsched_planner describes. */
-bool kvs_planner_has_work(const kvsched_planner *planner, const kvsched_cluster *cluster,
-                          const kvsched_plan_options *options);
-
 typedef enum kvs_plan_mode {
     KVS_PLAN_FULL,
     /* No goal reports, warnings, budget points or lower bound. They can take as long as the plan

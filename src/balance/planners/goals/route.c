@@ -1,0 +1,60 @@
+#include "balance/planners/goals/route.h"
+
+#include <limits.h>
+
+#include "balance/plan/rules.h"
+#include "core/check.h"
+
+bool kvs_is_placed_at(const kvs_region *region, const kvs_placement *placement)
+{
+    bool same = region->leader == placement->leader;
+    for (int slot = 0; same && slot < region->replica_count; slot++)
+        same = kvs_has_replica(region, placement->replicas[slot]);
+    return same;
+}
+
+/* Lower goes first. A node that is not up is emptied before any other, as that matters most if the
+ * budget ends. Then a leader that leaves goes straight to the new one, which saves a transfer. */
+static int move_rank(const kvsched_plan *plan, const kvs_region *region,
+                     const kvs_placement *target, kvs_step move)
+{
+    bool from_leader = move.from == region->leader, to_leader = move.to == target->leader;
+    int pairing = to_leader ? !from_leader : 2 + from_leader;
+    return 4 * kvs_is_up(kvs_plan_node(plan, move.from)) + pairing;
+}
+
+static bool find_move(const kvsched_plan *plan, uint32_t index, const kvs_region *region,
+                      const kvs_placement *target, kvs_step *best)
+{
+    int best_rank = INT_MAX;
+    for (int from = 0; from < region->replica_count; from++) {
+        if (kvs_placed_on(region, target, region->replicas[from]))
+            continue;
+        for (int to = 0; to < region->replica_count; to++) {
+            kvs_step move = kvs_move(index, region->replicas[from], target->replicas[to]);
+            if (kvs_has_replica(region, move.to) ||
+                kvs_slot_role(region, from) != kvs_slot_role(region, to))
+                continue;
+            int rank = move_rank(plan, region, target, move);
+            if (rank < best_rank && kvs_rules_allow(plan, region, move))
+                best_rank = rank, *best = move;
+        }
+    }
+    return best_rank != INT_MAX;
+}
+
+kvs_route kvs_find_route(const kvsched_plan *plan, uint32_t index, const kvs_placement *target)
+{
+    kvs_region region = *kvs_plan_region(plan, index);
+    kvs_route route;
+    for (route.count = 0; !(route.complete = kvs_is_placed_at(&region, target)); route.count++) {
+        kvs_step step = kvs_transfer(index, region.leader, target->leader);
+        bool transfers = !kvs_step_mismatch(&region, step) && kvs_rules_allow(plan, &region, step);
+        if (!transfers && !find_move(plan, index, &region, target, &step))
+            break;
+        assert(route.count < KVS_COUNT(route.steps));
+        route.steps[route.count] = step;
+        kvs_region_apply(&region, step);
+    }
+    return route;
+}

@@ -1,0 +1,363 @@
+#include "balance/planners/goals/rows.h"
+
+#include <float.h>
+
+#include "balance/cluster/load.h"
+#include "balance/cluster/numbers.h"
+#include "balance/planners/least_move/objective.h"
+#include "core/error.h"
+#include "core/minmax.h"
+
+/* The values in this file are heuristic, not derived. `make bench-plan` shows their effect. */
+
+/* The highest price of a fair share of load, as a multiple of the cost of emptying a node: when the
+ * tolerance is to be reached or kept, and when load only steers. */
+#define LOAD_PRICE_TO_REACH 30
+#define LOAD_PRICE_TO_STEER 0.3
+/* A typical replica's highest price for a goal, over that for the next goal. A larger ratio would
+ * drown the cost of a transfer in the rounding errors of the first goal's penalties. */
+#define GOAL_PRICE_RATIO 30
+/* A price grows by at most this factor at a time. A large violation may only mean that the regions
+ * which can mend it have not had their turn. */
+#define MAX_PRICE_GROWTH 3
+/* For the price, a violation counts as at least this many typical replicas, or the last sliver
+ * would never pay for a whole one. */
+#define MIN_PRICED_VIOLATION 0.5
+/* A typical replica counts as at most this fraction of a node's load, or a few hot regions would
+ * make the prices rise too slowly. */
+#define MAX_LOAD_UNIT 0.01
+/* Rows that stay violated are evened out while they differ by this fraction of their shares. */
+#define UNEVEN_VIOLATION 0.1
+
+kvs_demand kvs_demand_of(const kvs_region *region)
+{
+    kvs_demand demand = {
+        .follower = {region->bytes, region->bytes, [KVS_ROW_GROUP] = 1},
+        .leader = {region->bytes, region->bytes, [KVS_ROW_LEADERS] = 1, [KVS_ROW_GROUP] = 1},
+        .group = region->group,
+    };
+    for (unsigned dim = 0; dim < KVS_DIMS; dim++) {
+        demand.follower[KVS_ROW_LOAD + dim] = region->follower_load[dim];
+        demand.leader[KVS_ROW_LOAD + dim] = region->leader_load[dim];
+    }
+    return demand;
+}
+
+static bool wants(const kvs_rows *rows, kvs_goal_index goal)
+{
+    return kvs_has_goal(rows->plan->options.goals, goal);
+}
+
+/* The tolerance with half of the allowance for rounding errors that the goals are measured with. */
+static double row_tolerance(const kvs_rows *rows)
+{
+    return rows->plan->options.tolerance + KVS_LOAD_EPSILON / 2;
+}
+
+/* Where the rules put a bound out of reach, the tolerance counts from what they leave possible. */
+static void bound_both_sides(kvs_row *row, double attainable, double tolerance, double slack)
+{
+    row->high = row->share * (1 + tolerance) + slack;
+    row->low = row->share * (1 - tolerance) - slack;
+    if (attainable > row->high)
+        row->high = attainable * (1 + tolerance) + slack;
+    if (attainable < row->low)
+        row->low = attainable * (1 - tolerance) - slack;
+}
+
+static void bound_group_row(const kvs_rows *rows, kvs_group_row *entry)
+{
+    const kvs_group *group = &rows->plan->cluster->groups.items[entry->group - 1];
+    kvs_row *row = &entry->row;
+    bool allowed = kvs_group_allows(group, entry->node);
+    row->share = allowed ? kvs_group_share(&rows->shares, entry->group, entry->node) : 0;
+    row->high =
+        row->share > 0 ? floor(row->share * (1 + row_tolerance(rows)) + KVS_COUNT_SLACK) : INFINITY;
+}
+
+/* `scale` converts the attainable amounts to the totals as they now stand. */
+static void bound_node_rows(kvs_rows *rows, uint32_t n, kvs_attainable scale)
+{
+    const kvs_node *node = kvs_plan_node(rows->plan, n);
+    kvs_row *disk = &rows->node_rows[n][KVS_ROW_DISK], *data = &rows->node_rows[n][KVS_ROW_DATA];
+    kvs_row *leaders = &rows->node_rows[n][KVS_ROW_LEADERS];
+    disk->share = data->share = kvs_data_share(&rows->shares, n);
+    leaders->share = kvs_leader_share(&rows->shares, n);
+    if (wants(rows, KVS_PLACEMENT) && disk->share > 0)
+        disk->high = kvs_max(node->byte_limit, 0);
+    if (wants(rows, KVS_DATA) && data->share > 0) {
+        bound_both_sides(data, rows->attainable[n].bytes * scale.bytes, row_tolerance(rows), 0);
+        data->low = node->spec.cordoned ? -INFINITY : data->low;
+    }
+    if (wants(rows, KVS_LEADERS) && leaders->share > 0) {
+        bound_both_sides(leaders, rows->attainable[n].leaders * scale.leaders, row_tolerance(rows),
+                         KVS_COUNT_SLACK);
+        leaders->low = ceil(leaders->low);
+        leaders->high = floor(leaders->high);
+    }
+}
+
+static double live_usage(const kvs_rows *rows, kvs_row_kind kind)
+{
+    double sum = 0;
+    for (uint32_t n = 0; n < kvs_plan_node_count(rows->plan); n++)
+        sum += kvs_is_down(kvs_plan_node(rows->plan, n)) ? 0 : rows->node_rows[n][kind].usage;
+    return sum;
+}
+
+static void bound_load_rows(kvs_rows *rows, unsigned dim)
+{
+    const kvsched_cluster *cluster = rows->plan->cluster;
+    kvs_row_kind kind = KVS_ROW_LOAD + dim;
+    double total = kvs_goals_relieve_down_nodes(rows->plan->options.goals)
+                       ? live_usage(rows, kind)
+                       : cluster->total_load[dim];
+    for (uint32_t n = 0; n < cluster->nodes.count; n++) {
+        const kvs_node *node = &cluster->nodes.items[n];
+        kvs_row *row = &rows->node_rows[n][kind];
+        row->share = total * node->spec.capacity[dim] / cluster->total_capacity[dim];
+        if (rows->load_aim == KVS_LOAD_IGNORED || !kvs_is_up(node) ||
+            !(row->share > KVS_MIN_NUMBER))
+            continue;
+        row->max_price = rows->max_price[kind] / row->share;
+        row->high = row->share * (1 + row_tolerance(rows));
+        if (rows->load_aim == KVS_LOAD_KEPT)
+            row->high = kvs_max(row->high, node->load[dim] * (1 + KVS_LOAD_EPSILON / 4));
+    }
+}
+
+void kvs_rows_update_bounds(kvs_rows *rows)
+{
+    const kvsched_plan *plan = rows->plan;
+    kvs_shares *shares = &rows->shares;
+    kvs_attainable sum = {DBL_MIN, DBL_MIN};
+    shares->total_bytes = live_usage(rows, KVS_ROW_DATA);
+    shares->total_leaders = live_usage(rows, KVS_ROW_LEADERS);
+    for (uint32_t n = 0; n < kvs_plan_node_count(plan); n++) {
+        sum.bytes += rows->attainable[n].bytes;
+        sum.leaders += rows->attainable[n].leaders;
+    }
+    kvs_attainable scale = {kvs_min(shares->total_bytes / sum.bytes, 1),
+                            kvs_min(shares->total_leaders / sum.leaders, 1)};
+    for (uint32_t n = 0; n < kvs_plan_node_count(plan); n++)
+        bound_node_rows(rows, n, scale);
+    for (unsigned dim = 0; dim < plan->cluster->dims; dim++)
+        bound_load_rows(rows, dim);
+    for (size_t i = 0; i < rows->group_rows.count; i++)
+        bound_group_row(rows, &rows->group_rows.items[i]);
+}
+
+/* The price below which a row's stiffness doesn't fall: that of its cheapest kind of action. */
+static double base_price(const kvs_rows *rows, kvs_row_kind kind)
+{
+    bool transfers_help = kind == KVS_ROW_LEADERS || kind >= KVS_ROW_LOAD;
+    return (transfers_help ? rows->transfer_cost : rows->move_cost) / rows->unit[kind];
+}
+
+static void set_price(const kvs_rows *rows, kvs_row_kind kind, kvs_row *row, double price)
+{
+    row->stiffness =
+        rows->tightness * kvs_max(fabs(price), base_price(rows, kind)) / rows->unit[kind];
+    row->shift = row->stiffness > 0 ? price / row->stiffness : 0;
+}
+
+static void update_price(const kvs_rows *rows, kvs_row_kind kind, kvs_row *row)
+{
+    double violation = kvs_row_excess(row, row->usage),
+           least = MIN_PRICED_VIOLATION * rows->unit[kind];
+    double padding =
+        violation != 0 && fabs(violation) < least ? copysign(least, violation) - violation : 0;
+    double price = row->stiffness * kvs_row_excess(row, row->usage + padding + row->shift);
+    double highest =
+        MAX_PRICE_GROWTH * kvs_max(fabs(row->shift) * row->stiffness, base_price(rows, kind));
+    set_price(rows, kind, row,
+              copysign(kvs_min(fabs(price), kvs_min(highest, row->max_price)), price));
+}
+
+void kvs_rows_update_prices(kvs_rows *rows, double tightness)
+{
+    rows->tightness = tightness;
+    for (uint32_t n = 0; n < kvs_plan_node_count(rows->plan); n++)
+        for (kvs_row_kind kind = 0; kind < rows->kinds; kind++)
+            update_price(rows, kind, &rows->node_rows[n][kind]);
+    for (size_t i = 0; i < rows->group_rows.count; i++)
+        update_price(rows, KVS_ROW_GROUP, &rows->group_rows.items[i].row);
+}
+
+void kvs_rows_make_exact(kvs_rows *rows)
+{
+    kvs_rows_update_prices(rows, 0);
+}
+
+double kvs_row_penalty(const kvs_rows *rows, kvs_row_kind kind, const kvs_row *row, double usage)
+{
+    double excess = fabs(kvs_row_excess(row, usage + row->shift));
+    if (excess == 0)
+        return 0;
+    if (row->stiffness == 0) {
+        double evening = kind < KVS_ROW_LOAD ? rows->move_cost / rows->unit[kind] * excess /
+                                                   (2 * UNEVEN_VIOLATION * row->share)
+                                             : 0;
+        return (row->max_price + evening) * excess;
+    }
+    if (row->stiffness * excess <= row->max_price)
+        return row->stiffness * excess * excess / 2;
+    return row->max_price * (excess - row->max_price / row->stiffness / 2);
+}
+
+static double relative_violation(const kvs_row *row)
+{
+    double excess = kvs_row_excess(row, row->usage);
+    return excess != 0 ? fabs(excess) / row->share : 0;
+}
+
+double kvs_rows_violation(const kvs_rows *rows, kvs_row_kind kind)
+{
+    double sum = 0;
+    for (size_t i = 0; kind == KVS_ROW_GROUP && i < rows->group_rows.count; i++)
+        sum += relative_violation(&rows->group_rows.items[i].row);
+    for (uint32_t n = 0; n < kvs_plan_node_count(rows->plan); n++)
+        sum += relative_violation(&rows->node_rows[n][kind]);
+    return sum;
+}
+
+static kvs_row unbounded_row(const kvs_rows *rows, kvs_row_kind kind, double usage)
+{
+    kvs_row row = {usage, -INFINITY, INFINITY, .max_price = rows->max_price[kind]};
+    set_price(rows, kind, &row, 0);
+    return row;
+}
+
+static kvsched_status make_group_rows(kvs_rows *rows, const kvs_region *region,
+                                      const kvs_placement *placement)
+{
+    const kvsched_allocator *allocator = &rows->plan->allocator;
+    for (int slot = 0; slot < region->replica_count; slot++) {
+        uint16_t node = placement->replicas[slot];
+        size_t index = rows->group_rows.count;
+        if (kvs_row_at(rows, KVS_ROW_GROUP, node, region->group))
+            continue;
+        if (!KVS_RESERVE(allocator, rows->group_rows, 1) ||
+            !kvs_map_reserve(&rows->group_row_index, allocator, index + 1))
+            return KVSCHED_NO_MEMORY;
+        kvs_map_put(&rows->group_row_index, (uint64_t)region->group << 16 | node, (uint32_t)index);
+        rows->group_rows.items[rows->group_rows.count++] =
+            (kvs_group_row){unbounded_row(rows, KVS_ROW_GROUP, 0), region->group, node};
+        bound_group_row(rows, &rows->group_rows.items[index]);
+    }
+    return KVSCHED_OK;
+}
+
+static void add_placement(kvs_rows *rows, const kvs_region *region, const kvs_placement *placement,
+                          int sign)
+{
+    kvs_demand demand = kvs_demand_of(region);
+    for (int slot = 0; slot < region->replica_count; slot++) {
+        uint32_t node = placement->replicas[slot];
+        const double *amounts = node == placement->leader ? demand.leader : demand.follower;
+        for (kvs_row_kind kind = 0; kind < rows->kinds; kind++) {
+            kvs_row *row = kvs_row_at(rows, kind, node, region->group);
+            if (row)
+                row->usage += sign * amounts[kind];
+        }
+        if (!kvs_is_down(kvs_plan_node(rows->plan, node)))
+            rows->shares.group_replicas[region->group] += sign;
+    }
+}
+
+kvsched_status kvs_rows_move(kvs_rows *rows, const kvs_region *region, const kvs_placement *from,
+                             const kvs_placement *to)
+{
+    if (region->group && wants(rows, KVS_GROUPS))
+        KVS_TRY(make_group_rows(rows, region, to));
+    add_placement(rows, region, from, -1);
+    add_placement(rows, region, to, 1);
+    return KVSCHED_OK;
+}
+
+/* A typical load is the mean weighted by load, as a few hot regions may carry nearly all of it. */
+static void measure_units(kvs_rows *rows)
+{
+    const kvsched_cluster *cluster = rows->plan->cluster;
+    double action_cost = (double)rows->plan->options.action_cost_bytes;
+    double bytes = 0, replicas = DBL_MIN, loads[KVS_DIMS] = {0}, squares[KVS_DIMS] = {0};
+    for (size_t r = 0; r < cluster->regions.count; r++) {
+        const kvs_region *region = &cluster->regions.items[r];
+        bytes += region->bytes * region->replica_count;
+        replicas += region->replica_count;
+        for (unsigned dim = 0; dim < cluster->dims; dim++) {
+            double load = kvs_max(region->leader_load[dim], region->follower_load[dim]);
+            loads[dim] += load;
+            squares[dim] += load * load;
+        }
+    }
+    rows->unit[KVS_ROW_DISK] = rows->unit[KVS_ROW_DATA] = kvs_max(bytes / replicas, 1);
+    rows->unit[KVS_ROW_LEADERS] = rows->unit[KVS_ROW_GROUP] = 1;
+    for (unsigned dim = 0; dim < cluster->dims; dim++) {
+        double largest = MAX_LOAD_UNIT * loads[dim] / (double)cluster->nodes.count;
+        rows->unit[KVS_ROW_LOAD + dim] =
+            loads[dim] > KVS_MIN_NUMBER
+                ? kvs_max(kvs_min(squares[dim] / loads[dim], largest), KVS_MIN_NUMBER)
+                : 1;
+    }
+    rows->move_cost = action_cost + bytes / replicas;
+    rows->transfer_cost = action_cost / KVS_TRANSFERS_PER_ACTION;
+    double node_cost = rows->move_cost * kvs_max(replicas / (double)cluster->nodes.count, 1);
+    double replica_price = LOAD_PRICE_TO_REACH * node_cost;
+    for (kvs_row_kind kind = KVS_ROW_LOAD; kind < KVS_ROW_KINDS; kind++)
+        rows->max_price[kind] =
+            rows->load_aim == KVS_LOAD_STEERED ? LOAD_PRICE_TO_STEER * node_cost : replica_price;
+    for (int kind = KVS_ROW_GROUP; kind >= 0; kind--) {
+        rows->max_price[kind] = replica_price / rows->unit[kind];
+        replica_price *= GOAL_PRICE_RATIO;
+    }
+}
+
+static kvsched_status count_usage(kvs_rows *rows)
+{
+    const kvsched_cluster *cluster = rows->plan->cluster;
+    for (uint32_t n = 0; n < cluster->nodes.count; n++) {
+        const kvs_node *node = &cluster->nodes.items[n];
+        double usage[KVS_ROW_KINDS] = {node->bytes, node->bytes, node->leader_count};
+        memcpy(&usage[KVS_ROW_LOAD], node->load, sizeof node->load);
+        for (kvs_row_kind kind = 0; kind < rows->kinds; kind++)
+            rows->node_rows[n][kind] = unbounded_row(rows, kind, usage[kind]);
+    }
+    for (size_t r = 0; wants(rows, KVS_GROUPS) && r < cluster->regions.count; r++) {
+        const kvs_region *region = &cluster->regions.items[r];
+        if (!region->group)
+            continue;
+        kvs_placement placement = kvs_placement_of(region);
+        KVS_TRY(make_group_rows(rows, region, &placement));
+        for (int slot = 0; slot < region->replica_count; slot++)
+            kvs_row_at(rows, KVS_ROW_GROUP, region->replicas[slot], region->group)->usage++;
+    }
+    return KVSCHED_OK;
+}
+
+kvsched_status kvs_rows_build(kvs_rows *rows, const kvsched_plan *plan, kvs_load_aim load_aim)
+{
+    const kvsched_allocator *allocator = &plan->allocator;
+    uint32_t nodes = kvs_plan_node_count(plan);
+    *rows = (kvs_rows){plan, load_aim, .kinds = KVS_ROW_LOAD + plan->cluster->dims};
+    rows->node_rows = kvs_alloc(allocator, nodes, sizeof *rows->node_rows);
+    rows->attainable = kvs_alloc(allocator, nodes, sizeof *rows->attainable);
+    if (!rows->node_rows || !rows->attainable ||
+        !kvs_shares_build(&rows->shares, plan->cluster, allocator))
+        return KVSCHED_NO_MEMORY;
+    KVS_TRY(kvs_find_attainable(plan->cluster, plan->options.goals, allocator, rows->attainable));
+    measure_units(rows);
+    KVS_TRY(count_usage(rows));
+    kvs_rows_update_bounds(rows);
+    return KVSCHED_OK;
+}
+
+void kvs_rows_free(kvs_rows *rows)
+{
+    const kvsched_allocator *allocator = &rows->plan->allocator;
+    kvs_free(allocator, rows->node_rows);
+    kvs_free(allocator, rows->attainable);
+    kvs_free(allocator, rows->group_rows.items);
+    kvs_map_free(&rows->group_row_index, allocator);
+    kvs_shares_free(&rows->shares, allocator);
+}

@@ -1,0 +1,156 @@
+#include "balance/planners/goals/stage.h"
+
+#include "balance/cluster/load.h"
+#include "balance/plan/invariants.h"
+#include "balance/plan/undo_log.h"
+#include "balance/planners/goals/descent.h"
+#include "balance/planners/goals/schedule.h"
+#include "balance/planners/invoke.h"
+#include "balance/planners/least_move/planner.h"
+#include "core/error.h"
+#include "core/minmax.h"
+
+/* A plan with no splits is preferred unless it costs this fraction more. The value is a judgement.
+ */
+#define SPLIT_FREE_PREMIUM 0.01
+
+/* `least-move` fills nodes exactly to its tolerance. It is given one that is this fraction lower,
+ * so that the last search has room to pass cold regions on. The value is heuristic. */
+#define TOLERANCE_RESERVE 0.02
+
+enum {
+    /* The first search ignores the budget, so that the schedule can give it to the goals in order.
+     * Later ones keep within it, and start from what the schedule could take. */
+    MAX_SEARCHES = 3,
+    MAX_PLANNER_TURNS = 4,
+    /* A larger cluster is not planned a second way, as that would take seconds. */
+    MAX_REGIONS_FOR_TWO_PLANS = 200000
+};
+
+static void follow_shares(kvsched_plan *plan)
+{
+    if (kvs_goals_relieve_down_nodes(plan->options.goals))
+        kvs_cluster_recount_load(plan->cluster);
+}
+
+static kvsched_status search_and_schedule(kvsched_plan *plan, kvs_load_aim load_aim,
+                                          bool within_budget, bool *complete)
+{
+    kvs_assignment assignment;
+    kvsched_status status = kvs_assignment_build(&assignment, plan, load_aim);
+    if (status == KVSCHED_OK) {
+        assignment.budget = within_budget ? kvs_budget_left(plan) : assignment.budget;
+        status = kvs_descend(&assignment);
+        if (status == KVSCHED_OK)
+            status = kvs_schedule(&assignment, complete);
+        else
+            kvs_assignment_withdraw(&assignment);
+    }
+    kvs_assignment_free(&assignment);
+    follow_shares(plan);
+    KVS_CHECK(kvs_plan_check(plan));
+    return status;
+}
+
+static kvsched_status meet_goals(kvsched_plan *plan, kvs_load_aim load_aim)
+{
+    bool complete = false;
+    for (int search = 0; search < MAX_SEARCHES && !complete; search++)
+        KVS_TRY(search_and_schedule(plan, load_aim, search > 0, &complete));
+    return KVSCHED_OK;
+}
+
+static kvsched_status measure_outcome(const kvsched_plan *plan, kvs_outcome *outcome)
+{
+    const kvs_plan_totals *totals = &plan->totals;
+    kvs_expense expense = {totals->bytes, (double)(totals->moves + totals->splits),
+                           (double)totals->transfers};
+    kvs_rows rows;
+    kvsched_status status = kvs_rows_build(&rows, plan, KVS_LOAD_REACHED);
+    if (status == KVSCHED_OK)
+        *outcome = kvs_outcome_of(&rows, kvs_expense_cost(plan, expense));
+    kvs_rows_free(&rows);
+    return status;
+}
+
+/* `load` is the last goal, so the planner's steps are dropped if the others can't be made good.
+ * `again` says whether making them good took back some of what the planner achieved. */
+static kvsched_status plan_load(kvsched_plan *plan, const kvsched_planner *planner, bool jointly,
+                                bool *again, kvsched_error *error)
+{
+    size_t steps_before = plan->records.count;
+    double tolerance = plan->options.tolerance;
+    kvs_outcome before, after;
+    *again = false;
+    KVS_TRY(measure_outcome(plan, &before));
+    plan->options.tolerance *= jointly ? 1 - TOLERANCE_RESERVE : 1;
+    kvsched_status status = kvs_invoke_planner(plan, planner, error);
+    plan->options.tolerance = tolerance;
+    if (status != KVSCHED_OK || plan->records.count == steps_before)
+        return status;
+    follow_shares(plan);
+    double reached = kvs_max(kvs_cluster_imbalance(plan->cluster), tolerance);
+    KVS_TRY(meet_goals(plan, KVS_LOAD_KEPT));
+    KVS_TRY(measure_outcome(plan, &after));
+    if (kvs_violations_compare(&after, &before, KVS_ROW_LOAD) > 0) {
+        kvs_plan_rollback(plan, steps_before);
+        follow_shares(plan);
+    } else {
+        *again = jointly && kvs_cluster_imbalance(plan->cluster) > reached + KVS_LOAD_EPSILON;
+    }
+    return KVSCHED_OK;
+}
+
+/* Where much load must move, one search for all the goals copies less than the planner and a search
+ * that makes up for it, and needs no splits. Where a few regions are hot, splits copy less. */
+static kvsched_status try_whole_regions(kvsched_plan *plan)
+{
+    size_t count = plan->records.count;
+    bool budget_exhausted = plan->budget_exhausted;
+    kvs_outcome first, second;
+    KVS_TRY(measure_outcome(plan, &first));
+    kvs_step_record *saved = kvs_alloc(&plan->allocator, count, sizeof *saved);
+    if (!saved)
+        return KVSCHED_NO_MEMORY;
+    if (count)
+        memcpy(saved, plan->records.items, count * sizeof *saved);
+    kvs_plan_rollback(plan, 0);
+    follow_shares(plan);
+    plan->budget_exhausted = false;
+    kvsched_status status = meet_goals(plan, KVS_LOAD_REACHED);
+    if (status == KVSCHED_OK)
+        status = measure_outcome(plan, &second);
+    if (status == KVSCHED_OK) {
+        int order = kvs_violations_compare(&second, &first, KVS_ROW_LOAD + 1);
+        bool better =
+            order < 0 || (order == 0 && second.cost <= first.cost * (1 + SPLIT_FREE_PREMIUM));
+        /* Where the load is out of reach, only the planner knows how much is worth copying. */
+        if (!better || second.violations[KVS_ROW_LOAD] > 0) {
+            status = kvs_plan_replace_steps(plan, saved, count);
+            plan->budget_exhausted = budget_exhausted;
+        }
+    }
+    follow_shares(plan);
+    kvs_free(&plan->allocator, saved);
+    return status;
+}
+
+kvsched_status kvs_plan_goals(kvsched_plan *plan, const kvsched_planner *planner,
+                              kvsched_error *error)
+{
+    const kvsched_plan_options *options = &plan->options;
+    bool for_load = kvs_has_goal(options->goals, KVS_LOAD);
+    bool jointly = for_load && planner->plan == kvs_least_move_planner.plan;
+    if (options->goals != KVSCHED_GOAL_LOAD)
+        KVS_TRY(meet_goals(plan, jointly ? KVS_LOAD_STEERED : KVS_LOAD_IGNORED));
+    if (!for_load || !kvs_planner_has_work(planner, plan->cluster, options))
+        return KVSCHED_OK;
+    if (options->goals == KVSCHED_GOAL_LOAD)
+        return kvs_invoke_planner(plan, planner, error);
+    bool again = true;
+    for (int turn = 0; turn < MAX_PLANNER_TURNS && again; turn++)
+        KVS_TRY(plan_load(plan, planner, jointly, &again, error));
+    bool affordable =
+        options->effort > 0 && plan->cluster->regions.count <= MAX_REGIONS_FOR_TWO_PLANS;
+    return jointly && affordable ? try_whole_regions(plan) : KVSCHED_OK;
+}
