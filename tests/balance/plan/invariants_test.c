@@ -78,7 +78,7 @@ TEST(the_check_notices_a_damaged_reason)
 {
     kvsched_plan *plan = sound_plan();
     kvs_step_record *move = &plan->records.items[1];
-    DAMAGE(move->reason.kind = KVS_REASON_KINDS, "reason.kind <=");
+    DAMAGE(move->reason.kind = KVS_REASON_KINDS, "reason.kind <");
     DAMAGE(move->reason.dim = 2, "reason.dim <");
     DAMAGE(move->reason.kind = KVS_REASON_TEXT, "text_offset");
     DAMAGE(move->reason.kind = KVS_REASON_NOT_UP, "kvs_is_up");
