@@ -107,3 +107,57 @@ TEST(a_choice_with_a_default_may_not_be_null)
     ck_assert(kvs_options_load(&ours.base, sizeof ours, sample_table, &theirs.base, &error));
     ASSERT_CONTAINS(error.message, "colour: \"\" is not one of red, blue");
 }
+
+typedef struct set_options {
+    kvsched_options base;
+    uint64_t days;
+} set_options;
+
+static const char *day_name(size_t index)
+{
+    static const char *const names[] = {"mon", "tue", "wed", NULL};
+    return names[index];
+}
+
+static const kvsched_option set_table[] = {
+    {"days", KVSCHED_OPTION_SET, offsetof(set_options, days), "tue", "", .choice = day_name},
+    {NULL},
+};
+
+static const struct {
+    const char *text;
+    uint64_t days;
+    const char *message;
+} sets[] = {
+    {"wed,mon", 5},
+    {" mon, mon ,", 1},
+    {"all", 7},
+    {"mon,tu", 2, "days: \"tu\" is not one of mon, tue, wed, all"},
+    {"monday", 2, "\"monday\" is not one of"},
+    {" , ", 2, "days: the list is empty"},
+};
+
+TEST_EACH(a_list_replaces_the_set_and_a_bad_one_changes_nothing, COUNT(sets))
+{
+    set_options options;
+    kvsched_error error;
+    kvsched_options_init(&options.base, sizeof options, set_table);
+    kvsched_status status = kvsched_options_set(&options.base, "days", sets[_i].text, &error);
+    ck_assert_int_eq(status, sets[_i].message ? KVSCHED_INVALID : KVSCHED_OK);
+    ck_assert_uint_eq(options.days, sets[_i].days);
+    if (sets[_i].message)
+        ASSERT_CONTAINS(error.message, sets[_i].message);
+}
+
+TEST(a_set_that_was_given_directly_is_checked_and_an_older_caller_gets_its_default)
+{
+    set_options theirs, ours;
+    kvsched_error error;
+    kvsched_options_init(&theirs.base, sizeof theirs, set_table);
+    theirs.days = 9;
+    ck_assert(kvs_options_load(&ours.base, sizeof ours, set_table, &theirs.base, &error));
+    ASSERT_CONTAINS(error.message, "the set 0x9 has a member that is unknown");
+    theirs.base.struct_size = offsetof(set_options, days);
+    ASSERT_OK(kvs_options_load(&ours.base, sizeof ours, set_table, &theirs.base, NULL));
+    ck_assert_uint_eq(ours.days, 2);
+}

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "balance/cluster/labels.h"
 #include "core/minmax.h"
 
 /* Running sums may drift by this fraction of the cluster's total. It is an arbitrary bound, which
@@ -12,7 +13,7 @@
 #define SUM_DRIFT 1e-9
 
 enum {
-    ALWAYS_CHECKED_SIZE = 32 /* nodes plus regions; chosen to keep the tests quick */
+    ALWAYS_CHECKED_SIZE = 32 /* nodes, groups and regions; chosen to keep the tests quick */
 };
 
 typedef struct replica_sums {
@@ -39,6 +40,8 @@ static void check_region(const kvsched_cluster *cluster, uint32_t index)
     }
     assert(kvs_has_replica(region, region->leader));
     assert(kvs_slot_role(region, kvs_replica_slot(region, region->leader)) == KVSCHED_ROLE_VOTER);
+    assert(!(region->learner_slots & region->witness_slots));
+    assert((region->learner_slots | region->witness_slots) >> region->replica_count == 0);
     assert(region->down_slots == down_slots);
     assert(region->group <= cluster->groups.count);
     assert(region->bytes >= 0);
@@ -87,6 +90,22 @@ static void check_node_spec(const kvsched_cluster *cluster, uint32_t index)
     assert(label_is_shared(index, node->spec.host, node->host, nodes[node->host].spec.host));
     for (unsigned dim = 0; dim < cluster->dims; dim++)
         assert(node->inverse_capacity[dim] == 1 / node->spec.capacity[dim]);
+}
+
+static void check_node_set(const kvsched_cluster *cluster, const kvs_node_set *set,
+                           const kvsched_label *labels, size_t count)
+{
+    assert(!set == !count);
+    for (uint32_t n = 0; set && n < cluster->nodes.count; n++)
+        assert(kvs_in_node_set(set, n) ==
+               kvs_has_labels(&cluster->nodes.items[n].spec, labels, count));
+}
+
+static void check_group_sets(const kvsched_cluster *cluster, const kvs_group *group)
+{
+    check_node_set(cluster, group->allowed, group->spec.require, group->spec.require_count);
+    check_node_set(cluster, group->preferred, group->spec.prefer_leader,
+                   group->spec.prefer_leader_count);
 }
 
 /* Fills in each node's sums. Returns a bound on what any node can ever have held. */
@@ -163,6 +182,8 @@ void kvs_cluster_check(const kvsched_cluster *cluster)
     check_sizes(cluster);
     for (uint32_t n = 0; n < cluster->nodes.count; n++)
         check_node_spec(cluster, n);
+    for (size_t g = 0; g < cluster->groups.count; g++)
+        check_group_sets(cluster, &cluster->groups.items[g]);
     for (uint32_t r = 0; r < cluster->regions.count; r++)
         check_region(cluster, r);
     check_part_lists(cluster);
@@ -171,7 +192,7 @@ void kvs_cluster_check(const kvsched_cluster *cluster)
 
 void kvs_cluster_check_growth(const kvsched_cluster *cluster)
 {
-    size_t size = cluster->nodes.count + cluster->regions.count;
+    size_t size = cluster->nodes.count + cluster->groups.count + cluster->regions.count;
     bool power_of_two = (size & (size - 1)) == 0;
     if (size <= ALWAYS_CHECKED_SIZE || power_of_two)
         kvs_cluster_check(cluster);

@@ -7,9 +7,9 @@
 
 void kvs_cluster_check(const kvsched_cluster *cluster);
 
-/* For the calls that add a node or a region. A full check after each would make building a cluster
- * take quadratic time. So a large cluster is checked in full each time that it doubles, and again
- * when a plan is made for it. */
+/* For the calls that add a node, a group or a region. A full check after each would make building a
+ * cluster take quadratic time. So a large cluster is checked in full each time that it doubles, and
+ * again when a plan is made for it. */
 void kvs_cluster_check_growth(const kvsched_cluster *cluster);
 
 #endif

@@ -62,29 +62,52 @@ static void measure_nodes(const kvsched_cluster *cluster, const kvs_shares *shar
     measures[KVS_LOAD].distance = kvs_cluster_imbalance(cluster);
 }
 
-/* `counts` maps a group and a node to the group's replicas there. */
-static bool measure_groups(const kvsched_cluster *cluster, const kvs_shares *shares,
-                           kvs_map *counts, const kvsched_allocator *allocator,
-                           kvs_goal_measure *measure)
+/* The regions of each group, as lists. */
+typedef struct group_lists {
+    uint32_t *last;     /* for each group, one more than the index of its last region; or 0 */
+    uint32_t *previous; /* for each region, the one before it in that form */
+} group_lists;
+
+/* `counts` has a place for each node, and is all 0 before and after. */
+static void measure_group(const kvsched_cluster *cluster, const kvs_shares *shares,
+                          const group_lists *lists, uint32_t group, uint32_t *counts,
+                          kvs_goal_measure *measure)
 {
-    for (size_t r = 0; cluster->groups.count && r < cluster->regions.count; r++) {
-        const kvs_region *region = &cluster->regions.items[r];
-        if (!kvs_map_reserve(counts, allocator, counts->count + region->replica_count))
-            return false;
-        for (int slot = 0; region->group && slot < region->replica_count; slot++) {
-            uint32_t n = region->replicas[slot];
-            uint64_t key = (uint64_t)region->group * KVSCHED_MAX_NODES + n;
-            uint32_t before = kvs_map_get(counts, key),
-                     count = before == KVS_ABSENT ? 1 : before + 1;
-            kvs_map_put(counts, key, count);
-            if (!kvs_group_allows(kvs_group_of(cluster, region), n))
-                continue;
-            double share = kvs_group_share(shares, region->group, n);
-            if (share > 0)
-                keep_worst(measure, (kvs_goal_measure){(count - KVS_COUNT_SLACK) / share - 1, false,
-                                                       n, region->group, count, share});
-        }
+    const kvs_region *regions = cluster->regions.items;
+    for (uint32_t at = lists->last[group]; at; at = lists->previous[at - 1])
+        for (int slot = 0; slot < regions[at - 1].replica_count; slot++)
+            counts[regions[at - 1].replicas[slot]]++;
+    for (uint32_t n = 0; lists->last[group] && n < cluster->nodes.count; n++) {
+        if (!counts[n])
+            continue;
+        double count = counts[n], share = kvs_group_allows(kvs_numbered_group(cluster, group), n)
+                                              ? kvs_group_share(shares, group, n)
+                                              : 0;
+        if (share > 0)
+            keep_worst(measure, (kvs_goal_measure){(count - KVS_COUNT_SLACK) / share - 1, false, n,
+                                                   group, count, share});
+        counts[n] = 0;
     }
+}
+
+static bool measure_groups(const kvsched_cluster *cluster, const kvs_shares *shares,
+                           const kvsched_allocator *allocator, kvs_goal_measure *measure)
+{
+    size_t groups = cluster->groups.count, nodes = cluster->nodes.count;
+    if (!groups)
+        return true;
+    uint32_t *counts =
+        kvs_alloc(allocator, nodes + groups + 1 + cluster->regions.count, sizeof *counts);
+    if (!counts)
+        return false;
+    group_lists lists = {counts + nodes, counts + nodes + groups + 1};
+    for (uint32_t r = 0; r < cluster->regions.count; r++) {
+        lists.previous[r] = lists.last[cluster->regions.items[r].group];
+        lists.last[cluster->regions.items[r].group] = r + 1;
+    }
+    for (uint32_t group = 1; group <= groups; group++)
+        measure_group(cluster, shares, &lists, group, counts, measure);
+    kvs_free(allocator, counts);
     return true;
 }
 
@@ -94,12 +117,11 @@ kvsched_status kvs_measure_goals(const kvsched_cluster *cluster, double toleranc
 {
     kvs_shares shares = {0};
     kvs_spread_table spreads = {0};
-    kvs_map counts = {0};
     for (size_t goal = 0; goal < KVS_GOAL_COUNT; goal++)
         measures[goal] = (kvs_goal_measure){.node = KVS_ABSENT};
     bool allocated = kvs_shares_build(&shares, cluster, allocator) &&
                      kvs_spread_table_build(&spreads, cluster, allocator) &&
-                     measure_groups(cluster, &shares, &counts, allocator, &measures[KVS_GROUPS]);
+                     measure_groups(cluster, &shares, allocator, &measures[KVS_GROUPS]);
     if (allocated)
         measure_nodes(cluster, &shares, measures);
     for (size_t r = 0; allocated && r < cluster->regions.count; r++)
@@ -108,7 +130,6 @@ kvsched_status kvs_measure_goals(const kvsched_cluster *cluster, double toleranc
     for (size_t goal = 0; goal < KVS_GOAL_COUNT; goal++)
         measures[goal].met =
             measures[goal].distance <= (goal < KVS_DATA ? 0 : tolerance + KVS_LOAD_EPSILON);
-    kvs_map_free(&counts, allocator);
     kvs_spread_table_free(&spreads, allocator);
     kvs_shares_free(&shares, allocator);
     return allocated ? KVSCHED_OK : KVSCHED_NO_MEMORY;

@@ -120,3 +120,74 @@ TEST(a_region_past_the_limit_is_rejected)
     ASSERT_CONTAINS(error.message, "limit of 16000000 regions");
     kvsched_cluster_destroy(cluster);
 }
+
+static void in_a_rack(kvsched_node *node)
+{
+    node->location[0] = "east";
+    node->location[1] = "rack1";
+}
+
+TEST(a_bad_location_label_limit_or_weight_is_named_and_adds_no_node)
+{
+    static const kvsched_label twice[] = {{"a", "1"}, {"a", "1"}};
+    static const struct {
+        kvsched_node node;
+        const char *message;
+    } cases[] = {
+        {{.location = {"west"}}, "\"location\" has 1 levels, and the nodes before it have 2"},
+        {{.location = {NULL, "rack1"}}, "\"location\" has 0 levels"},
+        {{.zone = "north", .location = {"a", "b"}}, "\"zone\" \"north\" is no level"},
+        {{.location = {"a", "b"}, .labels = twice, .label_count = 2}, "the key \"a\" twice"},
+        {{.location = {"a", "b"}, .label_count = 1}, "\"labels\" is NULL"},
+        {{.location = {"a", "b"}, .max_disk_usage = 95}, "\"max_disk_usage\" has 95"},
+        {{.location = {"a", "b"}, .max_disk_usage = NAN}, "\"max_disk_usage\""},
+        {{.location = {"a", "b"}, .other_load = {0, -1}}, "\"other_load\" has -1"},
+        {{.location = {"a", "b"}, .data_weight = INFINITY}, "\"data_weight\""},
+        {{.location = {"a", "b"}, .leader_weight = -2}, "\"leader_weight\""},
+    };
+    kvsched_cluster *cluster = test_cluster(1, in_a_rack);
+    for (int i = 0; i < COUNT(cases); i++) {
+        kvsched_node node = cases[i].node;
+        kvsched_error error;
+        node.struct_size = sizeof node;
+        ck_assert_int_eq(kvsched_cluster_add_node(cluster, &node, &error), KVSCHED_INVALID);
+        ASSERT_CONTAINS(error.message, cases[i].message);
+        ck_assert(cluster->nodes.count == 1 && cluster->levels == 2);
+    }
+    kvsched_cluster_destroy(cluster);
+}
+
+TEST(a_bad_role_or_group_is_named_and_adds_no_region)
+{
+    static const char *const messages[] = {"\"leader\" 1 is a learner", "\"leader\" 1 is a witness",
+                                           "\"roles\" has 3", "\"group\" \"g\" is unknown"};
+    kvsched_cluster *cluster = test_cluster(2, NULL);
+    for (int i = 0; i < COUNT(messages); i++) {
+        kvsched_region region = test_region(1, "12", 1, 1);
+        kvsched_error error;
+        region.roles[0] = (i + 1) % 4;
+        region.group = i == 3 ? "g" : NULL;
+        ck_assert(kvsched_cluster_add_region(cluster, &region, &error) != KVSCHED_OK);
+        ASSERT_CONTAINS(error.message, messages[i]);
+        ck_assert_uint_eq(cluster->regions.count, 0);
+    }
+    kvsched_cluster_destroy(cluster);
+}
+
+TEST(the_structs_of_release_0_1_are_read_and_written_only_up_to_their_size)
+{
+    kvsched_cluster *cluster = test_cluster(0, NULL);
+    kvsched_node node = {offsetof(kvsched_node, location), 1, .cordoned = true, .data_weight = -1};
+    kvsched_region region = test_region(1, "1", 1, 1);
+    region.struct_size = offsetof(kvsched_region, roles);
+    region.group = "unknown";
+    ASSERT_OK(kvsched_cluster_add_node(cluster, &node, NULL));
+    test_add_region(cluster, region);
+    const kvsched_node *added = &cluster->nodes.items[0].spec;
+    ck_assert(!added->cordoned && added->data_weight == 1 && added->max_disk_usage == 0.95);
+    kvsched_cluster_node(cluster, 0, &node, node.struct_size);
+    kvsched_cluster_region(cluster, 0, &region, region.struct_size);
+    ck_assert(node.replica_count == 1 && node.data_weight == -1);
+    ck_assert_str_eq(region.group, "unknown");
+    kvsched_cluster_destroy(cluster);
+}

@@ -1,6 +1,6 @@
 #include "balance/cluster/invariants.h"
 
-#include "balance/clusters.h"
+#include "balance/sketch.h"
 
 static void two_zones(kvsched_node *node)
 {
@@ -26,6 +26,10 @@ TEST(the_check_notices_a_damaged_region)
     DAMAGE(region->replicas[1] = 4, "node < cluster->nodes.count");
     DAMAGE(region->replicas[1] = region->replicas[0], "kvs_replica_slot");
     DAMAGE(region->leader = 0, "kvs_has_replica");
+    DAMAGE(region->learner_slots = 1, "KVSCHED_ROLE_VOTER");
+    DAMAGE(region->learner_slots = region->witness_slots = 2, "learner_slots & region");
+    DAMAGE(region->witness_slots = 4, ">> region->replica_count");
+    DAMAGE(region->group = 1, "groups.count");
     DAMAGE(region->down_slots = 1, "down_slots");
     DAMAGE(region->bytes = -1, "bytes >= 0");
     DAMAGE(region->follower_load[1] = -1, "follower_load[dim] >= 0");
@@ -49,6 +53,16 @@ TEST(the_check_notices_a_damaged_node)
     DAMAGE(node->leader_count++, "leader_count == by_node");
     DAMAGE(node->bytes += 1, "node->bytes");
     DAMAGE(node->load[1] += 1e-6, "node->load[dim]");
+    kvsched_cluster_destroy(cluster);
+}
+
+TEST(the_check_notices_a_damaged_group)
+{
+    kvsched_cluster *cluster = test_sketch_cluster((test_sketch){"..", {"1"}, "s.", 'r'});
+    kvs_group *group = cluster->groups.items;
+    DAMAGE(group->allowed->words[0] = 3, "kvs_has_labels");
+    DAMAGE(group->preferred = group->allowed, "!set == !count");
+    DAMAGE(cluster->group_index.count++, "group_index.count");
     kvsched_cluster_destroy(cluster);
 }
 

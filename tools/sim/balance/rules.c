@@ -7,24 +7,17 @@ static bool same_label(const char *a, const char *b)
     return a && b && !strcmp(a, b);
 }
 
-static const char *domain_name(const kvsched_node *node, int level)
+/* Heartbeats carry only one level of location, and only voters. */
+static bool same_zone(const kvsched_node *a, const kvsched_node *b)
 {
-    return level || node->location[0] ? node->location[level] : node->zone;
-}
-
-static void count_shared_domains(const kvsched_node *a, const kvsched_node *b, int sign, int *pairs)
-{
-    for (int level = 0;
-         level < KVSCHED_MAX_LEVELS && same_label(domain_name(a, level), domain_name(b, level));
-         level++)
-        pairs[level] += sign;
+    return same_label(a->zone ? a->zone : a->location[0], b->zone ? b->zone : b->location[0]);
 }
 
 static const char *move_breaks(const sim_store *store, const kvsched_region *region,
                                const kvsched_node *from, const kvsched_node *to)
 {
-    int added_pairs[KVSCHED_MAX_LEVELS] = {0}, level = 0, moved = sim_slot_of(region, from->id);
-    if (moved < 0 || sim_slot_of(region, to->id) >= 0)
+    int added_pairs = 0;
+    if (sim_slot_of(region, from->id) < 0 || sim_slot_of(region, to->id) >= 0)
         return "the source has no replica, or the target has one";
     for (uint32_t slot = 0; slot < region->replica_count; slot++) {
         const kvsched_node *other = &sim_store_node_of(store, region->replicas[slot])->current;
@@ -32,15 +25,9 @@ static const char *move_breaks(const sim_store *store, const kvsched_region *reg
             continue;
         if (same_label(other->host, to->host))
             return "two replicas would share a host";
-        if ((region->roles[slot] == KVSCHED_ROLE_LEARNER) !=
-            (region->roles[moved] == KVSCHED_ROLE_LEARNER))
-            continue;
-        count_shared_domains(other, to, 1, added_pairs);
-        count_shared_domains(other, from, -1, added_pairs);
+        added_pairs += same_zone(other, to) - same_zone(other, from);
     }
-    while (level < KVSCHED_MAX_LEVELS - 1 && !added_pairs[level])
-        level++;
-    return added_pairs[level] > 0 ? "the region would be more crowded" : NULL;
+    return added_pairs > 0 ? "the region would be more crowded" : NULL;
 }
 
 static const char *merge_breaks(const sim_store_region *region, const sim_store_region *next)
