@@ -169,9 +169,10 @@ typedef struct kvsched_file {
     size_t size_bytes;
 } kvsched_file;
 
-/* Builds a cluster from one cluster file, or from any of the four dumps of TiKV's placement driver
- * (stores, regions, hot reads, hot writes). The text is UTF-8 or UTF-16. The files name the
- * dimensions, so `options` gives only the allocator. */
+/* Builds a cluster from one cluster file, or from any number of dumps of TiKV's placement driver:
+ * stores, regions, hot reads, hot writes, config and placement rules, as docs/tikv.md describes.
+ * Where dumps overlap and no epoch decides, the later file wins. The text is UTF-8 or UTF-16. The
+ * files name the dimensions, so `options` gives only the allocator. */
 kvsched_status kvsched_cluster_read_json(const kvsched_cluster_options *options,
                                          const kvsched_file *files, size_t file_count,
                                          kvsched_cluster **cluster, kvsched_error *error);

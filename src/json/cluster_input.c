@@ -5,11 +5,6 @@
 #include "json/cluster/read.h"
 #include "json/pd/dumps.h"
 
-/* PD has four dumps: stores, regions, hot reads and hot writes. */
-enum {
-    MAX_SOURCES = 4
-};
-
 static kvsched_status read_sources(kvs_source *sources, const kvsched_file *files, size_t count,
                                    kvsched_cluster_options options, kvsched_cluster **cluster,
                                    kvsched_error *error)
@@ -33,20 +28,22 @@ kvsched_status kvsched_cluster_read_json(const kvsched_cluster_options *options,
                                          const kvsched_file *files, size_t file_count,
                                          kvsched_cluster **cluster, kvsched_error *error)
 {
-    kvs_source sources[MAX_SOURCES] = {0};
     kvsched_cluster_options ours;
     kvsched_cluster *made = NULL;
     if (!files || !cluster)
         return KVS_INVALID(error, "files and cluster must not be NULL");
-    if (file_count < 1 || file_count > MAX_SOURCES)
-        return KVS_INVALID(error, "%zu files: give one cluster file, or one of each of PD's dumps",
-                           file_count);
+    if (!file_count)
+        return KVS_INVALID(error, "0 files: give one cluster file, or PD's dumps");
     KVS_TRY(kvs_cluster_options_load(&ours, options, error));
     for (unsigned dim = 0; dim < KVS_DIMS; dim++)
         ours.dimensions[dim] = NULL;
+    kvs_source *sources = kvs_alloc(ours.base.allocator, file_count, sizeof *sources);
+    if (!sources)
+        return KVS_NO_MEMORY(error);
     kvsched_status status = read_sources(sources, files, file_count, ours, &made, error);
     for (size_t i = 0; i < file_count; i++)
         kvs_text_close(&sources[i].text);
+    kvs_free(ours.base.allocator, sources);
     if (status == KVSCHED_OK)
         *cluster = made;
     else

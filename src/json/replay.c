@@ -35,8 +35,10 @@ static kvsched_status open_plan_file(plan_file *saved, const kvsched_file *file,
     KVS_TRY(kvs_sized_read(&saved->file, sizeof saved->file, file, "saved", error));
     KVS_TRY(
         kvs_text_open(&saved->text, allocator, saved->file.bytes, saved->file.size_bytes, error));
-    KVS_TRY(
-        kvs_json_locate(&saved->text, saved->members, SAVED_MEMBERS, &(kvs_json_names){0}, error));
+    const char *at = saved->text.start;
+    KVS_TRY(kvs_json_locate(&saved->text, &at, saved->members, SAVED_MEMBERS, &(kvs_json_names){0},
+                            error));
+    KVS_TRY(kvs_json_expect_end(&saved->text, at, error));
     if (!saved->members[SAVED_ACTIONS].at)
         return KVS_INVALID(error, "not a saved plan: it has no \"actions\"");
     KVS_TRY(kvs_json_parse_member(&saved->text, &saved->members[SAVED_VERSION], &version, error));

@@ -69,7 +69,7 @@ kvsched_status kvs_json_parse_member(const kvs_text *text, const kvs_json_member
     return at ? parse_value(text, &at, value, error) : KVSCHED_OK;
 }
 
-static kvsched_status expect_end(const kvs_text *text, const char *at, kvsched_error *error)
+kvsched_status kvs_json_expect_end(const kvs_text *text, const char *at, kvsched_error *error)
 {
     at = kvs_skip_space(at, text->end);
     return at == text->end ? KVSCHED_OK
@@ -83,7 +83,7 @@ kvsched_status kvs_json_parse_object(const kvs_text *text, json_t **object, kvsc
     if (at == text->end || *at != '{')
         return kvs_json_expected(text, at, "a JSON object", error);
     KVS_TRY(parse_value(text, &at, object, error));
-    kvsched_status status = expect_end(text, at, error);
+    kvsched_status status = kvs_json_expect_end(text, at, error);
     if (status != KVSCHED_OK) {
         json_decref(*object);
         *object = NULL;
@@ -91,29 +91,43 @@ kvsched_status kvs_json_parse_object(const kvs_text *text, json_t **object, kvsc
     return status;
 }
 
-/* Reads a member's name, and finds it among the wanted ones. */
+static kvs_json_member *find_member(kvs_json_member *members, size_t count, const char *name,
+                                    size_t length)
+{
+    for (kvs_json_member *member = members; member < members + count; member++)
+        if (*member->name == *name && !strncmp(member->name, name, length) && !member->name[length])
+            return member;
+    return NULL;
+}
+
+/* Reads a member's name, and finds it among the wanted ones. A file may have an object on each of a
+ * million lines, so only a name with an escape goes through jansson. */
 static kvsched_status read_name(const kvs_text *text, const char **at, kvs_json_member *members,
                                 size_t count, kvs_json_member **member, kvsched_error *error)
 {
-    json_t *name;
-    if (*at == text->end || **at != '"')
-        return kvs_json_expected(text, *at, "a member's name", error);
-    KVS_TRY(parse_value(text, at, &name, error));
-    *member = NULL;
-    for (size_t i = 0; i < count; i++)
-        if (!strcmp(members[i].name, json_string_value(name)))
-            *member = &members[i];
-    json_decref(name);
+    const char *quote = *at;
+    if (quote == text->end || *quote != '"')
+        return kvs_json_expected(text, quote, "a member's name", error);
+    KVS_TRY(kvs_json_skip_value(text, at, error));
+    size_t length = (size_t)(*at - quote) - strlen("\"\"");
+    *member = find_member(members, count, quote + 1, length);
+    if (memchr(quote + 1, '\\', length)) {
+        json_t *name;
+        KVS_TRY(parse_value(text, &quote, &name, error));
+        *member = find_member(members, count, json_string_value(name), json_string_length(name));
+        json_decref(name);
+    }
     if (*member && (*member)->at)
         return KVS_INVALID(error, "line %zu: \"%s\" is given twice", kvs_text_line(text, *at),
                            (*member)->name);
     return take(text, at, ':') ? KVSCHED_OK : kvs_json_expected(text, *at, "':'", error);
 }
 
-kvsched_status kvs_json_locate(const kvs_text *text, kvs_json_member *members, size_t count,
-                               kvs_json_names *names, kvsched_error *error)
+kvsched_status kvs_json_locate(const kvs_text *text, const char **cursor, kvs_json_member *members,
+                               size_t count, kvs_json_names *names, kvsched_error *error)
 {
-    const char *at = text->start;
+    const char *at = *cursor;
+    names->count = 0;
     if (!take(text, &at, '{'))
         return kvs_json_expected(text, at, "a JSON object", error);
     for (bool first = true; !take(text, &at, '}'); first = false) {
@@ -127,7 +141,8 @@ kvsched_status kvs_json_locate(const kvs_text *text, kvs_json_member *members, s
             member->at = at;
         KVS_TRY(kvs_json_skip_value(text, &at, error));
     }
-    return expect_end(text, at, error);
+    *cursor = at;
+    return KVSCHED_OK;
 }
 
 /* kvs_json_locate() has checked the item's syntax, so it is scanned again only to explain a

@@ -32,9 +32,13 @@ kvsched_status kvs_json_parse_member(const kvs_text *text, const kvs_json_member
 /* Parses a whole text that is one object. The caller owns `*object`. */
 kvsched_status kvs_json_parse_object(const kvs_text *text, json_t **object, kvsched_error *error);
 
-/* Checks that the whole text is one valid JSON object, and locates the wanted members. */
-kvsched_status kvs_json_locate(const kvs_text *text, kvs_json_member *members, size_t count,
-                               kvs_json_names *names, kvsched_error *error);
+/* Checks that a valid JSON object starts at `*cursor`, locates the wanted members, and moves past
+ * the object. */
+kvsched_status kvs_json_locate(const kvs_text *text, const char **cursor, kvs_json_member *members,
+                               size_t count, kvs_json_names *names, kvsched_error *error);
+
+/* Fails unless only white space follows. */
+kvsched_status kvs_json_expect_end(const kvs_text *text, const char *at, kvsched_error *error);
 
 /* Calls `visit` on each item of a located member that is an array (or null), and adds the item's
  * line to any error. `fast_path` may be NULL. */

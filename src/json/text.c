@@ -50,6 +50,30 @@ static kvsched_status convert_utf16(kvs_text *text, const unsigned char *in, siz
     return KVSCHED_OK;
 }
 
+/* Text from a web page has non-breaking spaces, which JSON allows only inside strings. U+00A0 is
+ * the bytes C2 A0 in UTF-8, and A0 alone in Windows' code pages. */
+static kvsched_status replace_non_breaking_spaces(kvs_text *text, kvsched_error *error)
+{
+    size_t size = (size_t)(text->end - text->start);
+    if (!memchr(text->start, '\xa0', size))
+        return KVSCHED_OK;
+    char *copy = kvs_alloc(text->allocator, size, 1), *out = copy;
+    if (!copy)
+        return KVS_NO_MEMORY(error);
+    bool quoted = false, escaped = false;
+    for (const char *at = text->start; at < text->end; at++) {
+        /* No string spans lines, so a stray quote in a prompt affects only its own line. */
+        quoted = *at != '\n' && *at != '\r' && quoted != (*at == '"' && !escaped);
+        escaped = *at == '\\' && !escaped;
+        at += !quoted && *at == '\xc2' && at + 1 < text->end && at[1] == '\xa0';
+        *out++ = (char)(!quoted && *at == '\xa0' ? ' ' : *at);
+    }
+    kvs_text_close(text);
+    text->start = text->converted = copy;
+    text->end = out;
+    return KVSCHED_OK;
+}
+
 kvsched_status kvs_text_open(kvs_text *text, const kvsched_allocator *allocator, const void *bytes,
                              size_t size, kvsched_error *error)
 {
@@ -69,7 +93,10 @@ kvsched_status kvs_text_open(kvs_text *text, const kvsched_allocator *allocator,
         KVS_TRY(convert_utf16(text, in, size, !in[0] || in[0] == 0xfe, error));
     while (text->end - text->start >= 3 && !memcmp(text->start, "\xef\xbb\xbf", 3))
         text->start += 3;
-    return KVSCHED_OK;
+    kvsched_status status = replace_non_breaking_spaces(text, error);
+    if (status != KVSCHED_OK)
+        kvs_text_close(text);
+    return status;
 }
 
 void kvs_text_close(kvs_text *text)

@@ -12,7 +12,8 @@ typedef struct kvs_text {
     const kvsched_allocator *allocator;
 } kvs_text;
 
-/* Drops a byte-order mark and converts UTF-16. The caller's bytes must outlive the text. */
+/* Drops a byte-order mark, converts UTF-16, and makes the non-breaking spaces outside strings plain
+ * ones. The caller's bytes must outlive the text. */
 kvsched_status kvs_text_open(kvs_text *text, const kvsched_allocator *allocator, const void *bytes,
                              size_t size, kvsched_error *error);
 void kvs_text_close(kvs_text *text);

@@ -15,13 +15,10 @@ static void assert_rejected(const kvsched_file *files, size_t count, const char 
     ASSERT(!cluster);
 }
 
-TEST(there_must_be_one_to_four_files)
+TEST(there_must_be_a_file)
 {
-    kvsched_file files[5];
-    for (int i = 0; i < COUNT(files); i++)
-        files[i] = file_of("hot.json", "{\"as_peer\": {}}");
+    kvsched_file files[] = {file_of("hot.json", "{\"as_peer\": {}}")};
     assert_rejected(files, 0, "0 files: give one cluster file");
-    assert_rejected(files, 5, "5 files: give one cluster file");
     assert_rejected(NULL, 1, "must not be NULL");
     ck_assert_int_eq(kvsched_cluster_read_json(NULL, files, 1, NULL, NULL), KVSCHED_INVALID);
 }

@@ -1,17 +1,13 @@
 #include "json/pd/build.h"
 
-#include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
-#include "balance/cluster/cluster.h"
-#include "balance/cluster/export.h"
-#include "core/number.h"
-
-/* The CPU of a written key, in read keys: the correction factor c that the Libra paper measured. */
-#define WRITE_COST 1.63
-/* The share of that cost that a follower bears. This is our assumption, not a measurement. */
-#define FOLLOWER_WRITE_SHARE 0.5
+#include "json/pd/groups.h"
+#include "json/pd/loads.h"
+#include "json/pd/locations.h"
+#include "json/pd/nodes.h"
+#include "json/pd/restrictions.h"
+#include "json/pd/unused_labels.h"
 
 /* For what the dumps don't show: TiKV's long-standing default split size, and PD's default
  * max-replicas. */
@@ -20,195 +16,234 @@ enum {
     DEFAULT_PEERS = 3
 };
 
-/* Each of these structs starts with its id. */
-static int by_id(const void *left, const void *right)
-{
-    uint64_t a = *(const uint64_t *)left, b = *(const uint64_t *)right;
-    return (a > b) - (a < b);
-}
+/* Dumps are saved at different moments, so their counts may differ a little. Our choice. */
+#define MIN_SHOWN_SHARE 0.95
 
-/* Without a stores dump, a store that shows only learners is taken for TiFlash. */
-static bool is_included(const kvs_pd_store *store)
+static void count_peers(kvs_pd *pd)
 {
-    return !store->excluded && (store->listed || store->holds_voters || !store->holds_learners);
-}
-
-static uint64_t size_of(const kvs_pd_region *region)
-{
-    return region->listed ? region->size_bytes : (uint64_t)DEFAULT_REGION_MIB << 20;
-}
-
-/* Regions' sizes are before compression, so their sum may be above or below the disk in use. Either
- * way the node gets the room that the store has left. */
-static void set_disk(kvsched_node *node, const kvs_pd_store *store)
-{
-    double unexplained =
-        (double)store->capacity_bytes - (double)store->available_bytes - store->region_bytes;
-    if (store->capacity_bytes) {
-        node->other_bytes = kvs_round_bytes(unexplained);
-        node->disk_bytes = kvs_round_bytes((double)store->capacity_bytes +
-                                           fmax(-unexplained, 0) / KVS_MAX_DISK_USAGE);
+    for (kvs_pd_region *r = pd->regions.items; r < pd->regions.items + pd->regions.count; r++) {
+        r->size_bytes = r->listed ? r->size_bytes : (uint64_t)DEFAULT_REGION_MIB << 20;
+        for (int slot = 0; !r->superseded && slot < r->peer_count; slot++) {
+            kvs_pd_store *store = &pd->stores.items[r->peers[slot].store];
+            store->peers++;
+            store->voters += r->peers[slot].role != KVSCHED_ROLE_LEARNER;
+            store->region_bytes += (double)r->size_bytes;
+        }
     }
-    if (store->takes_no_regions)
-        node->disk_bytes = 1;
 }
 
-/* A test cluster on one machine has no hosts to keep replicas apart on. */
-static bool addresses_differ(const kvs_pd *pd)
+/* A store that no dump lists, and that shows only learners, is taken for TiFlash. */
+static void settle_stores(kvs_pd *pd)
 {
-    const char *first = NULL;
-    for (size_t i = 0; i < pd->stores.count; i++) {
-        const char *host = pd->stores.items[i].address_host;
-        first = first ? first : host;
-        if (host && strcmp(host, first) != 0)
-            return true;
+    size_t excluded = 0;
+    for (kvs_pd_store *s = pd->stores.items; s < pd->stores.items + pd->stores.count; s++) {
+        s->excluded |= !s->meta && s->peers && !s->voters;
+        s->state = pd->has_stores && !s->meta ? KVSCHED_NODE_DOWN : s->state;
+        excluded += s->excluded;
     }
-    return false;
-}
-
-static void state_store_assumptions(kvs_pd *pd)
-{
-    size_t excluded = 0, unlisted = 0, zoned = 0, weighted = 0;
-    for (const kvs_pd_store *s = pd->stores.items; s < pd->stores.items + pd->stores.count; s++) {
-        excluded += !is_included(s);
-        unlisted += is_included(s) && !s->listed;
-        zoned += s->zone != NULL;
-        weighted += is_included(s) && s->weighted;
-    }
-    kvs_pd_assume(pd, "Stores have equal capacity%s.",
-                  weighted ? ": PD's leader and region weights count only when they are 0" : "");
+    KVS_PD_ASSUME(pd, "Stores have equal capacity for load.");
     if (!pd->has_stores)
-        kvs_pd_assume(pd, "With no stores dump, every store is up, has disk to spare, and is alone "
+        KVS_PD_ASSUME(pd, "With no stores dump, every store is up, has disk to spare, and is alone "
                           "in its zone. Add one if the cluster has zones.");
-    else if (!zoned)
-        kvs_pd_assume(pd, "No store has a zone label, so each is alone in its zone.");
-    if (pd->has_stores && unlisted)
-        kvs_pd_assume(pd, "Stores missing from the stores dump are down: %zu.", unlisted);
     if (excluded)
-        kvs_pd_assume(pd, "Stores left out as TiFlash, learners only or tombstones: %zu.",
+        KVS_PD_ASSUME(pd, "Stores left out as TiFlash, learners only or tombstones: %zu.",
                       excluded);
 }
 
-static kvsched_status add_stores(kvs_pd *pd, kvs_pd_store *sorted, kvsched_cluster *cluster,
-                                 kvsched_error *error)
+/* Drops the peers on excluded stores and sorts the rest. A region with no voter for a leader is
+ * given one, and is marked as changing so that no action relies on that. */
+static void settle_peers(const kvs_pd *pd, kvs_pd_region *region)
 {
-    bool by_address = addresses_differ(pd);
-    for (size_t i = 0; i < pd->regions.count; i++) {
-        const kvs_pd_region *r = &pd->regions.items[i];
-        for (unsigned slot = 0; slot < r->voter_count; slot++)
-            pd->stores.items[r->voters[slot]].region_bytes += (double)size_of(r);
+    const kvs_pd_store *stores = pd->stores.items;
+    kvs_pd_peer *peers = region->peers;
+    uint8_t count = 0;
+    for (int slot = 0; slot < region->peer_count; slot++) {
+        kvs_pd_peer peer = peers[slot];
+        if (stores[peer.store].excluded)
+            continue;
+        int at = count++;
+        for (; at > 0 && stores[peers[at - 1].store].id > stores[peer.store].id; at--)
+            peers[at] = peers[at - 1];
+        peers[at] = peer;
     }
-    memcpy(sorted, pd->stores.items, pd->stores.count * sizeof *sorted);
-    qsort(sorted, pd->stores.count, sizeof *sorted, by_id);
-    for (const kvs_pd_store *store = sorted; store < sorted + pd->stores.count; store++) {
-        kvsched_node node = {
-            .struct_size = sizeof node,
-            .id = store->id,
-            .state = pd->has_stores && !store->listed ? KVSCHED_NODE_DOWN : store->state,
-            .never_leads = store->never_leads,
-            .zone = store->zone,
-            .host = store->host || !by_address ? store->host : store->address_host,
-        };
-        set_disk(&node, store);
-        if (is_included(store))
-            KVS_TRY(kvsched_cluster_add_node(cluster, &node, error));
-    }
-    return KVSCHED_OK;
+    region->omits_peers |= count < region->peer_count;
+    region->peer_count = count;
+    int leader = kvs_pd_peer_slot(region, region->leader);
+    if (!count || (leader >= 0 && peers[leader].role == KVSCHED_ROLE_VOTER))
+        return;
+    for (leader = 0; leader < count - 1 && peers[leader].role != KVSCHED_ROLE_VOTER;)
+        leader++;
+    peers[leader].role = KVSCHED_ROLE_VOTER;
+    region->leader = peers[leader].store;
+    region->changing = true;
+    /* A hot dump may show only a follower. */
+    region->read = count == 1 && !region->listed ? region->read_by_followers : region->read;
 }
 
+static void settle_regions(kvs_pd *pd)
+{
+    size_t kept = 0, empty = 0;
+    for (kvs_pd_region *r = pd->regions.items; r < pd->regions.items + pd->regions.count; r++) {
+        settle_peers(pd, r);
+        empty += !r->peer_count;
+        if (r->peer_count && !r->superseded)
+            pd->regions.items[kept++] = *r;
+    }
+    pd->regions.count = kept;
+    if (kept)
+        qsort(pd->regions.items, kept, sizeof *pd->regions.items, kvs_pd_by_id);
+    if (empty)
+        KVS_PD_ASSUME(pd, "Regions left out, as they show no peer on a TiKV store: %zu.", empty);
+}
+
+/* A store that can get no peer and has none would still be given a share of the data and load. */
+static void exclude_unusable_stores(kvs_pd *pd, const kvs_pd_policies *policies)
+{
+    size_t count = 0;
+    for (uint32_t i = 0; i < pd->stores.count; i++) {
+        kvs_pd_store *store = &pd->stores.items[i];
+        bool usable = store->excluded || store->peers || store->reported_peers || !store->meta;
+        for (size_t p = 0; !usable && p < policies->distinct.count; p++)
+            usable = kvs_in_node_set(&policies->distinct.items[p].allowed, i);
+        store->excluded |= !usable;
+        count += !usable;
+    }
+    if (count)
+        KVS_PD_ASSUME(pd, "Stores left out, as they hold no peer and no rule allows one: %zu.",
+                      count);
+}
+
+static void warn_if_partial(kvs_pd *pd)
+{
+    double shown = 0, reported = 0;
+    for (const kvs_pd_store *s = pd->stores.items; s < pd->stores.items + pd->stores.count; s++)
+        if (!s->excluded && s->reported_peers) {
+            shown += (double)s->peers;
+            reported += (double)s->reported_peers;
+        }
+    if (pd->regions.count && shown < MIN_SHOWN_SHARE * reported)
+        KVS_PD_WARN(pd,
+                    "The dumps are partial: they show %.0f of the %.0f replicas that the stores "
+                    "report. Drains, repairs and the balance of data and leaders cover only those.",
+                    shown, reported);
+}
+
+/* A lagging voter is given a witness's role: it must not lead, and is no source for a repair. On a
+ * store that isn't up it can't lead anyway, and its replacement must be a full voter. */
 static kvsched_region convert_region(const kvs_pd *pd, const kvs_pd_region *from)
 {
-    kvsched_region region = {sizeof region, from->id, size_of(from), .pinned = from->unstable};
-    bool led = false;
-    for (unsigned slot = 0; slot < from->voter_count; slot++) {
-        const kvs_pd_store *store = &pd->stores.items[from->voters[slot]];
-        if (is_included(store)) {
-            region.replicas[region.replica_count++] = store->id;
-            led |= from->voters[slot] == from->leader;
-        }
+    kvsched_region region = {sizeof region, from->id, from->size_bytes,
+                             .replica_count = from->peer_count,
+                             .leader = pd->stores.items[from->leader].id};
+    for (int slot = 0; slot < from->peer_count; slot++) {
+        const kvs_pd_peer *peer = &from->peers[slot];
+        const kvs_pd_store *store = &pd->stores.items[peer->store];
+        bool lags = peer->lagging && peer->role == KVSCHED_ROLE_VOTER &&
+                    store->state == KVSCHED_NODE_UP && peer->store != from->leader;
+        region.replicas[slot] = store->id;
+        region.roles[slot] = lags ? KVSCHED_ROLE_WITNESS : peer->role;
     }
-    /* A learner on a TiKV store is most often a move under way. */
-    for (unsigned slot = 0; slot < from->learner_count; slot++)
-        region.pinned |= is_included(&pd->stores.items[from->learners[slot]]);
-    qsort(region.replicas, region.replica_count, sizeof *region.replicas, by_id);
-    region.leader = led ? pd->stores.items[from->leader].id : region.replicas[0];
-    region.pinned |= !led;
-    double followers = region.replica_count > 1 ? region.replica_count - 1 : 1;
-    kvs_pd_flow written = from->written, others = from->read_by_followers;
-    region.leader_load[0] = from->read.keys + WRITE_COST * written.keys;
-    region.leader_load[1] = from->read.bytes + written.bytes;
-    region.follower_load[0] =
-        others.keys / followers + FOLLOWER_WRITE_SHARE * WRITE_COST * written.keys;
-    region.follower_load[1] = others.bytes / followers + written.bytes;
-    if (region.replica_count == 1 && !led)
-        memcpy(region.leader_load, region.follower_load, sizeof region.leader_load);
+    kvs_pd_set_region_loads(pd, from, &region);
     return region;
 }
 
-static kvsched_status add_regions(kvs_pd *pd, kvsched_cluster *cluster, kvsched_error *error)
-{
-    size_t pinned = 0, unsized = 0, partly_seen = 0;
-    if (pd->regions.count)
-        qsort(pd->regions.items, pd->regions.count, sizeof *pd->regions.items, by_id);
-    for (size_t i = 0; i < pd->regions.count; i++) {
-        const kvs_pd_region *r = &pd->regions.items[i];
-        kvsched_region region = convert_region(pd, r);
-        if (!region.replica_count)
-            continue;
-        KVS_TRY(kvsched_cluster_add_region(cluster, &region, error));
-        cluster->partial_regions += !r->peers_known || r->peer_left_out ||
-                                    region.replica_count < r->voter_count + r->learner_count;
-        pinned += region.pinned;
-        unsized += !r->listed;
-        partly_seen += !r->peers_known && region.replica_count < DEFAULT_PEERS;
-    }
-    if (unsized)
-        kvs_pd_assume(pd, "Regions that no regions dump lists take %d MiB each: %zu.",
-                      DEFAULT_REGION_MIB, unsized);
-    if (partly_seen)
-        kvs_pd_assume(
-            pd,
-            "Regions that show fewer than %d peers have no others: %zu. If they do, a move "
-            "may be refused or lose a zone; add a regions dump.",
-            DEFAULT_PEERS, partly_seen);
-    if (pinned)
-        kvs_pd_assume(pd,
-                      "Regions left alone, as they show no clear leader, or a peer that is down, "
-                      "pending, a witness or changing role: %zu.",
-                      pinned);
-    return KVSCHED_OK;
-}
+/* What is worth a note, over all the regions. */
+typedef struct region_counts {
+    size_t unsized, partly_seen, uncovered, miscounted;
+    kvs_pd_restrictions restrictions;
+} region_counts;
 
-static void state_load_assumptions(kvs_pd *pd, const kvsched_cluster *cluster)
+static void count_region(region_counts *counts, const kvs_pd *pd, const kvs_pd_region *region,
+                         const kvs_pd_policy *policy)
 {
-    if (!cluster->regions.count) {
-        kvs_pd_assume(pd,
-                      "The dumps show no regions, so there is no load to balance. Add a regions "
-                      "dump or a hot-region dump.");
+    uint64_t voters = 0;
+    for (int slot = 0; slot < region->peer_count; slot++)
+        voters += region->peers[slot].role != KVSCHED_ROLE_LEARNER;
+    counts->unsized += !region->listed;
+    counts->partly_seen += !region->peers_known && region->peer_count < DEFAULT_PEERS;
+    if (!policy)
         return;
-    }
-    kvs_pd_assume(
-        pd,
-        "cpu is keys a second, a written key counting %s on the leader and half that on a "
-        "follower. io is bytes a second.",
-        kvs_format_real(WRITE_COST).text);
-    if (!pd->has_regions)
-        kvs_pd_assume(pd, "With no regions dump, the hot %s are the only load.",
-                      !pd->has_hot[KVS_PD_HOT_READS]    ? "writes"
-                      : !pd->has_hot[KVS_PD_HOT_WRITES] ? "reads"
-                                                        : "reads and writes");
+    counts->uncovered += policy->is_default && pd->rules.count;
+    counts->miscounted += region->listed && policy->voters &&
+                          (policy->is_default ? voters != policy->voters : voters < policy->voters);
 }
 
-kvsched_status kvs_pd_build(kvs_pd *pd, kvsched_cluster *cluster, kvsched_error *error)
+static void state_region_counts(kvs_pd *pd, const region_counts *counts)
 {
-    if (!pd->stores.count)
-        return KVS_INVALID(error, "the dump shows no stores");
-    kvs_pd_store *sorted = kvs_alloc(pd->allocator, pd->stores.count, sizeof *sorted);
-    kvsched_status status = sorted ? add_stores(pd, sorted, cluster, error) : KVS_NO_MEMORY(error);
-    kvs_free(pd->allocator, sorted);
-    KVS_TRY(status);
-    state_store_assumptions(pd);
-    KVS_TRY(add_regions(pd, cluster, error));
-    state_load_assumptions(pd, cluster);
+    if (counts->unsized)
+        KVS_PD_ASSUME(pd, "Regions that no regions dump lists take %d MiB each: %zu.",
+                      DEFAULT_REGION_MIB, counts->unsized);
+    if (counts->partly_seen)
+        KVS_PD_ASSUME(pd,
+                      "Regions that show fewer than %d peers have no others: %zu. If they do, a "
+                      "move may be refused or lose a zone; add a regions dump.",
+                      DEFAULT_PEERS, counts->partly_seen);
+    if (counts->uncovered)
+        KVS_PD_WARN(pd,
+                    "Regions that no given rule for voters covers, and that get PD's default rule: "
+                    "%zu. The rules look partial.",
+                    counts->uncovered);
+    if (counts->miscounted)
+        KVS_PD_WARN(pd,
+                    "Regions whose voters are not as many as max-replicas or their rules say: %zu. "
+                    "A plan neither adds nor removes replicas.",
+                    counts->miscounted);
+    kvs_pd_state_restrictions(&counts->restrictions, pd);
+}
+
+static kvsched_status add_regions(kvs_pd *pd, const kvs_pd_policies *policies,
+                                  kvsched_cluster *cluster, kvsched_error *error)
+{
+    region_counts counts = {0};
+    for (size_t i = 0; i < pd->regions.count; i++) {
+        const kvs_pd_region *from = &pd->regions.items[i];
+        const kvs_pd_policy *policy = kvs_pd_policy_of(policies, pd, from);
+        kvsched_region region = convert_region(pd, from);
+        kvs_pd_restriction restriction =
+            kvs_pd_restrict(&counts.restrictions, pd, policies, policy, from);
+        region.pinned = restriction <= KVS_PD_LAST_PINNING;
+        region.immovable = !region.pinned && restriction != KVS_PD_UNRESTRICTED;
+        /* The default rule's group would call a peer on a reserved store misplaced. */
+        if (policy && policy->group && restriction != KVS_PD_RESERVED_STORE)
+            region.group = cluster->groups.items[policy->group - 1].spec.name;
+        KVS_TRY(kvsched_cluster_add_region(cluster, &region, error));
+        cluster->partial_regions += !from->peers_known || from->omits_peers;
+        count_region(&counts, pd, from, policy);
+    }
+    state_region_counts(pd, &counts);
     return KVSCHED_OK;
+}
+
+static kvsched_status fill_cluster(kvs_pd *pd, kvs_pd_policies *policies,
+                                   kvsched_cluster_options options, kvsched_cluster **cluster,
+                                   kvsched_error *error)
+{
+    KVS_TRY(kvs_pd_policies_build(policies, pd, error));
+    exclude_unusable_stores(pd, policies);
+    kvs_pd_measure_loads(pd, &options);
+    KVS_TRY(kvsched_cluster_create(&options, cluster, error));
+    KVS_TRY(kvs_pd_add_groups(pd, policies, *cluster, error));
+    KVS_TRY(kvs_pd_add_nodes(pd, policies, *cluster, error));
+    KVS_TRY(add_regions(pd, policies, *cluster, error));
+    (*cluster)->assumptions = pd->assumptions;
+    (*cluster)->warnings = pd->warnings;
+    pd->assumptions = pd->warnings = NULL;
+    return pd->lost_a_note ? KVS_NO_MEMORY(error) : KVSCHED_OK;
+}
+
+kvsched_status kvs_pd_build(kvs_pd *pd, kvsched_cluster_options options, kvsched_cluster **cluster,
+                            kvsched_error *error)
+{
+    kvs_pd_policies policies = {0};
+    if (!pd->stores.count)
+        return KVS_INVALID(error, "the dumps show no stores; add the output of 'pd-ctl store'");
+    count_peers(pd);
+    settle_stores(pd);
+    settle_regions(pd);
+    warn_if_partial(pd);
+    KVS_TRY(kvs_pd_locate_stores(pd, error));
+    kvs_pd_warn_of_labels(pd);
+    kvsched_status status = fill_cluster(pd, &policies, options, cluster, error);
+    kvs_pd_policies_free(&policies, pd->allocator);
+    return status;
 }

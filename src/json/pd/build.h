@@ -5,6 +5,8 @@
 
 #include "json/pd/model.h"
 
-kvsched_status kvs_pd_build(kvs_pd *pd, kvsched_cluster *cluster, kvsched_error *error);
+/* A failure may leave a half-built `*cluster`, for the caller to destroy. */
+kvsched_status kvs_pd_build(kvs_pd *pd, kvsched_cluster_options options, kvsched_cluster **cluster,
+                            kvsched_error *error);
 
 #endif

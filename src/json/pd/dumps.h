@@ -4,9 +4,9 @@
 
 #include "json/source.h"
 
-/* A failure may leave a half-built `*cluster`, for the caller to destroy. */
-kvsched_status kvs_read_pd_dumps(const kvs_source *sources, size_t count,
-                                 kvsched_cluster_options options, kvsched_cluster **cluster,
-                                 kvsched_error *error);
+/* Each source is open, and on its first object. A failure may leave a half-built `*cluster`, for
+ * the caller to destroy. */
+kvsched_status kvs_read_pd_dumps(kvs_source *sources, size_t count, kvsched_cluster_options options,
+                                 kvsched_cluster **cluster, kvsched_error *error);
 
 #endif

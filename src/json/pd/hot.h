@@ -3,8 +3,7 @@
 #define KVS_JSON_PD_HOT_H
 
 #include "json/pd/model.h"
-#include "json/source.h"
 
-kvsched_status kvs_pd_read_hot(kvs_pd *pd, const kvs_source *source, kvsched_error *error);
+kvsched_status kvs_pd_read_hot(kvs_pd *pd, const kvs_pd_reply *reply, kvsched_error *error);
 
 #endif

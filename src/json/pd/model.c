@@ -1,8 +1,7 @@
 #include "json/pd/model.h"
 
-#include <stdarg.h>
-#include <stdio.h>
 #include <string.h>
+#include <strings.h>
 
 kvsched_status kvs_pd_find_or_add_store(kvs_pd *pd, uint64_t id, uint32_t *index,
                                         kvsched_error *error)
@@ -17,7 +16,7 @@ kvsched_status kvs_pd_find_or_add_store(kvs_pd *pd, uint64_t id, uint32_t *index
         return KVS_NO_MEMORY(error);
     *index = (uint32_t)pd->stores.count++;
     kvs_map_put(&pd->store_index, id, *index);
-    pd->stores.items[*index] = (kvs_pd_store){.id = id};
+    pd->stores.items[*index] = (kvs_pd_store){.id = id, .leader_weight = 1, .region_weight = 1};
     return KVSCHED_OK;
 }
 
@@ -40,44 +39,71 @@ kvsched_status kvs_pd_find_or_add_region(kvs_pd *pd, uint64_t id, kvs_pd_region 
     return KVSCHED_OK;
 }
 
-static bool contains(const uint16_t *stores, size_t count, uint32_t store)
+int kvs_pd_peer_slot(const kvs_pd_region *region, uint32_t store)
 {
-    while (count && stores[count - 1] != store)
-        count--;
-    return count;
+    int slot = region->peer_count - 1;
+    while (slot >= 0 && region->peers[slot].store != store)
+        slot--;
+    return slot;
 }
 
-kvsched_status kvs_pd_add_peer(kvs_pd *pd, kvs_pd_region *region, uint64_t store, bool learner,
+kvsched_status kvs_pd_add_peer(kvs_pd *pd, kvs_pd_region *region, uint64_t store, kvsched_role role,
                                uint32_t *index, kvsched_error *error)
 {
     KVS_TRY(kvs_pd_find_or_add_store(pd, store, index, error));
-    pd->stores.items[*index].holds_learners |= learner;
-    region->peer_left_out |= pd->stores.items[*index].excluded;
-    if (pd->stores.items[*index].excluded ||
-        contains(region->voters, region->voter_count, *index) ||
-        contains(region->learners, region->learner_count, *index))
+    int slot = kvs_pd_peer_slot(region, *index);
+    if (slot >= 0 && role != KVSCHED_ROLE_VOTER)
+        region->peers[slot].role = (uint8_t)role;
+    region->omits_peers |= pd->stores.items[*index].excluded;
+    if (slot >= 0 || pd->stores.items[*index].excluded)
         return KVSCHED_OK;
-    if (learner && region->learner_count == KVS_COUNT(region->learners))
-        region->unstable = true;
-    else if (learner)
-        region->learners[region->learner_count++] = (uint16_t)*index;
-    else if (region->voter_count == KVSCHED_MAX_REPLICAS)
+    if (region->peer_count == KVSCHED_MAX_REPLICAS)
         return KVS_FAIL(error, KVSCHED_LIMIT, "past the limit of %d peers", KVSCHED_MAX_REPLICAS);
-    else
-        region->voters[region->voter_count++] = (uint16_t)*index;
+    region->peers[region->peer_count++] = (kvs_pd_peer){(uint16_t)*index, (uint8_t)role};
     return KVSCHED_OK;
 }
 
-void kvs_pd_assume(kvs_pd *pd, const char *format, ...)
+const char *kvs_pd_start_key(const kvs_pd *pd, const kvs_pd_region *region)
 {
-    char line[320];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(line, sizeof line, format, arguments);
-    va_end(arguments);
-    for (char *c = line; (c = strchr(c, '\n'));)
-        *c = ' ';
-    size_t used = strlen(pd->assumptions);
-    if (used + strlen(line) + 2 <= sizeof pd->assumptions)
-        snprintf(pd->assumptions + used, sizeof pd->assumptions - used, "%s\n", line);
+    return pd->keys.items + region->keys_at;
+}
+
+const char *kvs_pd_end_key(const kvs_pd *pd, const kvs_pd_region *region)
+{
+    const char *start = kvs_pd_start_key(pd, region);
+    return start + strlen(start) + 1;
+}
+
+bool kvs_pd_is_hex(const char *key)
+{
+    return !key[strspn(key, "0123456789abcdefABCDEF")];
+}
+
+/* PD writes regions' keys in upper case and rules' in lower. Either way, hex sorts as its bytes. */
+bool kvs_pd_before_end(const char *key, const char *end_key)
+{
+    return !*end_key || strcasecmp(key, end_key) < 0;
+}
+
+int kvs_pd_by_id(const void *left, const void *right)
+{
+    uint64_t a = *(const uint64_t *)left, b = *(const uint64_t *)right;
+    return (a > b) - (a < b);
+}
+
+void kvs_pd_free(kvs_pd *pd)
+{
+    for (size_t i = 0; i < pd->stores.count; i++)
+        json_decref(pd->stores.items[i].meta);
+    json_decref(pd->settings);
+    json_decref(pd->rule_objects);
+    json_decref(pd->rule_groups);
+    kvs_free(pd->allocator, pd->stores.items);
+    kvs_free(pd->allocator, pd->regions.items);
+    kvs_free(pd->allocator, pd->keys.items);
+    kvs_free(pd->allocator, pd->rules.items);
+    kvs_free(pd->allocator, pd->assumptions);
+    kvs_free(pd->allocator, pd->warnings);
+    kvs_map_free(&pd->store_index, pd->allocator);
+    kvs_map_free(&pd->region_index, pd->allocator);
 }

@@ -36,13 +36,13 @@ TEST(saved_dumps_give_the_same_actions)
 
 static const char *const misuses[][2] = {
     {"no-such.json", "no-such.json: No such file"},
-    {"README.md", "README.md: line 1"},
+    {"README.md", "README.md: line "},
     {"", "give one cluster file"},
     {"examples/cluster.json --policy best", "least-move"},
     {"examples/cluster.json --tolerance -1", "tolerance"},
     {"examples/cluster.json --leader-cap 0.5", "nor at least 1"},
     {"examples/cluster.json tests/data/pd_stores.json", "give it alone"},
-    {"tests/data/pd_stores.json tests/data/pd_stores.json", "a second stores dump"},
+    {"tests/data/pd_hot_read.json tests/data/pd_hot_read.json", "a second dump of hot reads"},
     {"examples/cluster.json > /dev/full", "No space"},
 };
 

@@ -1,0 +1,10 @@
+/* Warns of store labels that no rule or location uses, as they hint at a dump that is missing. */
+#ifndef KVS_JSON_PD_UNUSED_LABELS_H
+#define KVS_JSON_PD_UNUSED_LABELS_H
+
+#include "json/pd/model.h"
+
+/* Call it once the stores are located. */
+void kvs_pd_warn_of_labels(kvs_pd *pd);
+
+#endif
