@@ -3,7 +3,7 @@
 #define KVS_BALANCE_PLANNERS_GOALS_ROUTE_H
 
 #include "balance/plan/plan.h"
-#include "balance/planners/least_move/placement.h"
+#include "balance/planners/program/placement.h"
 
 typedef struct kvs_route {
     kvs_step

@@ -10,7 +10,7 @@
 #include "balance/cluster/shares.h"
 #include "balance/plan/attainable.h"
 #include "balance/plan/plan.h"
-#include "balance/planners/least_move/placement.h"
+#include "balance/planners/program/placement.h"
 
 /* In the order of their goals. */
 typedef enum kvs_row_kind {

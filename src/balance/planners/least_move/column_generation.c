@@ -4,245 +4,191 @@
 
 #include "balance/cluster/load.h"
 #include "balance/plan/invariants.h"
-#include "balance/plan/replica_index.h"
 #include "balance/plan/rules.h"
 #include "balance/plan/undo_log.h"
 #include "balance/planners/least_move/greedy.h"
 #include "balance/planners/least_move/objective.h"
 #include "balance/planners/least_move/ordering.h"
-#include "balance/planners/least_move/placement.h"
 #include "balance/planners/least_move/pricing.h"
-#include "balance/planners/least_move/search.h"
-#include "balance/planners/least_move/simplex.h"
+#include "balance/planners/least_move/saved_plan.h"
+#include "balance/planners/program/solver.h"
 #include "core/error.h"
-#include "core/random.h"
+#include "core/minmax.h"
 
 /* The values in this file are heuristic, not derived. `make bench-plan` shows their effect. */
 
-/* Rows are tightened by up to this much, at random. That absorbs rounding errors, and breaks the
- * ties on which the simplex method could cycle. */
-#define ROW_MARGIN 1e-7
+/* The solver only approaches the rows' limits, so they are tightened by this fraction of the
+ * tolerance, and by the least margin at any rate. */
+#define MARGIN_OF_TOLERANCE 0.002
+#define LEAST_MARGIN 1e-7
 /* A unit of overflow costs at most this many times an average node's data. A higher cost would
  * drown the other costs in rounding errors. */
 #define MAX_OVERFLOW_COST 1e3
-/* A column enters only if it saves this fraction of a transfer's cost, plus this fraction of what
- * its region costs now. Smaller savings are not worth a pivot, or are rounding errors. */
-#define MIN_SAVING_OF_TRANSFER 0.01
-#define MIN_RELATIVE_SAVING 1e-9
+/* The fractional program counts as solved at this residual. */
+#define SOLVED_RESIDUAL 2e-3
+/* The fractional program may take this fraction of the work, and the rest is for rounding. */
+#define FRACTIONAL_WORK 0.35
+/* Rounding starts with penalties so soft that most regions merge their columns: as if a unit's
+ * price were this many splits. They grow by a constant factor in each sweep, so that the splits
+ * which gain most come back first, and at the last stiffness the rows hold. */
+#define FIRST_PRICE_IN_SPLITS 3
+#define LEAST_STIFFENING 1.1
+#define LAST_STIFFNESS 1e3
 
 enum {
-    MAX_PROGRAM_ROWS = 640,      /* a pivot takes time in the square of this */
-    MAX_PROGRAM_REGIONS = 40000, /* roughly; the regions that the greedy plan touches are extra */
-    COLUMNS_PER_PIVOT = 12, /* partial pricing: the best of this many improving columns enters */
-    WORK_PER_KEY = 20,
-    WORK_PER_COLUMN = 80,
+    MIN_FRACTIONAL_SWEEPS = 20,
+    MAX_FRACTIONAL_SWEEPS = 200,
+    MIN_ROUNDING_SWEEPS = 10,
+    MAX_ROUNDING_SWEEPS = 200
 };
 
-typedef struct program {
+typedef struct program_plan {
+    kvs_program program;
     kvs_pricing pricing;
-    kvs_simplex simplex;
-    /* The region of each of the simplex's groups, with the placement that it starts from. After the
-     * solution, these are the final placements, followed by those of the split-off parts. */
+    kvs_solver solver;
+    /* First where the greedy plan leaves the regions that it touches, and then where the solution
+     * puts each region and part. */
     kvs_goals goals;
-    size_t next_group; /* where pricing resumes, modulo the number of groups */
-} program;
-
-static const kvs_region *group_region(const program *p, uint32_t group)
-{
-    return kvs_plan_region(p->pricing.search->plan, p->goals.items[group].region);
-}
-
-static void add_usage(void *context, const kvs_column *column, double sign, double *usage)
-{
-    const program *p = context;
-    const kvs_search *search = p->pricing.search;
-    const kvsched_cluster *cluster = search->plan->cluster;
-    const kvs_region *region = group_region(p, column->group);
-    for (unsigned slot = 0; slot < region->replica_count; slot++) {
-        uint32_t n = column->placement.replicas[slot];
-        const kvs_node_prices *prices = &p->pricing.nodes[n];
-        const double *load =
-            n == column->placement.leader ? region->leader_load : region->follower_load;
-        for (unsigned dim = 0; dim < cluster->dims && prices->load_row != KVS_ABSENT; dim++)
-            usage[prices->load_row + dim] +=
-                sign * load[dim] * kvs_inverse_fair_share(cluster, &cluster->nodes.items[n], dim);
-        if (prices->disk_row != KVS_ABSENT)
-            usage[prices->disk_row] += sign * region->bytes / search->node_cost;
-    }
-}
+    double margin;     /* by which the rows are tightened, in units */
+    double sweep_work; /* a guess at the next sweep's */
+    kvs_saved_plan best;
+} program_plan;
 
 /* Each up node has a row for each dimension, and one for its disk if the plan might fill it. */
-static void assign_rows(program *p)
+static void limit_nodes(program_plan *p)
 {
     const kvs_search *search = p->pricing.search;
-    const kvsched_plan *plan = search->plan;
-    for (uint32_t n = 0; n < kvs_plan_node_count(plan); n++) {
-        const kvs_node *node = kvs_plan_node(plan, n);
-        kvs_node_prices *prices = &p->pricing.nodes[n];
-        prices->drain_penalty = kvs_is_draining(node) ? p->simplex.overflow_cost : 0;
-        prices->load_row = prices->disk_row = KVS_ABSENT;
-        if (!kvs_is_up(node))
-            continue;
-        prices->load_row = (uint32_t)p->simplex.rows;
-        p->simplex.rows += plan->cluster->dims;
-        if (node->byte_limit - node->bytes < search->node_cost)
-            prices->disk_row = (uint32_t)p->simplex.rows++;
-    }
-}
-
-static kvsched_status add_group(program *p, bool *listed, uint32_t index)
-{
-    const kvsched_plan *plan = p->pricing.search->plan;
-    const kvs_region *region = kvs_plan_region(plan, index);
-    if (listed[index] || region->pinned)
-        return KVSCHED_OK;
-    if (!KVS_RESERVE(&plan->allocator, p->goals, 1))
-        return KVSCHED_NO_MEMORY;
-    listed[index] = true;
-    p->goals.items[p->goals.count++] = (kvs_goal){index, kvs_placement_of(region)};
-    return KVSCHED_OK;
-}
-
-/* Chooses the program's regions: those that the plan touches, which start from where it leaves
- * them, and each node's heaviest. */
-static kvsched_status choose_groups(program *p, bool *listed)
-{
-    kvs_search *search = p->pricing.search;
-    const kvsched_plan *plan = search->plan;
-    for (size_t i = 0; i < plan->records.count; i++)
-        KVS_TRY(add_group(p, listed, plan->records.items[i].before.origin));
-    double lightest = search->min_step_load / kvs_plan_node_count(plan);
-    size_t per_row = 1 + MAX_PROGRAM_REGIONS / p->simplex.rows;
-    for (uint32_t n = 0; n < kvs_plan_node_count(plan); n++)
-        for (unsigned dim = 0; dim < plan->cluster->dims; dim++) {
-            kvs_replica_list replicas =
-                kvs_heaviest_replicas(&search->replica_index, n, dim, per_row);
-            for (size_t i = 0; i < replicas.count && replicas.items[i].load >= lightest; i++)
-                KVS_TRY(add_group(p, listed, replicas.items[i].region));
-        }
-    /* Regions are priced a few at a time. Shuffled, each batch is a sample of the whole cluster. */
-    for (size_t i = p->goals.count; i > 1; i--) {
-        kvs_goal *other = &p->goals.items[kvs_random_below(&search->random, i)];
-        kvs_goal swapped = *other;
-        *other = p->goals.items[i - 1];
-        p->goals.items[i - 1] = swapped;
-    }
-    return KVSCHED_OK;
-}
-
-static kvs_column make_column(const program *p, uint32_t group, kvs_placement placement)
-{
-    return (kvs_column){group, placement,
-                        kvs_placement_cost(&p->pricing, group_region(p, group), &placement)};
-}
-
-/* Gives the simplex each group's first key, and the room that the keys leave in each row. */
-static void start_simplex(program *p)
-{
-    kvs_search *search = p->pricing.search;
     const kvsched_cluster *cluster = search->plan->cluster;
-    double *room = p->simplex.shares;
     for (uint32_t n = 0; n < cluster->nodes.count; n++) {
         const kvs_node *node = &cluster->nodes.items[n];
-        const kvs_node_prices *prices = &p->pricing.nodes[n];
-        for (unsigned dim = 0; dim < cluster->dims && prices->load_row != KVS_ABSENT; dim++)
-            room[prices->load_row + dim] = search->limit - kvs_relative_load(cluster, node, dim) -
-                                           ROW_MARGIN * (1 + kvs_random_real(&search->random)) / 2;
-        if (prices->disk_row != KVS_ABSENT)
-            room[prices->disk_row] =
-                fmax((node->byte_limit - node->bytes) / search->node_cost - ROW_MARGIN,
-                     KVS_SEARCH_MARGIN * kvs_random_real(&search->random));
-    }
-    for (uint32_t group = 0; group < p->simplex.groups; group++) {
-        kvs_column original = {group, kvs_placement_of(group_region(p, group)), 0};
-        p->simplex.keys[group] = make_column(p, group, p->goals.items[group].placement);
-        add_usage(p, &original, 1, room);
-        add_usage(p, &p->simplex.keys[group], -1, room);
-    }
-    kvs_simplex_start(&p->simplex);
-}
-
-/* Converts the rows' dual prices to prices for a unit of load and for a byte. */
-static void update_node_prices(program *p)
-{
-    const kvs_search *search = p->pricing.search;
-    const kvsched_cluster *cluster = search->plan->cluster;
-    for (uint32_t n = 0; n < cluster->nodes.count; n++) {
-        kvs_node_prices *prices = &p->pricing.nodes[n];
-        for (unsigned dim = 0; dim < cluster->dims && prices->load_row != KVS_ABSENT; dim++)
-            prices->load_price[dim] =
-                p->simplex.prices[prices->load_row + dim] *
-                kvs_inverse_fair_share(cluster, &cluster->nodes.items[n], dim);
-        if (prices->disk_row != KVS_ABSENT)
-            prices->byte_price = p->simplex.prices[prices->disk_row] / search->node_cost;
-    }
-}
-
-/* Finds the group's cheapest column, and returns what it saves over the group's key: its reduced
- * cost, negated. Returns 0 if the saving is too small to matter. */
-static double price_group(program *p, uint32_t group, kvs_column *column)
-{
-    const kvs_region *region = group_region(p, group);
-    const kvs_column *key = &p->simplex.keys[group];
-    double min_cost = kvs_transfer_cost(p->pricing.search);
-    double key_cost = key->cost + kvs_placement_dual_cost(&p->pricing, region, &key->placement);
-    p->pricing.search->work += WORK_PER_KEY;
-    if (key_cost < min_cost)
-        return 0;
-    p->pricing.search->work += WORK_PER_COLUMN;
-    *column =
-        make_column(p, group, kvs_cheapest_placement(&p->pricing, p->goals.items[group].region));
-    double saving =
-        key_cost - column->cost - kvs_placement_dual_cost(&p->pricing, region, &column->placement);
-    return saving > MIN_SAVING_OF_TRANSFER * min_cost + MIN_RELATIVE_SAVING * key_cost ? saving : 0;
-}
-
-/* The best of the next few improving columns. False if no group has one, so the program is solved.
- */
-static bool find_entering_column(program *p, kvs_column *best)
-{
-    double best_saving = 0;
-    size_t groups = p->simplex.groups, improving = 0;
-    for (size_t priced = 0; priced < groups && improving < COLUMNS_PER_PIVOT; priced++) {
-        kvs_column column;
-        double saving = price_group(p, (uint32_t)(p->next_group++ % groups), &column);
-        improving += saving > 0;
-        if (saving > best_saving)
-            best_saving = saving, *best = column;
-    }
-    return improving;
-}
-
-static void solve_program(program *p, double work)
-{
-    const kvs_search *search = p->pricing.search;
-    double deadline = search->work + work;
-    kvs_column column;
-    start_simplex(p);
-    do
-        update_node_prices(p);
-    while (search->work + p->simplex.work < deadline && find_entering_column(p, &column) &&
-           kvs_simplex_enter(&p->simplex, &column));
-}
-
-static kvs_placement largest_placement(const kvs_simplex *simplex, uint32_t group, double key_share)
-{
-    kvs_placement largest = simplex->keys[group].placement;
-    double largest_share = key_share;
-    for (size_t at = 0; at < simplex->rows; at++)
-        if (simplex->basis[at].group == group && simplex->shares[at] > largest_share) {
-            largest = simplex->basis[at].placement;
-            largest_share = simplex->shares[at];
+        if (!kvs_is_up(node))
+            continue;
+        for (unsigned dim = 0; dim < cluster->dims; dim++) {
+            if (cluster->capacity_per_load[dim] == 0)
+                continue;
+            double share = 1 / kvs_inverse_fair_share(cluster, node, dim);
+            p->program.rows[kvs_node_row(n, dim)] = (kvs_program_row){
+                -INFINITY, (search->limit - p->margin) * share - node->spec.other_load[dim], share};
         }
-    return largest;
+        if (node->byte_limit - node->bytes < search->node_cost)
+            p->program.rows[kvs_node_row(n, KVS_BYTES_ROW)] = (kvs_program_row){
+                -INFINITY, kvs_max(node->byte_limit - p->margin * search->node_cost, node->bytes),
+                search->node_cost};
+    }
+}
+
+static kvsched_status add_goal(program_plan *p, uint32_t region, kvs_placement placement)
+{
+    if (!KVS_RESERVE(p->program.allocator, p->goals, 1))
+        return KVSCHED_NO_MEMORY;
+    p->goals.items[p->goals.count++] = (kvs_goal){region, placement};
+    return KVSCHED_OK;
+}
+
+/* Undoes the plan, and starts each region that it touched from where it left that region. */
+static kvsched_status take_over_plan(program_plan *p)
+{
+    kvsched_plan *plan = p->pricing.search->plan;
+    for (size_t i = 0; i < plan->records.count; i++) {
+        uint32_t origin = plan->records.items[i].before.origin;
+        KVS_TRY(add_goal(p, origin, kvs_placement_of(kvs_plan_region(plan, origin))));
+    }
+    kvs_plan_rollback(plan, 0);
+    KVS_TRY(kvs_program_init(&p->program, plan->cluster, NULL, &plan->allocator));
+    for (const kvs_goal *goal = p->goals.items; p->goals.count; goal++, p->goals.count--) {
+        const kvs_region *region = kvs_plan_region(plan, goal->region);
+        if (!p->program.first_columns[goal->region])
+            KVS_TRY(kvs_program_shift(&p->program, goal->region, kvs_original_column(region),
+                                      kvs_column_of(&p->pricing, region, goal->placement), 1));
+    }
+    return KVSCHED_OK;
+}
+
+/* Whether a step could take `min_step_load` off an average node. */
+static bool is_worth_a_step(const kvs_search *search, const kvs_region *region)
+{
+    const kvsched_cluster *cluster = search->plan->cluster;
+    for (unsigned dim = 0; dim < cluster->dims; dim++)
+        if (kvs_max(region->leader_load[dim], region->follower_load[dim]) *
+                (double)cluster->nodes.count >=
+            search->min_step_load * cluster->total_load[dim])
+            return true;
+    return false;
+}
+
+static kvs_column cheapest_legal_column(void *context, uint32_t index)
+{
+    const program_plan *p = context;
+    const kvs_region *region = &p->program.cluster->regions.items[index];
+    if (region->pinned ||
+        (!p->program.first_columns[index] && !is_worth_a_step(p->pricing.search, region)))
+        return kvs_original_column(region);
+    return kvs_column_of(&p->pricing, region, kvs_cheapest_placement(&p->pricing, index));
+}
+
+static double program_work(const program_plan *p)
+{
+    return p->pricing.search->work + p->solver.lagrangian.work;
+}
+
+/* Solves the program as if splits were free. */
+static kvsched_status solve_fractional(program_plan *p, double work)
+{
+    kvs_solver *solver = &p->solver;
+    double start = program_work(p);
+    KVS_TRY(kvs_solver_start(solver));
+    for (bool solved = false; !solved;) {
+        KVS_TRY(kvs_solver_sweep(solver));
+        solved = solver->sweeps >= MAX_FRACTIONAL_SWEEPS || program_work(p) >= start + work ||
+                 (solver->sweeps >= MIN_FRACTIONAL_SWEEPS &&
+                  kvs_solver_residual(solver) <= SOLVED_RESIDUAL);
+    }
+    p->sweep_work = (program_work(p) - start) / solver->sweeps;
+    return KVSCHED_OK;
+}
+
+/* A factor that reaches the last stiffness in the sweeps that are left. Square roots are the same
+ * on every machine, which pow() is not. */
+static double stiffening(double stiffness, double sweeps_left)
+{
+    double factor = LAST_STIFFNESS / stiffness;
+    for (unsigned sweeps = 2; sweeps <= sweeps_left; sweeps *= 2)
+        factor = sqrt(factor);
+    return kvs_max(factor, LEAST_STIFFENING);
+}
+
+/* Charges for splits, and presses the rows under their limits. Unless `keeps_whole`, any region may
+ * be split. */
+static kvsched_status round_solution(program_plan *p, bool keeps_whole, double work)
+{
+    const kvsched_plan *plan = p->pricing.search->plan;
+    kvs_solver *solver = &p->solver;
+    double split_cost = kvs_max(kvs_action_cost(p->pricing.search), 1);
+    double deadline = program_work(p) + work;
+    solver->lagrangian.split_cost = keeps_whole && !plan->options.split ? INFINITY : split_cost;
+    solver->lagrangian.min_share = plan->min_split_share + KVS_SEARCH_MARGIN;
+    solver->lagrangian.keeps_whole = keeps_whole;
+    solver->stiffness = kvs_min(1, FIRST_PRICE_IN_SPLITS * split_cost / solver->typical_price);
+    for (int sweep = 0; sweep < MAX_ROUNDING_SWEEPS; sweep++) {
+        double before = program_work(p);
+        double sweeps_left =
+            kvs_min((deadline - before) / p->sweep_work, MAX_ROUNDING_SWEEPS - sweep);
+        if (sweeps_left <= 0 || solver->stiffness >= LAST_STIFFNESS ||
+            (sweep >= MIN_ROUNDING_SWEEPS && kvs_solver_violation(solver) <= p->margin))
+            break;
+        solver->stiffness *= stiffening(solver->stiffness, sweeps_left);
+        KVS_TRY(kvs_solver_sweep(solver));
+        p->sweep_work = program_work(p) - before;
+    }
+    return KVSCHED_OK;
 }
 
 /* A split serves a node that only one of its halves leaves. If both leave the same nodes, for
  * different targets, it serves one of those. */
-static kvs_reason split_reason(const program *p, uint32_t group, const kvs_placement *part,
+static kvs_reason split_reason(const program_plan *p, uint32_t index, const kvs_placement *part,
                                const kvs_placement *rest)
 {
-    const kvs_region *region = group_region(p, group);
+    const kvs_region *region = &p->program.cluster->regions.items[index];
     kvs_placement start = kvs_placement_of(region);
     kvs_reason reason = kvs_priced_reason(&p->pricing, region, rest, part);
     if (reason.kind == KVS_REASON_NONE)
@@ -252,77 +198,85 @@ static kvs_reason split_reason(const program *p, uint32_t group, const kvs_place
     return reason;
 }
 
-/* Makes the group's largest share its key, which keeps the region's id, and splits off the rest. */
-static kvsched_status split_fractional_group(program *p, uint32_t group, size_t first_position)
+/* Makes a goal of each of the region's columns. The largest keeps the region's id, and the others
+ * are split off. */
+static kvsched_status add_goals_of_region(program_plan *p, uint32_t index)
 {
-    kvs_simplex *simplex = &p->simplex;
     kvsched_plan *plan = p->pricing.search->plan;
-    double key_share = 1, left = 1;
-    for (size_t at = first_position; at < simplex->rows; at++)
-        key_share -= simplex->basis[at].group == group ? simplex->shares[at] : 0;
-    kvs_placement rest = largest_placement(simplex, group, key_share);
-    for (size_t at = first_position; at < simplex->rows; at++) {
-        kvs_column column = simplex->basis[at];
-        double share = simplex->shares[at];
-        if (column.group != group)
+    const kvs_column *columns = p->program.columns.items;
+    uint32_t largest = kvs_largest_column(&p->program, index);
+    const kvs_placement *rest = &columns[largest].placement;
+    double left = 1;
+    for (uint32_t at = p->program.first_columns[index]; at; at = columns[at].next) {
+        kvs_step split = kvs_split(index, columns[at].share / left);
+        if (at == largest || columns[at].share < KVS_SEARCH_MARGIN ||
+            !kvs_plan_can_apply(plan, split))
             continue;
-        simplex->basis[at].group = KVS_ABSENT;
-        if (share > key_share) {
-            kvs_column larger = column;
-            column = simplex->keys[group], simplex->keys[group] = larger;
-            share = key_share, key_share = simplex->shares[at];
-        }
-        kvs_step split = kvs_split(p->goals.items[group].region, share / left);
-        if (share < KVS_SEARCH_MARGIN || !kvs_plan_can_apply(plan, split))
-            continue;
-        if (!KVS_RESERVE(&plan->allocator, p->goals, 1))
-            return KVSCHED_NO_MEMORY;
-        p->goals.items[p->goals.count++] =
-            (kvs_goal){(uint32_t)plan->cluster->regions.count, column.placement};
-        KVS_TRY(kvs_plan_push(plan, split, split_reason(p, group, &column.placement, &rest)));
-        left -= share;
+        KVS_TRY(add_goal(p, (uint32_t)plan->cluster->regions.count, columns[at].placement));
+        KVS_TRY(kvs_plan_push(plan, split, split_reason(p, index, &columns[at].placement, rest)));
+        left -= columns[at].share;
     }
-    return KVSCHED_OK;
+    return add_goal(p, index, *rest);
 }
 
-static kvsched_status run_program(program *p, bool *listed, double work)
+/* Rounds the solution, and replaces the plan with the steps that reach it. */
+static kvsched_status plan_rounded(program_plan *p, bool keeps_whole, double work)
 {
     kvs_search *search = p->pricing.search;
-    assign_rows(p);
-    if (!p->simplex.rows || p->simplex.rows > MAX_PROGRAM_ROWS)
-        return KVSCHED_OK;
-    KVS_TRY(choose_groups(p, listed));
-    p->simplex.groups = p->goals.count;
-    KVS_TRY(kvs_simplex_allocate(&p->simplex, &search->plan->allocator));
     kvs_plan_rollback(search->plan, 0);
-    solve_program(p, work);
-    for (size_t at = 0; at < p->simplex.rows; at++)
-        if (p->simplex.basis[at].group != KVS_ABSENT)
-            KVS_TRY(split_fractional_group(p, p->simplex.basis[at].group, at));
-    for (size_t group = 0; group < p->simplex.groups; group++)
-        p->goals.items[group].placement = p->simplex.keys[group].placement;
+    KVS_TRY(round_solution(p, keeps_whole, work));
+    p->goals.count = 0;
+    for (uint32_t index = 0; index < search->first_part; index++)
+        if (p->program.first_columns[index])
+            KVS_TRY(add_goals_of_region(p, index));
     KVS_TRY(kvs_order_steps(&p->pricing, &p->goals));
     KVS_CHECK(kvs_plan_check(search->plan));
     return kvs_greedy_complete(search);
 }
 
+static bool mixes_an_unsplittable_region(const program_plan *p)
+{
+    const kvsched_plan *plan = p->pricing.search->plan;
+    for (uint32_t index = 0; index < plan->cluster->regions.count; index++)
+        if (kvs_is_mixed(&p->program, index) &&
+            !(plan->options.split && kvs_plan_region(plan, index)->splittable))
+            return true;
+    return false;
+}
+
+static kvsched_status run_program(program_plan *p, double work)
+{
+    kvs_search *search = p->pricing.search;
+    double rounding_work = (1 - FRACTIONAL_WORK) * work;
+    KVS_TRY(take_over_plan(p));
+    limit_nodes(p);
+    KVS_TRY(solve_fractional(p, FRACTIONAL_WORK * work));
+    if (!mixes_an_unsplittable_region(p))
+        return plan_rounded(p, true, rounding_work);
+    /* Such a region can go where most of it is, and leave the rest to the greedy stage. Or the
+     * solver can keep it whole, and make up for that with others. Each often beats the other. */
+    KVS_TRY(plan_rounded(p, false, rounding_work / 2));
+    KVS_TRY(kvs_save_plan(search, &p->best));
+    KVS_TRY(plan_rounded(p, true, rounding_work / 2));
+    KVS_TRY(kvs_save_plan_unless_worse(search, &p->best));
+    return kvs_restore_plan(search, &p->best);
+}
+
 kvsched_status kvs_column_generation(kvs_search *search, double work)
 {
-    const kvsched_allocator *allocator = &search->plan->allocator;
-    program p = {
-        .pricing = {search, kvs_alloc(allocator, kvs_plan_node_count(search->plan),
-                                      sizeof(kvs_node_prices))},
-        .simplex = {.overflow_cost =
-                        fmin(search->penalty_weight, MAX_OVERFLOW_COST * search->node_cost),
-                    .add_usage = add_usage,
-                    .context = &p},
+    const kvsched_plan *plan = search->plan;
+    double overflow_cost = fmin(search->penalty_weight, MAX_OVERFLOW_COST * search->node_cost);
+    double spent = plan->totals.bytes + kvs_action_cost(search) * (double)(plan->records.count + 1);
+    program_plan p = {
+        .program.allocator = &plan->allocator,
+        .pricing = {search, &p.program, overflow_cost},
+        .solver = {{&p.program, overflow_cost}, cheapest_legal_column, &p, spent},
+        .margin = kvs_max(MARGIN_OF_TOLERANCE * plan->options.tolerance, LEAST_MARGIN),
     };
-    bool *listed = kvs_alloc(allocator, search->first_part, sizeof *listed);
-    kvsched_status status =
-        p.pricing.nodes && listed ? run_program(&p, listed, work) : KVSCHED_NO_MEMORY;
-    kvs_simplex_free(&p.simplex, allocator);
-    kvs_free(allocator, p.goals.items);
-    kvs_free(allocator, p.pricing.nodes);
-    kvs_free(allocator, listed);
+    kvsched_status status = run_program(&p, work);
+    kvs_saved_plan_free(search, &p.best);
+    kvs_solver_free(&p.solver);
+    kvs_program_free(&p.program);
+    kvs_free(&plan->allocator, p.goals.items);
     return status;
 }

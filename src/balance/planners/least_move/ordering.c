@@ -5,8 +5,8 @@
 #include "balance/plan/rules.h"
 #include "balance/plan/undo_log.h"
 #include "balance/planners/least_move/headroom.h"
-#include "balance/planners/least_move/placement.h"
 #include "balance/planners/least_move/pricing.h"
+#include "balance/planners/program/placement.h"
 #include "core/error.h"
 
 /* When goals wait for each other to make room, one region is split and goes in two parts, provided

@@ -3,8 +3,8 @@
 #ifndef KVS_BALANCE_PLANNERS_LEAST_MOVE_ORDERING_H
 #define KVS_BALANCE_PLANNERS_LEAST_MOVE_ORDERING_H
 
-#include "balance/planners/least_move/placement.h"
 #include "balance/planners/least_move/pricing.h"
+#include "balance/planners/program/placement.h"
 
 /* Where a region, or a part of one, is to end up. */
 typedef struct kvs_goal {

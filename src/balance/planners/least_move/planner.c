@@ -27,7 +27,7 @@
 
 /* The operations allowed to each stage at an effort of 1. A billion take under a second, and only
  * a cluster of about a hundred nodes or more uses them all. */
-#define COLUMN_GENERATION_WORK 4e9
+#define COLUMN_GENERATION_WORK 4e8
 #define LOCAL_SEARCH_WORK 1.5e8
 
 /* The number of stages isn't known in advance, so each reports this fraction of what is left. */

@@ -5,8 +5,8 @@
 
 #include "balance/plan/rules.h"
 #include "balance/planners/least_move/objective.h"
-#include "balance/planners/least_move/placement.h"
 #include "core/check.h"
+#include "core/random.h"
 
 /* A region that can be split is tried on a disk as if it were this many times smaller, because a
  * part may fit where the whole doesn't. The disks' rows keep the sum of the parts in bounds. The
@@ -14,15 +14,16 @@
 #define DISK_TRIAL_DIVISOR 16
 
 enum {
-    WORK_PER_PRICED_NODE = 6
+    /* In a cluster of more nodes than this, a replica is tried on a random sample of this many. A
+     * region is priced many times, so it still finds the few cheap ones. The value is heuristic. */
+    SAMPLED_NODES = 32,
+    WORK_PER_PRICED_REPLICA = 60,
+    WORK_PER_PRICED_NODE = 16
 };
 
-static double load_dual_cost(const kvs_node_prices *prices, const double *load)
+static double drain_penalty(const kvs_pricing *pricing, uint32_t node)
 {
-    double sum = 0;
-    for (unsigned dim = 0; dim < KVS_DIMS; dim++)
-        sum += prices->load_price[dim] * load[dim];
-    return sum;
+    return kvs_is_draining(kvs_plan_node(pricing->search->plan, node)) ? pricing->drain_penalty : 0;
 }
 
 /* If the leader's replica moves, any one of the new nodes can take over without a transfer. */
@@ -31,33 +32,18 @@ static bool needs_transfer(const kvs_region *region, uint32_t leader, bool old_l
     return leader != region->leader && (old_leader_stays || kvs_has_replica(region, leader));
 }
 
-double kvs_placement_cost(const kvs_pricing *pricing, const kvs_region *region,
-                          const kvs_placement *placement)
+kvs_column kvs_column_of(const kvs_pricing *pricing, const kvs_region *region,
+                         kvs_placement placement)
 {
-    double cost = 0;
-    bool old_leader_stays = false;
+    double cost = drain_penalty(pricing, placement.leader) - drain_penalty(pricing, region->leader);
     for (unsigned slot = 0; slot < region->replica_count; slot++) {
-        uint32_t node = placement->replicas[slot];
-        old_leader_stays |= node == region->leader;
-        cost += pricing->nodes[node].drain_penalty;
+        uint32_t node = placement.replicas[slot];
+        cost += drain_penalty(pricing, node) - drain_penalty(pricing, region->replicas[slot]);
         cost += kvs_has_replica(region, node) ? 0 : kvs_move_cost(pricing->search, region->bytes);
     }
-    bool transfer = needs_transfer(region, placement->leader, old_leader_stays);
-    return cost + pricing->nodes[placement->leader].drain_penalty +
-           transfer * kvs_transfer_cost(pricing->search);
-}
-
-double kvs_placement_dual_cost(const kvs_pricing *pricing, const kvs_region *region,
-                               const kvs_placement *placement)
-{
-    double dual_cost = 0;
-    for (unsigned slot = 0; slot < region->replica_count; slot++) {
-        const kvs_node_prices *prices = &pricing->nodes[placement->replicas[slot]];
-        bool leads = placement->replicas[slot] == placement->leader;
-        dual_cost += load_dual_cost(prices, leads ? region->leader_load : region->follower_load) +
-                     prices->byte_price * region->bytes;
-    }
-    return dual_cost;
+    if (needs_transfer(region, placement.leader, kvs_placed_on(region, &placement, region->leader)))
+        cost += kvs_transfer_cost(pricing->search);
+    return (kvs_column){.placement = placement, .cost = cost};
 }
 
 /* The search for one region's placement. */
@@ -72,22 +58,23 @@ typedef struct placement_search {
 
 static double follower_total(const placement_search *s, uint32_t node, bool moved)
 {
-    const kvs_node_prices *prices = &s->pricing->nodes[node];
-    return load_dual_cost(prices, s->region->follower_load) +
-           prices->byte_price * s->region->bytes + prices->drain_penalty +
-           (moved ? kvs_move_cost(s->pricing->search, s->region->bytes) : 0);
+    const kvs_region *region = s->region;
+    return kvs_replica_price(s->pricing->program, node, region->follower_load, region->bytes) +
+           (moved ? kvs_move_cost(s->pricing->search, region->bytes)
+                  : drain_penalty(s->pricing, node));
 }
 
 /* What it adds to the total if the replica in `slot` is on `node`, and leads. */
 static double leader_extra_cost(const placement_search *s, int slot, uint32_t node,
                                 bool old_leader_stays)
 {
-    const kvs_node_prices *prices = &s->pricing->nodes[node];
+    const kvs_program *program = s->pricing->program;
     if (kvs_slot_role(s->region, slot) != KVSCHED_ROLE_VOTER ||
         !kvs_may_come_to_lead(s->pricing->search->plan->cluster, s->region, node))
         return INFINITY;
-    return load_dual_cost(prices, s->region->leader_load) -
-           load_dual_cost(prices, s->region->follower_load) + prices->drain_penalty +
+    return kvs_replica_price(program, node, s->region->leader_load, 0) -
+           kvs_replica_price(program, node, s->region->follower_load, 0) +
+           drain_penalty(s->pricing, node) +
            needs_transfer(s->region, node, old_leader_stays) *
                kvs_transfer_cost(s->pricing->search);
 }
@@ -117,7 +104,7 @@ static partial_placement placement_without(const placement_search *s, int withou
     return rest;
 }
 
-/* Tries each node that has no replica of the region in place of the replica in `slot`. */
+/* Tries nodes that have no replica of the region in place of the replica in `slot`. */
 static void try_exchanges(placement_search *s, int slot)
 {
     kvs_search *search = s->pricing->search;
@@ -125,11 +112,12 @@ static void try_exchanges(placement_search *s, int slot)
     uint32_t nodes = kvs_plan_node_count(search->plan), from = s->trial.replicas[slot];
     double lower_bound =
         rest.total + kvs_move_cost(search, s->region->bytes) + fmin(rest.leader_extra, 0);
-    if (lower_bound >= s->best_total)
-        return;
-    search->work += WORK_PER_PRICED_NODE * (double)nodes;
-    /* Starting at a different node for each region spreads the ties between unpriced nodes. */
-    for (uint32_t left = nodes, to = s->index % nodes; left--; to = to + 1 < nodes ? to + 1 : 0) {
+    uint32_t first = kvs_random_below(&search->random, nodes); /* which spreads ties */
+    for (uint32_t turn = 0; turn < nodes && turn < SAMPLED_NODES && lower_bound < s->best_total;
+         turn++) {
+        uint32_t to = nodes > SAMPLED_NODES ? kvs_random_below(&search->random, nodes)
+                                            : (first + turn) % nodes;
+        search->work += WORK_PER_PRICED_NODE;
         double total = rest.total + follower_total(s, to, true);
         if (total + fmin(rest.leader_extra, 0) >= s->best_total || kvs_has_replica(s->region, to))
             continue;
@@ -159,6 +147,7 @@ kvs_placement kvs_cheapest_placement(const kvs_pricing *pricing, uint32_t index)
         s.best.leader = (uint16_t)all.leader;
     s.best_total = all.total + leader_extra_cost(&s, kvs_replica_slot(region, s.best.leader),
                                                  s.best.leader, true);
+    pricing->search->work += WORK_PER_PRICED_REPLICA * region->replica_count;
     if (region->splittable && plan->options.split)
         s.trial.bytes /= DISK_TRIAL_DIVISOR;
     for (double before = INFINITY; !kvs_is_held_in_place(region) && s.best_total < before;) {
@@ -186,21 +175,20 @@ kvs_reason kvs_priced_reason(const kvs_pricing *pricing, const kvs_region *regio
     double best_saving = 0;
     for (unsigned slot = 0; slot < region->replica_count; slot++) {
         uint32_t node = region->replicas[slot];
-        const kvs_node_prices *prices = &pricing->nodes[node];
+        const double *prices = kvs_prices_of(pricing->program, node);
         bool leaves = kvs_placed_on(region, before, node) && !kvs_placed_on(region, after, node);
         bool stops_leading = before->leader == node && after->leader != node;
-        if (prices->drain_penalty > 0 && (leaves || stops_leading))
+        if (drain_penalty(pricing, node) > 0 && (leaves || stops_leading))
             return kvs_not_up_reason(node);
-        if (leaves && prices->byte_price * region->bytes > best_saving) {
-            best_saving = prices->byte_price * region->bytes;
+        if (leaves && prices[KVS_BYTES_ROW] * region->bytes > best_saving) {
+            best_saving = prices[KVS_BYTES_ROW] * region->bytes;
             reason = kvs_disk_reason(node);
         }
         for (unsigned dim = 0; dim < KVS_DIMS; dim++) {
             double shed =
                 placed_load(region, before, node, dim) - placed_load(region, after, node, dim);
-            /* Rounding errors can leave a price just under 0, so the sign of `shed` matters. */
-            if (shed > 0 && prices->load_price[dim] * shed > best_saving) {
-                best_saving = prices->load_price[dim] * shed;
+            if (prices[dim] * shed > best_saving) {
+                best_saving = prices[dim] * shed;
                 reason = kvs_load_reason(node, dim);
             }
         }

@@ -3,6 +3,14 @@
 #include "balance/clusters.h"
 #include "balance/plan/invariants.h"
 
+static void order_steps(kvs_search *search, kvs_goals *goals)
+{
+    kvs_program program;
+    ASSERT_OK(kvs_program_init(&program, search->plan->cluster, NULL, NULL));
+    ASSERT_OK(kvs_order_steps(&(kvs_pricing){search, &program}, goals));
+    kvs_program_free(&program);
+}
+
 /* Two nodes at their fair shares swap their regions. Whichever goes first doubles its target's
  * load. */
 static kvs_plan_totals order_a_swap(double ceiling, size_t *goals_left)
@@ -12,13 +20,12 @@ static kvs_plan_totals order_a_swap(double ceiling, size_t *goals_left)
     test_add_region(cluster, test_region(2, "2", 10, 0));
     kvsched_plan_options options = test_plan_options("least-move");
     kvs_search search = {.first_part = 2, .limit = 1.05, .ceiling = ceiling};
-    kvs_node_prices prices[2] = {0};
     kvs_goals goals = {0};
     ASSERT_OK(kvs_plan_create_empty(cluster, &options, &search.plan, NULL));
     ASSERT(KVS_RESERVE(NULL, goals, 2));
     goals.items[goals.count++] = (kvs_goal){0, {{1}, 1}};
     goals.items[goals.count++] = (kvs_goal){1, {{0}, 0}};
-    ASSERT_OK(kvs_order_steps(&(kvs_pricing){&search, prices}, &goals));
+    order_steps(&search, &goals);
     kvs_plan_check(search.plan);
     kvs_plan_totals totals = search.plan->totals;
     *goals_left = goals.count;
@@ -59,10 +66,9 @@ TEST(a_replica_goes_to_the_node_that_is_wanted_for_its_role)
     test_add_region(cluster, test_region(2, "3", 5, 5));
     kvsched_plan_options options = test_plan_options("least-move");
     kvs_search search = {.first_part = 2, .limit = 10, .ceiling = 10};
-    kvs_node_prices prices[5] = {0};
     kvs_goal goal = {0, {{4, 2, 3}, 4}};
     ASSERT_OK(kvs_plan_create_empty(cluster, &options, &search.plan, NULL));
-    ASSERT_OK(kvs_order_steps(&(kvs_pricing){&search, prices}, &(kvs_goals){&goal, 1, 1}));
+    order_steps(&search, &(kvs_goals){&goal, 1, 1});
     const uint16_t *replicas = kvs_plan_region(search.plan, 0)->replicas;
     ck_assert(replicas[1] == 2 && replicas[2] == 3);
     kvsched_plan_destroy(search.plan);

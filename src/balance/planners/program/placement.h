@@ -1,6 +1,6 @@
 /* Where a region's replicas are, and which of them leads. */
-#ifndef KVS_BALANCE_PLANNERS_LEAST_MOVE_PLACEMENT_H
-#define KVS_BALANCE_PLANNERS_LEAST_MOVE_PLACEMENT_H
+#ifndef KVS_BALANCE_PLANNERS_PROGRAM_PLACEMENT_H
+#define KVS_BALANCE_PLANNERS_PROGRAM_PLACEMENT_H
 
 #include <string.h>
 
@@ -17,6 +17,11 @@ static inline kvs_placement kvs_placement_of(const kvs_region *region)
     kvs_placement placement = {.leader = region->leader};
     memcpy(placement.replicas, region->replicas, sizeof placement.replicas);
     return placement;
+}
+
+static inline bool kvs_same_placement(const kvs_placement *a, const kvs_placement *b)
+{
+    return !memcmp(a, b, sizeof *a);
 }
 
 static inline bool kvs_placed_on(const kvs_region *region, const kvs_placement *placement,
