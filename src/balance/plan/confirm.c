@@ -2,7 +2,6 @@
 
 #include "balance/cluster/load.h"
 #include "balance/plan/undo_log.h"
-#include "core/check.h"
 
 /* What the later steps bring to a node. */
 typedef struct later_gains {
@@ -168,13 +167,7 @@ static void confirm_all(backward_pass *pass)
         kvs_plan_rollback(plan, i);
         confirm_record(pass, &records[i]);
     }
-    /* A rollback leaves the records and the arrays' capacity in place, so this allocates nothing.
-     */
-    for (size_t i = 0; i < count; i++) {
-        kvsched_status status = kvs_plan_push(plan, records[i].step, records[i].reason);
-        assert(status == KVSCHED_OK);
-        (void)status;
-    }
+    kvs_plan_redo(plan, count);
 }
 
 kvsched_status kvs_plan_confirm_reasons(kvsched_plan *plan)

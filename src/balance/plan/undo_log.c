@@ -124,3 +124,14 @@ kvsched_status kvs_plan_replace_steps(kvsched_plan *plan, const kvs_step_record 
     }
     return KVSCHED_OK;
 }
+
+/* A rollback leaves the records and the arrays' capacity in place, so this allocates nothing. */
+void kvs_plan_redo(kvsched_plan *plan, size_t count)
+{
+    while (plan->records.count < count) {
+        const kvs_step_record *record = &plan->records.items[plan->records.count];
+        kvsched_status status = kvs_plan_push(plan, record->step, record->reason);
+        assert(status == KVSCHED_OK);
+        (void)status;
+    }
+}

@@ -21,4 +21,7 @@ kvsched_status kvs_plan_replace_steps(kvsched_plan *plan, const kvs_step_record 
 /* Derives the totals and the lists of incoming steps from the records. */
 void kvs_plan_reindex(kvsched_plan *plan);
 
+/* Applies again the undone steps whose records are still in place, until there are `count`. */
+void kvs_plan_redo(kvsched_plan *plan, size_t count);
+
 #endif

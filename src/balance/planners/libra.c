@@ -9,6 +9,7 @@
 #include "balance/plan/replica_index.h"
 #include "balance/plan/rules.h"
 #include "balance/plan/undo_log.h"
+#include "balance/planners/budget_fallback.h"
 #include "core/error.h"
 
 /* The benefit threshold (section III-B): a region lighter than this fraction of a fair share isn't
@@ -319,8 +320,9 @@ static kvsched_status serve_sources(libra *l, size_t first_part)
     return KVSCHED_OK;
 }
 
-static kvsched_status schedule(libra *l)
+static kvsched_status schedule(void *context)
 {
+    libra *l = context;
     kvsched_plan *plan = l->plan;
     uint32_t nodes = kvs_plan_node_count(plan);
     size_t first_part = plan->cluster->regions.count;
@@ -342,7 +344,7 @@ static kvsched_status plan_libra(void *context, kvsched_plan *plan,
     kvsched_status status =
         l.exhausted ? kvs_replica_index_build(&l.replica_index, plan) : KVSCHED_NO_MEMORY;
     if (status == KVSCHED_OK)
-        status = schedule(&l);
+        status = kvs_plan_with_prefix_fallback(plan, schedule, &l);
     kvs_replica_index_free(&l.replica_index);
     kvs_free(&plan->allocator, l.queue.items);
     kvs_free(&plan->allocator, l.exhausted);

@@ -274,6 +274,7 @@ kvsched_status kvs_column_generation(kvs_search *search, double work)
         .margin = kvs_max(MARGIN_OF_TOLERANCE * plan->options.tolerance, LEAST_MARGIN),
     };
     kvsched_status status = run_program(&p, work);
+    search->work = program_work(&p);
     kvs_saved_plan_free(search, &p.best);
     kvs_solver_free(&p.solver);
     kvs_program_free(&p.program);

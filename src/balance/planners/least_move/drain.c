@@ -46,24 +46,27 @@ static double target_harm(const kvs_search *search, const kvs_region *region, kv
     return sum;
 }
 
-/* Sets `step->to` to the best legal target under `ceiling`, if there is one. */
+/* Sets `step->to` to the best legal target under `ceiling`, if there is one. For a leader, a node
+ * that its group prefers is better than any other. */
 static bool choose_target(kvs_search *search, const kvs_region *region, kvs_step *step,
                           double ceiling)
 {
-    kvsched_plan *plan = search->plan;
+    const kvsched_plan *plan = search->plan;
+    const kvs_group *group = kvs_group_of(plan->cluster, region);
     double least = INFINITY;
+    bool found_preferred = false;
     kvs_step trial = *step;
-    if (!kvs_within_budget(plan, region, trial)) {
-        plan->budget_exhausted = true;
+    if (!kvs_within_budget(plan, region, trial))
         return false;
-    }
     for (trial.to = 0; trial.to < kvs_plan_node_count(plan); trial.to++) {
-        if (kvs_has_replica(region, trial.to) != (trial.op == KVSCHED_TRANSFER_LEADER))
+        if (kvs_has_replica(region, trial.to) != (trial.op == KVSCHED_TRANSFER_LEADER) ||
+            (trial.op == KVSCHED_MOVE_REPLICA && !kvs_group_allows(group, trial.to)))
             continue;
+        bool preferred = region->leader != trial.from || kvs_group_prefers(group, trial.to);
         double harm = target_harm(search, region, trial);
-        if (harm < least && kvs_step_peak(search, region, trial) <= ceiling &&
-            kvs_rules_allow(plan, region, trial))
-            least = harm, *step = trial;
+        if ((preferred == found_preferred ? harm < least : preferred) &&
+            kvs_step_peak(search, region, trial) <= ceiling && kvs_rules_allow(plan, region, trial))
+            least = harm, found_preferred = preferred, *step = trial;
     }
     search->work += WORK_PER_TARGET * (double)kvs_plan_node_count(plan);
     return least < INFINITY;
@@ -87,7 +90,6 @@ static double choose_share(kvs_search *search, kvs_step *step)
 
 static kvsched_status drain_replica(kvs_search *search, uint32_t index, uint32_t from, bool force)
 {
-
     kvs_reason reason = kvs_not_up_reason(from);
     double ceiling = force ? INFINITY : search->ceiling;
     for (int steps = 0; steps < MAX_STEPS_PER_REPLICA; steps++) {
@@ -113,6 +115,37 @@ static kvsched_status drain_replica(kvs_search *search, uint32_t index, uint32_t
     return KVSCHED_OK;
 }
 
+/* Transfers the leadership of a region to a preferred follower, if it isn't on a preferred node. */
+static kvsched_status return_leader(kvs_search *search, uint32_t index)
+{
+    const kvs_region *region = kvs_plan_region(search->plan, index);
+    const kvs_group *group = kvs_group_of(search->plan->cluster, region);
+    kvs_step transfer = kvs_transfer(index, region->leader, 0);
+    if (kvs_group_prefers(group, region->leader) ||
+        !choose_target(search, region, &transfer, INFINITY) ||
+        !kvs_group_prefers(group, transfer.to))
+        return KVSCHED_OK;
+    return kvs_plan_push(search->plan, transfer, kvs_no_reason());
+}
+
+/* The rules let a draining node's leader go anywhere, and any stage may have used that. But a
+ * preference ranks above the load, so such a leader goes on to a preferred node if it can. */
+static kvsched_status return_drained_leaders(kvs_search *search)
+{
+    const kvsched_plan *plan = search->plan;
+    for (size_t i = 0; plan->cluster->groups.count && i < plan->records.count; i++) {
+        const kvs_step_record *record = &plan->records.items[i];
+        if (record->step.op == KVSCHED_SPLIT || record->before.leader != record->step.from ||
+            !kvs_is_draining(kvs_plan_node(plan, record->step.from)))
+            continue;
+        uint32_t index = record->before.origin;
+        do
+            KVS_TRY(return_leader(search, index));
+        while ((index = kvs_plan_region(plan, index)->next_part));
+    }
+    return KVSCHED_OK;
+}
+
 kvsched_status kvs_drain(kvs_search *search, bool force)
 {
     const kvsched_plan *plan = search->plan;
@@ -127,5 +160,5 @@ kvsched_status kvs_drain(kvs_search *search, bool force)
         for (uint32_t part = search->first_part; part < plan->cluster->regions.count; part++)
             KVS_TRY(drain_replica(search, part, from, force));
     }
-    return KVSCHED_OK;
+    return return_drained_leaders(search);
 }

@@ -24,38 +24,31 @@
 #define MIN_SHARE_OF_NEED 0.05
 
 enum {
-    MAX_TARGETS = 64,
     MAX_GREEDY_PASSES = 6,
     MAX_SPLITS_PER_NODE = 64, /* in one run of the stage, on average */
+    /* A search that needs every node under the limit ends a pass once this many have no step. */
+    MAX_STUCK_SOURCES = 12,
+    WORK_PER_FILTERED_TARGET = 3,
+    WORK_PER_REGION = 15,
     WORK_PER_TRIAL = 30,
     WORK_PER_NODE = 12
 };
 
-/* How many of the source's heaviest regions, and of the lightest targets, are tried. The wider
- * search runs only if the narrow one finds no step. */
+/* How many of the source's heaviest regions, and of the lightest legal targets, are tried. The
+ * wider search runs only if the narrow one finds no step. */
 typedef struct search_width {
     size_t regions, targets;
 } search_width;
-static const search_width search_widths[] = {{48, 12}, {1024, MAX_TARGETS}};
-
-/* Nodes in rising order of `rank`. */
-typedef struct target_list {
-    struct {
-        double rank;
-        uint32_t node;
-    } items[MAX_TARGETS];
-    size_t count;
-} target_list;
+static const search_width search_widths[] = {{48, 12}, {1024, 64}};
 
 /* The search for one step off one overloaded node. */
 typedef struct step_choice {
     kvs_search *search;
     uint32_t source;
-    unsigned critical; /* the dimension in which the source is to lose load */
-    /* Targets in other zones, and targets in the source's zone. The second have a list of their
-     * own because the rule on zones may allow no others. */
-    target_list targets[2];
-    kvs_step step; /* the best so far, for `share` of its region */
+    unsigned critical;   /* the dimension in which the source is to lose load */
+    size_t max_targets;  /* for each region */
+    bool targets_sorted; /* for `critical`; only a move that is worth trying needs that */
+    kvs_step step;       /* the best so far, for `share` of its region */
     double share;
     double ratio; /* its gain over its cost; 0 until there is a step */
 } step_choice;
@@ -65,7 +58,8 @@ typedef struct step_candidate {
     const kvs_region *region;
     kvs_step step;
     double load[KVS_DIMS]; /* what the step takes off the source, for the whole region */
-    double needed; /* the share that gets the source under the limit; 1 if it can't be split */
+    bool may_split;
+    double needed;        /* the least share that gets the source under the limit, or else 1 */
     double jitter_factor; /* a random factor on its ratio, from the search's `jitter` */
 } step_candidate;
 
@@ -97,20 +91,17 @@ static double source_gain(const step_choice *choice, const step_candidate *candi
     return -penalty_change(choice->search, choice->source, candidate->load, -share);
 }
 
-/* Checks the ceiling, the rules and the budget, and notes when only the budget is in the way. */
+/* Checks the ceiling, the rules and the budget. */
 static bool candidate_is_allowed(const step_choice *choice, const step_candidate *candidate,
                                  double share)
 {
-    kvsched_plan *plan = choice->search->plan;
+    const kvsched_plan *plan = choice->search->plan;
     kvs_region part = *candidate->region;
     kvs_region_scale(&part, share);
-    if (kvs_step_peak(choice->search, &part, candidate->step) > choice->search->ceiling ||
-        !kvs_rules_allow(plan, &part, candidate->step) ||
-        (share < 1 && !kvs_plan_can_apply(plan, kvs_split(candidate->step.region, share))))
-        return false;
-    bool affordable = kvs_within_budget(plan, &part, candidate->step);
-    plan->budget_exhausted |= !affordable;
-    return affordable;
+    return kvs_within_budget(plan, &part, candidate->step) &&
+           kvs_step_peak(choice->search, &part, candidate->step) <= choice->search->ceiling &&
+           kvs_rules_allow(plan, &part, candidate->step) &&
+           (share == 1 || kvs_plan_can_apply(plan, kvs_split(candidate->step.region, share)));
 }
 
 /* A gain is a difference of penalties, so its rounding error grows with the two nodes' loads. A
@@ -158,7 +149,7 @@ static void try_target(step_choice *choice, step_candidate *candidate, uint32_t 
     const kvs_search *search = choice->search;
     candidate->step.to = to;
     try_share(choice, candidate, 1);
-    if (!candidate->region->splittable || !search->plan->options.split)
+    if (!candidate->may_split)
         return;
     double fitting =
         kvs_share_that_fits(search, to, candidate->load, search->limit, candidate->needed);
@@ -192,6 +183,36 @@ static double ratio_bound(const step_choice *choice, const step_candidate *candi
     return kvs_max(part, whole);
 }
 
+/* Whether the budget could pay for the smallest form of the candidate. */
+static bool candidate_is_affordable(const kvsched_plan *plan, const step_candidate *candidate)
+{
+    kvs_region smallest = {.bytes = candidate->region->bytes *
+                                    (candidate->may_split ? plan->min_split_share : 1)};
+    return kvs_within_budget(plan, &smallest, candidate->step);
+}
+
+/* Tries the lightest legal targets, while one could beat the best step with a ratio of `bound`. */
+static void try_move_targets(step_choice *choice, step_candidate *candidate, double bound)
+{
+    kvs_search *search = choice->search;
+    const kvs_target *targets = search->targets.by_dimension[choice->critical];
+    kvs_target_filter filter =
+        kvs_target_filter_for(search->plan, candidate->region, choice->source);
+    size_t at = 0;
+    if (!choice->targets_sorted) {
+        kvs_target_order_sort(&search->targets, search->plan, choice->critical);
+        search->work += WORK_PER_NODE * (double)search->targets.count;
+        choice->targets_sorted = true;
+    }
+    for (size_t tried = 0; tried < choice->max_targets && bound > choice->ratio; tried++, at++) {
+        at = kvs_next_target(&filter, targets, search->targets.count, at);
+        if (at == search->targets.count)
+            break;
+        try_target(choice, candidate, targets[at].node);
+    }
+    search->work += WORK_PER_FILTERED_TARGET * (double)at;
+}
+
 static void try_candidate(step_choice *choice, uint32_t index, kvsched_op op)
 {
     kvs_search *search = choice->search;
@@ -200,15 +221,20 @@ static void try_candidate(step_choice *choice, uint32_t index, kvsched_op op)
     step_candidate candidate = {&cluster->regions.items[index],
                                 {.op = op, .region = index, .from = choice->source},
                                 .needed = 1};
+    candidate.may_split = candidate.region->splittable && search->plan->options.split;
     kvs_step_load(candidate.region, candidate.step, candidate.load);
     double shed = candidate.load[choice->critical] *
                   kvs_inverse_fair_share(cluster, source, choice->critical);
     double over =
         kvs_relative_load(cluster, source, choice->critical) - search->limit + KVS_SEARCH_MARGIN;
-    if (shed <= search->min_step_load)
+    /* The penalty rises steeply with the overload, so by that alone a node that is far over would
+     * shed even its coldest regions, for next to no gain. */
+    bool too_cold = shed <= search->min_step_load ||
+                    shed * search->penalty_weight <= candidate_cost(search, &candidate, 1);
+    if (too_cold || !candidate_is_affordable(search->plan, &candidate))
         return;
-    if (over < shed && candidate.region->splittable && search->plan->options.split)
-        candidate.needed = over / shed;
+    if (candidate.may_split && over < shed * (1 - search->plan->min_split_share))
+        candidate.needed = kvs_max(over / shed, search->plan->min_split_share);
     candidate.jitter_factor = 1 + search->jitter * kvs_random_real(&search->random);
     search->work += WORK_PER_TRIAL;
     double bound = ratio_bound(choice, &candidate);
@@ -219,16 +245,15 @@ static void try_candidate(step_choice *choice, uint32_t index, kvsched_op op)
          slot++)
         if (candidate.region->replicas[slot] != choice->source && bound > choice->ratio)
             try_target(choice, &candidate, candidate.region->replicas[slot]);
-    for (size_t i = 0; op == KVSCHED_MOVE_REPLICA && i < MAX_TARGETS && bound > choice->ratio; i++)
-        for (const target_list *list = choice->targets; list < choice->targets + 2; list++)
-            if (i < list->count && !kvs_has_replica(candidate.region, list->items[i].node))
-                try_target(choice, &candidate, list->items[i].node);
+    if (op == KVSCHED_MOVE_REPLICA && bound > choice->ratio)
+        try_move_targets(choice, &candidate, bound);
 }
 
 /* False if the region is no longer on the source, or can't leave it. */
 static bool try_region(step_choice *choice, uint32_t index)
 {
     const kvs_region *region = kvs_plan_region(choice->search->plan, index);
+    choice->search->work += WORK_PER_REGION;
     if (region->pinned || index == choice->search->tabu_region ||
         !kvs_has_replica(region, choice->source))
         return false;
@@ -248,29 +273,6 @@ static bool try_region_and_parts(step_choice *choice, uint32_t index)
     return found;
 }
 
-static void list_targets(step_choice *choice, size_t max_count)
-{
-    const kvsched_cluster *cluster = choice->search->plan->cluster;
-    uint32_t own_zone = cluster->nodes.items[choice->source].domains[0];
-    choice->targets[0].count = choice->targets[1].count = 0;
-    for (uint32_t n = 0; n < cluster->nodes.count; n++) {
-        const kvs_node *node = &cluster->nodes.items[n];
-        if (!kvs_takes_replicas(node) || n == choice->source || node->bytes >= node->byte_limit)
-            continue;
-        target_list *list = &choice->targets[node->domains[0] == own_zone];
-        double rank = kvs_relative_load(cluster, node, choice->critical) +
-                      kvs_max_relative_load(cluster, node);
-        if (list->count == max_count && rank >= list->items[max_count - 1].rank)
-            continue;
-        size_t at = list->count < max_count ? list->count++ : max_count - 1;
-        for (; at && list->items[at - 1].rank > rank; at--)
-            list->items[at] = list->items[at - 1];
-        list->items[at].rank = rank;
-        list->items[at].node = n;
-    }
-    choice->search->work += WORK_PER_NODE * (double)cluster->nodes.count;
-}
-
 /* Tries the heaviest regions that the source had at the start, and then those that it has gained.
  */
 static void try_regions(step_choice *choice, search_width width)
@@ -278,11 +280,14 @@ static void try_regions(step_choice *choice, search_width width)
     kvs_search *search = choice->search;
     const kvsched_plan *plan = search->plan;
     uint32_t *departed = &search->sources[choice->source].departed[choice->critical];
-    list_targets(choice, width.targets);
+    /* The index gives a load as a fraction of the cluster's. */
+    double to_relative = plan->cluster->total_capacity[choice->critical] *
+                         kvs_plan_node(plan, choice->source)->inverse_capacity[choice->critical];
+    choice->max_targets = width.targets;
     for (size_t at = *departed, tried = 0; tried < width.regions; at++) {
         kvs_replica_list replicas = kvs_heaviest_replicas(&search->replica_index, choice->source,
                                                           choice->critical, at + width.regions);
-        if (at >= replicas.count)
+        if (at >= replicas.count || replicas.items[at].load * to_relative < search->min_step_load)
             break;
         tried += try_region_and_parts(choice, replicas.items[at].region);
         *departed += !tried;
@@ -319,6 +324,7 @@ static kvsched_status offload_source(kvs_search *search, uint32_t source)
         choice.critical = (worst + turn) % cluster->dims;
         if (kvs_relative_load(cluster, node, choice.critical) <= search->limit)
             continue;
+        choice.targets_sorted = false;
         for (size_t i = 0; i < KVS_COUNT(search_widths); i++) {
             try_regions(&choice, search_widths[i]);
             if (choice.ratio > 0)
@@ -340,9 +346,12 @@ static kvsched_status offload_nodes(kvs_search *search)
     for (int pass = 0; pass < MAX_GREEDY_PASSES && plan->records.count != steps_before; pass++) {
         steps_before = plan->records.count;
         memset(search->sources, 0, nodes * sizeof *search->sources);
-        while (plan->totals.splits < max_splits &&
-               (source = most_overloaded_source(search)) != KVS_ABSENT)
+        uint32_t patience = search->all_or_nothing ? MAX_STUCK_SOURCES : nodes;
+        while (patience && search->work < search->work_limit && plan->totals.splits < max_splits &&
+               (source = most_overloaded_source(search)) != KVS_ABSENT) {
             KVS_TRY(offload_source(search, source));
+            patience -= search->sources[source].exhausted;
+        }
     }
     return KVSCHED_OK;
 }

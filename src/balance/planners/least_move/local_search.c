@@ -37,7 +37,6 @@ static uint32_t search_random_below(kvs_search *search, size_t bound)
  * it. */
 static void ruin(kvs_search *search, kvs_saved_plan *saved, bool all)
 {
-
     if (!saved->steps.count)
         return;
     size_t start = search_random_below(search, saved->steps.count);
@@ -57,18 +56,22 @@ static void ruin(kvs_search *search, kvs_saved_plan *saved, bool all)
     }
 }
 
-/* Marks each split as skipped if no later step that is kept acts on either of its halves. */
-static void skip_unused_splits(const kvs_search *search, kvs_saved_plan *saved)
+/* A transfer or a move to a random node. A move to a node that the rules forbid goes to the next
+ * that they allow instead, because those may be few. The step may still be illegal. */
+static kvs_step random_step(kvs_search *search, uint32_t index, uint32_t from, unsigned dim)
 {
-    kvs_saved_step *steps = saved->steps.items;
-    for (size_t part = saved->split_positions.count; part-- > 0;) {
-        size_t split = saved->split_positions.items[part], at = split + 1;
-        while (at < saved->steps.count &&
-               (steps[at].skipped || (steps[at].step.region != search->first_part + part &&
-                                      steps[at].step.region != steps[split].step.region)))
-            at++;
-        steps[split].skipped |= at == saved->steps.count;
-    }
+    const kvs_region *region = kvs_plan_region(search->plan, index);
+    uint32_t to = search_random_below(search, kvs_plan_node_count(search->plan));
+    if (kvs_has_replica(region, to))
+        return kvs_transfer(index, from, to);
+    kvs_target_filter filter = kvs_target_filter_for(search->plan, region, from);
+    const kvs_target *targets = search->targets.by_dimension[dim];
+    size_t count = search->targets.count;
+    kvs_target_order_sort(&search->targets, search->plan, dim);
+    size_t at = kvs_next_target(&filter, targets, count, to);
+    if (at >= count)
+        at = kvs_next_target(&filter, targets, count, 0);
+    return kvs_move(index, from, at < count ? targets[at].node : to);
 }
 
 /* Sends a heavy region off an overloaded node, whether or not that helps by itself. It may be the
@@ -76,7 +79,6 @@ static void skip_unused_splits(const kvs_search *search, kvs_saved_plan *saved)
  * the greedy stage doesn't just send it back. */
 static kvsched_status perturb(kvs_search *search)
 {
-
     const kvsched_cluster *cluster = search->plan->cluster;
     uint32_t nodes = kvs_plan_node_count(search->plan), start = search_random_below(search, nodes);
     for (uint32_t i = 0; i < nodes; i++) {
@@ -92,9 +94,9 @@ static kvsched_status perturb(kvs_search *search)
                                  .items[search_random_below(
                                      search, 1 + search_random_below(search, replicas.count))]
                                  .region;
-            uint32_t to = search_random_below(search, nodes);
-            bool follows = kvs_has_replica(&cluster->regions.items[index], to);
-            kvs_step step = follows ? kvs_transfer(index, from, to) : kvs_move(index, from, to);
+            if (!kvs_has_replica(&cluster->regions.items[index], from))
+                continue;
+            kvs_step step = random_step(search, index, from, dim);
             if (kvs_step_is_safe(search, step)) {
                 search->tabu_region = index;
                 return kvs_plan_push(search->plan, step, kvs_load_reason(from, dim));
@@ -113,8 +115,6 @@ static kvsched_status try_round(kvs_search *search, kvs_saved_plan *best)
                                                             : PERTURB_ODDS_BALANCED) == 0;
     if (best->score.penalty == 0 || search_random_below(search, 2))
         ruin(search, best, perturbed && search_random_below(search, 2));
-    skip_unused_splits(search, best);
-    search->work += (double)best->split_positions.count * (double)best->steps.count;
     KVS_TRY(kvs_restore_plan(search, best));
     if (perturbed)
         KVS_TRY(perturb(search));
@@ -137,7 +137,5 @@ kvsched_status kvs_local_search(kvs_search *search, kvs_saved_plan *best, double
             kvs_score_compare(search, best->score, before) < 0 ? 0 : stalled_rounds + 1;
     }
     search->jitter = 0;
-    skip_unused_splits(search, best);
-    KVS_TRY(kvs_restore_plan(search, best));
-    return kvs_save_plan_unless_worse(search, best);
+    return KVSCHED_OK;
 }

@@ -30,23 +30,23 @@ kvs_score kvs_plan_score(const kvs_search *search)
 {
     const kvsched_plan *plan = search->plan;
     const kvs_plan_totals *totals = &plan->totals;
-    double worst = 0;
     kvs_score score = {
         .undrained = undrained_replicas(search),
-        .cost = totals->bytes + (double)totals->moves * kvs_move_cost(search, 0) +
+        .cost = search->byte_weight * totals->bytes +
+                (double)totals->moves * kvs_move_cost(search, 0) +
                 (double)totals->transfers * kvs_transfer_cost(search) +
                 (double)totals->splits * kvs_action_cost(search),
     };
     for (uint32_t n = 0; n < kvs_plan_node_count(plan); n++) {
         const kvs_node *node = kvs_plan_node(plan, n);
         for (unsigned dim = 0; dim < plan->cluster->dims && kvs_is_up(node); dim++) {
-            double over = kvs_relative_load(plan->cluster, node, dim) - search->limit;
-            score.penalty += kvs_penalty(over);
-            worst = kvs_max(over, worst);
+            double relative = kvs_relative_load(plan->cluster, node, dim);
+            score.penalty += kvs_penalty(relative - search->limit);
+            score.highest = kvs_max(relative, score.highest);
         }
     }
     /* The worst node is what an operator sees, so its overload counts again. */
-    score.penalty += worst;
+    score.penalty += kvs_max(score.highest - search->limit, 0);
     return score;
 }
 
@@ -58,4 +58,15 @@ int kvs_score_compare(const kvs_search *search, kvs_score a, kvs_score b)
     double difference = a.cost - b.cost + search->penalty_weight * overload;
     double negligible = NEGLIGIBLE_ACTIONS * kvs_action_cost(search);
     return (difference > negligible) - (difference < -negligible);
+}
+
+int kvs_outcome_compare(const kvs_search *search, kvs_score a, kvs_score b)
+{
+    double tolerated = 1 + search->plan->options.tolerance + KVS_LOAD_EPSILON;
+    bool a_within = a.highest <= tolerated, b_within = b.highest <= tolerated;
+    if (a.undrained != b.undrained)
+        return a.undrained < b.undrained ? -1 : 1;
+    if (a_within != b_within || (!a_within && fabs(a.highest - b.highest) > KVS_SEARCH_MARGIN))
+        return a.highest < b.highest ? -1 : 1;
+    return (a.cost > b.cost) - (a.cost < b.cost);
 }

@@ -31,13 +31,14 @@ static inline double kvs_transfer_cost(const kvs_search *search)
 
 static inline double kvs_move_cost(const kvs_search *search, double bytes)
 {
-    return kvs_action_cost(search) + search->move_surcharge + bytes;
+    return kvs_action_cost(search) + search->move_surcharge + search->byte_weight * bytes;
 }
 
 /* Plans are ranked by `undrained` first, and then by `cost` plus the weighted `penalty`. */
 typedef struct kvs_score {
     uint64_t undrained; /* replicas left on draining nodes */
     double penalty;     /* exactly 0 if no node is over the limit */
+    double highest;     /* the worst node's relative load */
     double cost;
 } kvs_score;
 
@@ -45,5 +46,9 @@ kvs_score kvs_plan_score(const kvs_search *search);
 
 /* Negative, zero or positive, as `a` is better than, as good as or worse than `b`. */
 int kvs_score_compare(const kvs_search *search, kvs_score a, kvs_score b);
+
+/* The same for finished plans, by what an operator sees: `undrained`, then the worst node unless
+ * both are within the tolerance, and then the cost. */
+int kvs_outcome_compare(const kvs_search *search, kvs_score a, kvs_score b);
 
 #endif

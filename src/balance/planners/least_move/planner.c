@@ -1,180 +1,155 @@
 #include "balance/planners/least_move/planner.h"
 
-#include <math.h>
+#include <string.h>
 
-#include "balance/cluster/load.h"
-#include "balance/plan/invariants.h"
-#include "balance/plan/replica_index.h"
 #include "balance/plan/undo_log.h"
-#include "balance/planners/least_move/column_generation.h"
+#include "balance/planners/least_move/budget.h"
+#include "balance/planners/least_move/floor.h"
 #include "balance/planners/least_move/greedy.h"
-#include "balance/planners/least_move/local_search.h"
-#include "balance/planners/least_move/objective.h"
-#include "balance/planners/least_move/saved_plan.h"
+#include "balance/planners/least_move/stages.h"
+#include "balance/planners/least_move/trim.h"
+#include "balance/planners/least_move/worst_first.h"
 #include "core/error.h"
+#include "core/minmax.h"
 
-/* The values in this file are heuristic, not derived. `make bench-plan` shows their effect. */
+/* The least share of either half of a split. The splitter's defaults let it cut on 100 requests, of
+ * which this is one. Of a full sample of 8,192 it is 82, which places the cut to about a tenth. */
+#define MIN_SPLIT_SHARE 0.01
 
-/* What it is worth paying to remove a whole fair share of overload, as multiples of the cost of
- * moving an average node's data. The first weight applies while the tolerance may be in reach, and
- * is in effect infinite. The second applies once it is not: a region then moves only if it carries
- * a third of the average load for its size. */
-#define WEIGHT_TO_REACH 1e9
-#define WEIGHT_TO_IMPROVE 3
-/* Transfers are so cheap that hundreds of cold regions would pass that test, for next to no gain.
- * So a step must also carry this fraction of an average replica's load. */
-#define MIN_FRACTION_OF_AVERAGE 0.05
-
-/* The operations allowed to each stage at an effort of 1. A billion take under a second, and only
- * a cluster of about a hundred nodes or more uses them all. */
-#define COLUMN_GENERATION_WORK 4e8
-#define LOCAL_SEARCH_WORK 1.5e8
-
-/* The number of stages isn't known in advance, so each reports this fraction of what is left. */
-#define PROGRESS_PER_STAGE 0.25
+/* What catch_up() may spend, as a multiple of the work for its plan. The value is heuristic. */
+#define CATCH_UP_WORK 0.25
 
 enum {
-    BUDGET_BISECTIONS = 9
+    /* A larger cluster that splits bring within the tolerance is not searched again for a cheaper
+     * plan without them, which would take longer than the rest of planning. */
+    MAX_NODES_TO_COMPARE_COST = 200
 };
 
-typedef struct least_move {
-    kvs_search search;
-    kvs_saved_plan best, trial;
-    double progress;
-} least_move;
+typedef struct search_result {
+    kvs_saved_plan plan;
+    double work;        /* for the plan with no budget */
+    uint64_t undrained; /* by that plan */
+    bool short_of_budget;
+} search_result;
 
-static void report_progress(least_move *p)
+/* One whole search, with or without splits as the plan's options now say. It depends on no earlier
+ * search, and until it turns out to be over the budget, not on that either. So a budget that is
+ * large enough changes nothing, and planning again with any of the budget points reaches it. */
+static kvsched_status find_plan(kvs_search *search, double lowest, search_result *result)
 {
-    const kvsched_plan_options *options = &p->search.plan->options;
-    p->progress += (1 - p->progress) * PROGRESS_PER_STAGE;
-    if (options->progress)
-        options->progress(options->context, p->progress);
+    kvs_search_restart(search);
+    kvs_enforce_budget(search, false);
+    KVS_TRY(kvs_run_stages(search, &result->plan, lowest));
+    KVS_TRY(kvs_refresh_plan(search, &result->plan));
+    result->work = search->work;
+    result->undrained = result->plan.score.undrained;
+    if (result->plan.score.penalty > 0)
+        KVS_TRY(kvs_trim_plan(search, &result->plan));
+    else if (kvs_fits_budget(search))
+        return KVSCHED_OK;
+    else
+        KVS_TRY(kvs_order_worst_first(search, &result->plan));
+    result->short_of_budget = !kvs_fits_budget(search);
+    return kvs_explore_budgets(search, &result->plan);
 }
 
-static bool meets_limit(const kvs_saved_plan *saved)
+static bool whole_regions_may_do_better(const kvs_search *search, kvs_score with_splits,
+                                        double lowest)
 {
-    return saved->score.penalty == 0;
+    const kvsched_plan *plan = search->plan;
+    if (with_splits.undrained)
+        return true;
+    if (with_splits.penalty == 0 && kvs_plan_node_count(plan) > MAX_NODES_TO_COMPARE_COST)
+        return false;
+    return lowest <= kvs_max(with_splits.highest, 1 + plan->options.tolerance) + KVS_SEARCH_MARGIN;
 }
 
-/* Runs the three stages from an empty plan, with a share of the usual effort, and saves the result.
- */
-static kvsched_status run_stages(least_move *p, kvs_saved_plan *saved, double share)
+static bool any_region_splits(const kvsched_cluster *cluster)
 {
-    kvs_search *search = &p->search;
-    double effort = share * search->plan->options.effort;
-    assert(search->jitter == 0 && search->tabu_region == KVS_ABSENT);
-    kvs_plan_rollback(search->plan, 0);
+    for (size_t r = 0; r < cluster->regions.count; r++)
+        if (cluster->regions.items[r].splittable)
+            return true;
+    return false;
+}
+
+/* The plan with splits is often far cheaper, and only a little behind on the worst node. This
+ * extends it until it is level with `rival`, if the greedy stage can. */
+static kvsched_status catch_up(kvs_search *search, search_result *result, kvs_score rival)
+{
+    kvs_saved_plan *saved = &result->plan;
+    KVS_TRY(kvs_restore_plan(search, saved));
+    search->work_limit = search->work + CATCH_UP_WORK * result->work;
+    kvs_aim_to_reach(search, kvs_max(rival.highest + KVS_SEARCH_MARGIN / 2,
+                                     1 + search->plan->options.tolerance));
     KVS_TRY(kvs_greedy_complete(search));
-    KVS_CHECK(kvs_plan_check(search->plan));
+    if (kvs_outcome_compare(search, kvs_plan_score(search), rival) >= 0)
+        return KVSCHED_OK;
     KVS_TRY(kvs_save_plan(search, saved));
-    report_progress(p);
-    if (effort > 0) {
-        KVS_TRY(kvs_column_generation(search, effort * COLUMN_GENERATION_WORK));
-        KVS_CHECK(kvs_plan_check(search->plan));
-        KVS_TRY(kvs_save_plan_unless_worse(search, saved));
-        report_progress(p);
-    }
-    KVS_TRY(kvs_local_search(search, saved, effort * LOCAL_SEARCH_WORK));
-    KVS_CHECK(kvs_plan_check(search->plan));
-    return KVSCHED_OK;
+    return kvs_trim_plan(search, saved);
 }
 
-/* Restores a saved plan, and extends it with what is left of the budget. */
-static kvsched_status restore_and_extend(least_move *p, kvs_saved_plan *saved)
+/* The budget points up to `boundary` came from one search, and the rest from another. If one of the
+ * two drains more, any budget that is large enough would go to its plan. */
+static void keep_points_of_fuller_drain(kvsched_plan *plan, size_t boundary, uint64_t first_left,
+                                        uint64_t second_left)
 {
-    KVS_TRY(kvs_restore_plan(&p->search, saved));
-    p->search.plan->budget_exhausted = false;
-    KVS_TRY(kvs_greedy_complete(&p->search));
-    return kvs_save_plan(&p->search, saved);
+    kvsched_budget_point *points = plan->budget_points.items;
+    if (second_left > first_left) {
+        plan->budget_points.count = boundary;
+    } else if (second_left < first_left && boundary) {
+        plan->budget_points.count -= boundary;
+        memmove(points, points + boundary, plan->budget_points.count * sizeof *points);
+    }
 }
 
-/* A budget helps most where it lowers the worst node, so this bisects for the lowest limit that it
- * can reach. The plan for that limit is left in `best`. */
-static kvsched_status fit_budget(least_move *p)
+/* Splits widen the search, but no heuristic is sure to gain by that. So the search is repeated just
+ * as it runs when they are forbidden, and the better plan is kept. */
+static kvsched_status choose_plan(kvs_search *search, search_result *first, search_result *whole)
 {
-    kvs_search *search = &p->search;
-    double wanted = search->limit, low = wanted;
-    KVS_TRY(kvs_restore_plan(search, &p->best));
-    double high = 1 + kvs_cluster_imbalance(search->plan->cluster);
-    uint64_t undrained = p->best.score.undrained;
-    double penalty_weight = search->penalty_weight;
-    /* If the number of moves is limited, it matters more than their bytes. That limit also bounds
-     * what a plan can waste, so overload gets its full weight again. */
-    if (search->plan->options.max_moves != UINT64_MAX) {
-        search->move_surcharge = search->node_cost;
-        search->penalty_weight = WEIGHT_TO_REACH * search->node_cost;
+    kvsched_plan *plan = search->plan;
+    kvs_load_floor lowest = kvs_find_load_floor(plan->cluster);
+    bool splits = plan->options.split = plan->options.split && any_region_splits(plan->cluster);
+    search_result *chosen = first;
+    KVS_TRY(find_plan(search, splits ? lowest.with_splits : lowest.without_splits, first));
+    if (splits && whole_regions_may_do_better(search, first->plan.score, lowest.without_splits)) {
+        size_t points = plan->budget_points.count;
+        plan->options.split = false;
+        KVS_TRY(find_plan(search, lowest.without_splits, whole));
+        plan->options.split = true;
+        keep_points_of_fuller_drain(plan, points, first->undrained, whole->undrained);
+        kvs_enforce_budget(search, true);
+        if (kvs_outcome_compare(search, whole->plan.score, first->plan.score) < 0)
+            KVS_TRY(catch_up(search, first, whole->plan.score));
+        if (kvs_outcome_compare(search, whole->plan.score, first->plan.score) < 0)
+            chosen = whole;
     }
-    for (int turn = 0; turn < BUDGET_BISECTIONS; turn++) {
-        search->limit = turn ? (low + high) / 2 : wanted;
-        KVS_TRY(run_stages(p, &p->trial, 1.0 / BUDGET_BISECTIONS));
-        if (!meets_limit(&p->trial) || p->trial.score.undrained > undrained) {
-            low = search->limit;
-            continue;
-        }
-        kvs_saved_plan former = p->best;
-        p->best = p->trial;
-        p->trial = former;
-        high = search->limit;
-        if (!turn)
-            break;
-    }
-    search->limit = wanted;
-    search->move_surcharge = 0;
-    search->penalty_weight = penalty_weight;
-    return KVSCHED_OK;
-}
-
-static kvsched_status find_plan(least_move *p)
-{
-    kvs_search *search = &p->search;
-    search->penalty_weight = WEIGHT_TO_REACH * search->node_cost;
-    KVS_TRY(run_stages(p, &p->best, 1));
-    if (meets_limit(&p->best))
-        return restore_and_extend(p, &p->best);
-    bool short_of_budget = search->plan->budget_exhausted;
-    search->penalty_weight = WEIGHT_TO_IMPROVE * search->node_cost;
-    search->min_step_load = MIN_FRACTION_OF_AVERAGE * kvs_plan_node_count(search->plan) /
-                            (double)search->replica_index.starts[kvs_plan_node_count(search->plan)];
-    KVS_TRY(run_stages(p, &p->best, 1));
-    if (short_of_budget)
-        KVS_TRY(fit_budget(p));
-    return restore_and_extend(p, &p->best);
-}
-
-static double average_node_cost(const kvs_search *search)
-{
-    double cost = kvs_action_cost(search);
-    for (uint32_t n = 0; n < kvs_plan_node_count(search->plan); n++) {
-        const kvs_node *node = kvs_plan_node(search->plan, n);
-        cost += node->bytes + kvs_action_cost(search) * node->replica_count;
-    }
-    return cost / kvs_plan_node_count(search->plan);
+    plan->budget_exhausted = first->short_of_budget || chosen->short_of_budget;
+    kvs_search_restart(search);
+    kvs_enforce_budget(search, true);
+    return kvs_restore_plan(search, &chosen->plan);
 }
 
 static kvsched_status plan_least_move(void *context, kvsched_plan *plan,
                                       const kvsched_plan_options *options, kvsched_error *error)
 {
     (void)context, (void)error;
-    least_move p = {.search = {
-                        .plan = plan,
-                        .first_part = (uint32_t)plan->cluster->regions.count,
-                        .limit = 1 + options->tolerance,
-                        .ceiling = 1 + fmax(plan->imbalance_before, options->tolerance),
-                        .random = options->seed,
-                        .tabu_region = KVS_ABSENT,
-                    }};
-    kvs_search *search = &p.search;
-    search->node_cost = average_node_cost(search);
-    search->sources =
-        kvs_alloc(&plan->allocator, kvs_plan_node_count(plan), sizeof *search->sources);
-    kvsched_status status =
-        search->sources ? kvs_replica_index_build(&search->replica_index, plan) : KVSCHED_NO_MEMORY;
+    kvsched_plan_options given = *options;
+    bool exhausted_before = plan->budget_exhausted;
+    search_result first = {0}, whole = {0};
+    kvs_search search;
+    plan->min_split_share = MIN_SPLIT_SHARE;
+    kvsched_status status = kvs_search_init(&search, plan);
     if (status == KVSCHED_OK)
-        status = find_plan(&p);
-    kvs_saved_plan_free(search, &p.best);
-    kvs_saved_plan_free(search, &p.trial);
-    kvs_replica_index_free(&search->replica_index);
-    kvs_free(&plan->allocator, search->sources);
+        status = choose_plan(&search, &first, &whole);
+    if (status != KVSCHED_OK)
+        kvs_plan_rollback(plan, 0); /* it may be over the budget */
+    plan->options.split = given.split;
+    plan->budget_exhausted |= exhausted_before;
+    plan->min_split_share = 0;
+    kvs_enforce_budget(&search, true);
+    kvs_saved_plan_free(&search, &first.plan);
+    kvs_saved_plan_free(&search, &whole.plan);
+    kvs_search_free(&search);
     return status;
 }
 

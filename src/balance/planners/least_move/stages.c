@@ -1,0 +1,86 @@
+#include "balance/planners/least_move/stages.h"
+
+#include "balance/plan/invariants.h"
+#include "balance/plan/undo_log.h"
+#include "balance/planners/least_move/column_generation.h"
+#include "balance/planners/least_move/greedy.h"
+#include "balance/planners/least_move/local_search.h"
+#include "core/error.h"
+#include "core/minmax.h"
+
+/* The values in this file are heuristic, not derived. `make bench-plan` shows their effect. */
+
+/* The operations allowed to each stage at an effort of 1. A billion take under a second, and only
+ * a cluster of about a hundred nodes or more uses them all. */
+#define COLUMN_GENERATION_WORK 4e8
+#define LOCAL_SEARCH_WORK 1.5e8
+/* The share of the second that may go to a cheap plan which just misses the limit. */
+#define MENDING_SHARE 0.2
+/* The share of the effort that goes to a plan which is known to miss the limit. */
+#define OUT_OF_REACH_EFFORT 0.35
+
+/* The number of stages isn't known in advance, so each reports this fraction of what is left. */
+#define PROGRESS_PER_STAGE 0.15
+
+static void report_progress(kvs_search *search)
+{
+    const kvsched_plan_options *options = &search->plan->options;
+    search->progress += (1 - search->progress) * PROGRESS_PER_STAGE;
+    if (options->progress)
+        options->progress(options->context, search->progress);
+}
+
+/* Rounding the program's solution can leave a node just over the limit where the others are full,
+ * so that no single step helps. Local search may find the few that do. */
+static kvsched_status mend_near_miss(kvs_search *search, double work)
+{
+    kvs_saved_plan near_miss = {0};
+    kvsched_status status = kvs_save_plan(search, &near_miss);
+    if (status == KVSCHED_OK)
+        status = kvs_local_search(search, &near_miss, work);
+    if (status == KVSCHED_OK)
+        status = kvs_restore_plan(search, &near_miss);
+    kvs_saved_plan_free(search, &near_miss);
+    return status;
+}
+
+kvsched_status kvs_construct_plan(kvs_search *search, kvs_saved_plan *saved, double work)
+{
+    assert(search->jitter == 0 && search->tabu_region == KVS_ABSENT);
+    kvs_plan_rollback(search->plan, 0);
+    KVS_TRY(kvs_greedy_complete(search));
+    KVS_CHECK(kvs_plan_check(search->plan));
+    KVS_TRY(kvs_save_plan(search, saved));
+    report_progress(search);
+    if (work <= 0)
+        return KVSCHED_OK;
+    KVS_TRY(kvs_column_generation(search, work));
+    KVS_CHECK(kvs_plan_check(search->plan));
+    report_progress(search);
+    kvs_score score = kvs_plan_score(search);
+    if (score.penalty > 0 && saved->score.penalty == 0 && score.cost < saved->score.cost)
+        KVS_TRY(mend_near_miss(search, kvs_min(work, MENDING_SHARE * LOCAL_SEARCH_WORK)));
+    return kvs_save_plan_unless_worse(search, saved);
+}
+
+static kvsched_status construct_and_improve(kvs_search *search, kvs_saved_plan *saved,
+                                            double effort)
+{
+    KVS_TRY(kvs_construct_plan(search, saved, effort * COLUMN_GENERATION_WORK));
+    KVS_TRY(kvs_local_search(search, saved, effort * LOCAL_SEARCH_WORK));
+    KVS_CHECK(kvs_plan_check(search->plan));
+    return KVSCHED_OK;
+}
+
+kvsched_status kvs_run_stages(kvs_search *search, kvs_saved_plan *saved, double lowest)
+{
+    double effort = search->plan->options.effort;
+    if (lowest <= search->limit + KVS_SEARCH_MARGIN) {
+        kvs_aim_to_reach(search, search->limit);
+        KVS_TRY(construct_and_improve(search, saved, effort));
+        if (saved->score.penalty == 0)
+            return KVSCHED_OK;
+    }
+    kvs_aim_to_improve(search);
+    return construct_and_improve(search, saved, OUT_OF_REACH_EFFORT * effort);
+}
