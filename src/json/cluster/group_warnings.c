@@ -27,20 +27,15 @@ static void warn_of_group(group_review *review, const kvs_group *group, const ch
     if (review->warnings++ >= MAX_GROUP_WARNINGS)
         return;
     kvs_copy_line(name, sizeof name, group->spec.name);
-    kvs_copy_line(other_name, sizeof other_name, other ? other->spec.name : "");
+    kvs_copy_line(other_name, sizeof other_name, other->spec.name);
     review->out_of_memory |=
-        !kvs_append_note(&cluster->allocator, &cluster->warnings, "The group \"%s\" %s%s%s%s.",
-                         name, finding, other ? " \"" : "", other_name, other ? "\"" : "");
+        !kvs_append_note(&cluster->allocator, &cluster->warnings, "The group \"%s\" %s \"%s\".",
+                         name, finding, other_name);
 }
 
 static bool has_rules(const kvs_group *group)
 {
     return group->allowed || group->preferred;
-}
-
-static bool matches_no_node(const kvs_node_set *set)
-{
-    return set && !memcmp(set, &(kvs_node_set){{0}}, sizeof *set);
 }
 
 /* "table-1" and "table-2" are two tables, however alike they look. */
@@ -82,11 +77,6 @@ static void review_group(group_review *review, size_t index, bool has_regions)
         warn_of_group(review, group,
                       "has rules but no regions, while regions name undeclared groups such as",
                       &review->cluster->groups.items[review->declared]);
-    if (has_regions && matches_no_node(group->allowed))
-        warn_of_group(review, group, "requires labels that no node has in its \"labels\"", NULL);
-    if (has_regions && matches_no_node(group->preferred))
-        warn_of_group(review, group,
-                      "prefers leaders with labels that no node has in its \"labels\"", NULL);
 }
 
 bool kvs_warn_of_groups(kvsched_cluster *cluster, size_t declared)

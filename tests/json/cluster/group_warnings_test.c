@@ -26,10 +26,6 @@ static const char *const cases[][2] = {
     {FILE_OF("orders", SSD, "shop.orders", "shop.users"),
      "The group \"orders\" has rules but no regions, while regions name undeclared groups such as "
      "\"shop.orders\".\n"},
-    {FILE_OF("g", ", 'require': {'disk': 'SSD'}", "g", "g"),
-     "The group \"g\" requires labels that no node has in its \"labels\".\n"},
-    {FILE_OF("g", ", 'prefer_leader': {'zone': 'a'}", "g", "g"),
-     "The group \"g\" prefers leaders with labels that no node has in its \"labels\".\n"},
 };
 
 TEST_EACH(only_a_likely_slip_has_a_warning, COUNT(cases))
