@@ -55,6 +55,17 @@ static bool shares_a_host(replay *r, const kvsched_region *region)
     return false;
 }
 
+/* One learner adds no crowding, but its node could be the one that a voter needs. */
+static void drop_learners(kvsched_region *region)
+{
+    unsigned voters = 0;
+    for (unsigned slot = 0; slot < region->replica_count; slot++)
+        if (region->roles[slot] != KVSCHED_ROLE_LEARNER)
+            region->replicas[voters++] = region->replicas[slot];
+    region->replica_count = voters;
+    memset(region->roles, KVSCHED_ROLE_VOTER, sizeof region->roles);
+}
+
 /* Finds the least crowding by local search, where the library builds it up greedily. */
 static bool is_crowded(replay *r, const replay_region *region)
 {
@@ -64,13 +75,14 @@ static bool is_crowded(replay *r, const replay_region *region)
         return false;
     if (!place_anywhere(r, &best))
         return false;
+    drop_learners(&best.given);
     while (improve_by_one_move(r, &best))
         continue;
     return on_one_host || replay_compare_crowding(r, &region->given, &best.given) > 0;
 }
 
-/* Neither search is sure to find the least crowding if a host lies in two domains, or if learners
- * compete with the voters for nodes. */
+/* Neither search is sure to find the least crowding if a host lies in two domains, or if a region
+ * has several learners. */
 static bool search_is_exact(const replay *r)
 {
     for (const replay_node *a = r->nodes; a < r->nodes + r->node_count; a++)

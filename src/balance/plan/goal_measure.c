@@ -105,8 +105,13 @@ static bool measure_groups(const kvsched_cluster *cluster, const kvs_shares *sha
         lists.previous[r] = lists.last[cluster->regions.items[r].group];
         lists.last[cluster->regions.items[r].group] = r + 1;
     }
-    for (uint32_t group = 1; group <= groups; group++)
-        measure_group(cluster, shares, &lists, group, counts, measure);
+    for (uint32_t group = 1; group <= groups; group++) {
+        kvs_goal_measure own = {0};
+        measure_group(cluster, shares, &lists, group, counts, &own);
+        double runner_up = fmax(measure->runner_up, fmin(measure->distance, own.distance));
+        keep_worst(measure, own);
+        measure->runner_up = runner_up;
+    }
     kvs_free(allocator, counts);
     return true;
 }

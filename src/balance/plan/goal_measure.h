@@ -23,6 +23,7 @@ typedef struct kvs_goal_measure {
     uint32_t node;        /* the worst, for the goals that have shares; otherwise KVS_ABSENT */
     uint32_t group;       /* for `groups`: the worst one on that node, as kvs_region has it */
     double amount, share; /* what that node holds, and its share of that */
+    double runner_up;     /* for `groups`: the distance of the second worst group */
 } kvs_goal_measure;
 
 /* Fails only for lack of memory. It doesn't use the cluster's allocator, which other threads may.

@@ -61,8 +61,9 @@ static kvsched_status warn_of_unfinished_drain(kvsched_plan *plan)
     return warn_of(plan, &message);
 }
 
-static kvsched_status report_goal(kvsched_plan *plan, kvs_goal_index goal,
-                                  const kvs_goal_measure *before, const kvs_goal_measure *after)
+static kvsched_status report_goal(kvsched_plan *plan, const kvsched_cluster *given,
+                                  kvs_goal_index goal, const kvs_goal_measure *before,
+                                  const kvs_goal_measure *after)
 {
     kvsched_goal_report *report = &plan->goal_reports[goal];
     *report = (kvsched_goal_report){
@@ -77,7 +78,7 @@ static kvsched_status report_goal(kvsched_plan *plan, kvs_goal_index goal,
     };
     if (report->met_after)
         return KVSCHED_OK;
-    kvs_message message = {plan, after, goal, plan->options.goals | report->goal};
+    kvs_message message = {plan, given, after, goal, plan->options.goals | report->goal};
     KVS_TRY(goal == KVS_REPAIR      ? kvs_explain_repair(&message)
             : goal == KVS_PLACEMENT ? kvs_explain_placement(&message)
                                     : kvs_explain_share(&message));
@@ -95,6 +96,6 @@ kvsched_status kvs_plan_report_goals(kvsched_plan *plan, const kvsched_cluster *
     KVS_TRY(warn_of_unmatched_labels(plan, false));
     KVS_TRY(warn_of_unfinished_drain(plan));
     for (kvs_goal_index goal = 0; goal < KVS_GOAL_COUNT; goal++)
-        KVS_TRY(report_goal(plan, goal, before, after));
+        KVS_TRY(report_goal(plan, given, goal, before, after));
     return KVSCHED_OK;
 }

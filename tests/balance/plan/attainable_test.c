@@ -4,6 +4,7 @@
 
 #include "balance/cluster/load.h"
 #include "balance/cluster/shares.h"
+#include "balance/plan/attainable/best_case.h"
 #include "balance/sketch.h"
 
 enum {
@@ -122,7 +123,7 @@ TEST_EACH(each_rule_bounds_the_division_and_is_named, COUNT(scenarios))
             ck_assert_double_eq_tol(nodes[n].leaders, s->leaders[n], 1e-3);
     }
     unsigned quantity = is_given(s->replicas) ? KVS_QUANTITY_BYTES : KVS_QUANTITY_LEADERS;
-    ASSERT_OK(kvs_find_best_case(cluster, s->goals, quantity, NULL, &best));
+    ASSERT_OK(kvs_find_best_case(cluster, cluster, s->goals, quantity, NULL, &best));
     if (best.distance > 0)
         ck_assert_int_eq(best.constraint, s->constraint);
     kvsched_cluster_destroy(cluster);
@@ -158,11 +159,11 @@ TEST(a_load_is_bound_by_where_its_replicas_and_its_leaders_may_be)
     /* In cpu a leader carries 2 and a follower 1, so each of the six nodes has a share of 80. */
     kvsched_cluster *cluster = test_sketch_cluster((test_sketch){"aabbcc", {"135"}, "ss....", 'p'});
     kvs_best_case best;
-    ASSERT_OK(kvs_find_best_case(cluster, 0, 0, NULL, &best));
+    ASSERT_OK(kvs_find_best_case(cluster, cluster, 0, 0, NULL, &best));
     ck_assert_double_eq_tol(best.distance, 0.5, 1e-6);
     ck_assert(best.excess > 0 && best.node < 2);
     ck_assert_int_eq(best.constraint, KVS_LIMITED_BY_PREFERENCE);
-    ASSERT_OK(kvs_find_best_case(cluster, 0, 1, NULL, &best));
+    ASSERT_OK(kvs_find_best_case(cluster, cluster, 0, 1, NULL, &best));
     ck_assert_double_eq(best.distance, 0);
     kvsched_cluster_destroy(cluster);
 }

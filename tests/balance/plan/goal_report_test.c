@@ -28,11 +28,11 @@ static const struct {
 } messages[] = {
     {{"....", {"123"}, "..x."},
      TEST_REPAIR,
-     "Node 3 is down and holds 120 replicas. Use --goals repair,load to meet this goal."},
+     "Node 3 is down and holds 120 replicas. Use --goals repair,load to plan for this goal."},
     {{"....", {"12", "13"}, ".xx."},
      TEST_REPAIR,
      "2 nodes are down and hold 120 replicas, 60 of them on node 2. The budget ran out: raise "
-     "--max-bytes to meet this goal.",
+     "--max-bytes to go further.",
      "max_bytes",
      "1"},
     {{"....", {"23", "13"}, ".xx."},
@@ -56,15 +56,15 @@ static const struct {
     {{"aabc", {"123"}},
      TEST_PLACEMENT,
      "120 regions, such as region 0, are more crowded than they need be. Use --goals "
-     "placement,load to meet this goal."},
+     "placement,load to plan for this goal."},
     {{"aabbc", {"123"}, "..x.."},
      TEST_PLACEMENT,
-     "Use --goals repair,placement,load to meet this goal."},
+     "Use --goals repair,placement,load to plan for this goal."},
     {{"aabc", {"123"}, NULL, 'i'}, TEST_PLACEMENT, "for one, takes only leader transfers."},
     {{"...", {"12", "23"}, "f.."},
      TEST_PLACEMENT,
-     "The disk of node 1 is at 6.0%, over its limit of 3%. Use --goals placement,load to meet this "
-     "goal."},
+     "The disk of node 1 is at 6.0%, over its limit of 3%. Use --goals placement,load to plan for "
+     "this goal."},
     {{"..", {"12"}, "f."},
      TEST_PLACEMENT,
      "out of reach: too little of the data on node 1 may move to a disk that has room."},
@@ -79,19 +79,19 @@ static const struct {
      TEST_PLACEMENT,
      "120 regions, such as region 0, are led from a node that is down or may not lead; 120 "
      "regions, such as region 0, are led from a node that their group doesn't prefer. Use --goals "
-     "placement,load to meet this goal."},
+     "placement,load to plan for this goal."},
     {{"...", {"12"}, NULL, 'p'},
      TEST_PLACEMENT,
      "can have no voter on a node that its group prefers and that may lead."},
 
     {{"...", {"12"}},
      TEST_DATA,
-     "Node 3 is 100.0% under its share of the data. Use --goals data,load to meet this goal."},
-    {{"....", {"12"}, ".x.."}, TEST_DATA, "Use --goals repair,data,load to meet this goal."},
+     "Node 3 is 100.0% under its share of the data. Use --goals data,load to plan for this goal."},
+    {{"....", {"12"}, ".x.."}, TEST_DATA, "Use --goals repair,data,load to plan for this goal."},
     {{"abb", {"12"}},
      TEST_DATA,
-     "failure domains or on hosts of unequal size: at best, node 1 is 50.0% over its share. Use "
-     "--goals data,load to come closer to that."},
+     "separate failure domains and hosts: at best, node 1 is 50.0% over its share. Use --goals "
+     "data,load to come closer to that."},
     {{"abb", {"12", "13"}}, TEST_DATA, "as even as the rules allow, so there is nothing to fix."},
     {{"...", {"12"}},
      TEST_DATA,
@@ -107,7 +107,7 @@ static const struct {
     {{"..", {"12"}},
      TEST_LEADERS,
      "Node 1 is 100.0% over its share of the leaders, with 120 for a share of 60.0. Use --goals "
-     "leaders,load to meet this goal."},
+     "leaders,load to plan for this goal."},
     {{"abc", {"123"}, "s..", 'p'},
      TEST_LEADERS,
      "because leaders are bound to the nodes that their groups prefer: this is about as even as "
@@ -119,7 +119,7 @@ static const struct {
     {{"....", {"12", "34"}},
      TEST_GROUPS,
      "Node 1 is 100.0% over its share of the group \"g\", with 60 replicas for a share of 30.0. "
-     "Use --goals groups,load to meet this goal."},
+     "Use --goals groups,load to plan for this goal."},
     {{"....", {"12", "34"}, NULL, 'P'},
      TEST_GROUPS,
      "because regions are pinned, immovable or have a replica on a down node: this is about as "
@@ -127,12 +127,12 @@ static const struct {
 
     {{"..", {"1"}},
      TEST_LOAD,
-     "Node 1 is 100.0% over its share of cpu. Use --goals data,load to meet this goal.",
+     "Node 1 is 100.0% over its share of cpu. Use --goals data,load to plan for this goal.",
      "goals",
      "data"},
     {{"..", {"1"}},
      TEST_LOAD,
-     "The budget ran out: raise --max-moves to meet this goal.",
+     "The budget ran out: raise --max-moves to go further.",
      "max_moves",
      "0"},
     {{"..", {"1"}}, TEST_LOAD, "of cpu. The plan has no further step for it."},
@@ -178,6 +178,22 @@ TEST_EACH(a_heavy_region_is_named_and_split_is_suggested_only_if_it_may_be, 2)
         test_plan(cluster, &options).goals[TEST_LOAD].message,
         _i ? "region 7 alone carries more than any node's share, and can't be split."
            : "Region 7 alone carries more than any node's share: use --split to divide it.");
+    kvsched_cluster_destroy(cluster);
+}
+
+TEST(a_group_that_cant_be_spread_does_not_hide_one_that_can)
+{
+    kvsched_cluster *cluster = test_sketch_cluster((test_sketch){"....", {"1"}, NULL, 'P'});
+    kvsched_group group = {sizeof group, "free"};
+    ASSERT_OK(kvsched_cluster_add_group(cluster, &group, NULL));
+    for (uint64_t id = 1000; id < 1020; id++) {
+        kvsched_region region = test_region(id, "23", 0, 0);
+        region.group = group.name;
+        test_add_region(cluster, region);
+    }
+    assert_ends_with(
+        test_plan(cluster, NULL).goals[TEST_GROUPS].message,
+        "as even as the rules allow. Use --goals groups,load to spread the other groups.");
     kvsched_cluster_destroy(cluster);
 }
 

@@ -36,8 +36,8 @@ bool kvs_say_flag(kvs_message *message, const char *purpose)
     }
     if (!no_moves_left && !plan->budget_exhausted)
         return false;
-    kvs_say(message, " The budget ran out: raise %s %s.",
-            no_moves_left || !limits_bytes ? "--max-moves" : "--max-bytes", purpose);
+    kvs_say(message, " The budget ran out: raise %s to go further.",
+            no_moves_left || !limits_bytes ? "--max-moves" : "--max-bytes");
     return true;
 }
 

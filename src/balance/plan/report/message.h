@@ -11,6 +11,7 @@
 
 typedef struct kvs_message {
     const kvsched_plan *plan;         /* finished, with its blockers */
+    const kvsched_cluster *given;     /* what it started from, as a plan with other flags would */
     const kvs_goal_measure *measures; /* of all goals, after the plan */
     kvs_goal_index goal;
     uint64_t
@@ -22,7 +23,7 @@ typedef struct kvs_message {
 void kvs_say(kvs_message *message, const char *format, ...) KVS_PRINTF(2);
 
 /* Appends the sentence that names the flag to use, if there is one: the goals that were not asked
- * for, or else the budget that ran out. `purpose` ends it, as in "to meet it". */
+ * for, or else the budget that ran out. `purpose` ends the former, as in "to plan for it". */
 bool kvs_say_flag(kvs_message *message, const char *purpose);
 
 /* The last sentence about a goal that was asked for, and that no known rule or budget keeps unmet.

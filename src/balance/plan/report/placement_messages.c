@@ -44,7 +44,8 @@ static void say_stuck_regions(kvs_message *message, const kvs_obstacles *obstacl
 /* `any_stuck` and `any_free` say whether some faults can't be mended, and whether some can. */
 static void say_remedy(kvs_message *message, bool any_stuck, bool any_free)
 {
-    if (any_free && !kvs_say_flag(message, any_stuck ? "to mend the rest" : "to meet this goal") &&
+    if (any_free &&
+        !kvs_say_flag(message, any_stuck ? "to mend the rest" : "to plan for this goal") &&
         !any_stuck)
         kvs_say_no_step(message);
 }

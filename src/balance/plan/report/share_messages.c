@@ -4,14 +4,12 @@
 #include <math.h>
 
 #include "balance/cluster/load.h"
-#include "balance/plan/attainable.h"
+#include "balance/plan/attainable/best_case.h"
 #include "balance/plan/causes.h"
 
 /* Each follows "because". */
 static const char *const constraint_words[KVS_CONSTRAINT_COUNT] = {
-    [KVS_LIMITED_BY_DOMAINS] =
-        "replicas must stay apart, in failure domains or on hosts of unequal "
-        "size",
+    [KVS_LIMITED_BY_DOMAINS] = "replicas must keep to separate failure domains and hosts",
     [KVS_LIMITED_BY_ONE_REPLICA] = "a node holds at most one replica of each region",
     [KVS_LIMITED_BY_LABELS] = "groups require the labels of only some nodes",
     [KVS_LIMITED_BY_PREFERENCE] = "leaders are bound to the nodes that their groups prefer",
@@ -70,9 +68,12 @@ static void say_worst_node(kvs_message *message)
 
 /* ---- Rules ---- */
 
+/* The best case empties draining nodes as far as it can. A plan that doesn't may do better. */
 static bool is_out_of_reach(const kvs_message *message, const kvs_best_case *best)
 {
-    return best->distance > message->plan->options.tolerance + KVS_ATTAINABLE_PRECISION;
+    return best->distance > message->plan->options.tolerance + KVS_ATTAINABLE_PRECISION &&
+           own_measure(message)->distance >=
+               best->distance - message->plan->options.tolerance - KVS_ATTAINABLE_PRECISION;
 }
 
 /* Adds `repair` to the goals that are needed, if that is what brings this one within reach. */
@@ -81,13 +82,13 @@ static kvsched_status find_best_case(kvs_message *message, kvs_best_case *best)
     const kvsched_plan *plan = message->plan;
     uint64_t repairing = message->needed_goals | KVSCHED_GOAL_REPAIR;
     kvs_best_case repaired;
-    KVS_TRY(kvs_find_best_case(plan->cluster, message->needed_goals, quantity_of(message),
-                               &plan->allocator, best));
+    KVS_TRY(kvs_find_best_case(message->given, plan->cluster, message->needed_goals,
+                               quantity_of(message), &plan->allocator, best));
     if (!is_out_of_reach(message, best) || message->measures[KVS_REPAIR].met ||
         repairing == message->needed_goals)
         return KVSCHED_OK;
-    KVS_TRY(kvs_find_best_case(plan->cluster, repairing, quantity_of(message), &plan->allocator,
-                               &repaired));
+    KVS_TRY(kvs_find_best_case(message->given, plan->cluster, repairing, quantity_of(message),
+                               &plan->allocator, &repaired));
     if (!is_out_of_reach(message, &repaired)) {
         *best = repaired;
         message->needed_goals = repairing;
@@ -105,6 +106,11 @@ static void say_constraint(kvs_message *message, const kvs_best_case *best)
                            : (1 + own_measure(message)->distance) / (1 + best->distance) - 1;
     kvs_say(message,
             " The tolerance is out of reach, because %s: ", constraint_words[best->constraint]);
+    if (shortfall <= tolerance && own_measure(message)->runner_up > tolerance) {
+        kvs_say(message, "this group is about as even as the rules allow.");
+        kvs_say_flag(message, "to spread the other groups");
+        return;
+    }
     if (shortfall <= tolerance) {
         kvs_say(message, "this is about as even as the rules allow, so there is nothing to fix.");
         return;
@@ -216,7 +222,7 @@ kvsched_status kvs_explain_share(kvs_message *message)
     }
     bool explained = (message->goal == KVS_LOAD && say_heavy_region(message)) ||
                      (message->goal == KVS_DATA && say_coarse_regions(message)) ||
-                     kvs_say_flag(message, "to meet this goal") ||
+                     kvs_say_flag(message, "to plan for this goal") ||
                      (message->goal == KVS_LOAD && say_blocker(message));
     if (!explained)
         kvs_say_no_step(message);
