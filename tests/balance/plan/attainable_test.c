@@ -54,6 +54,8 @@ static const scenario scenarios[] = {
     /* A zone's disks can't take a replica of each region. */
     {{"abb", {"23"}, "f..", 0}, ALL_GOALS, {30, 105, 105}, {0}, KVS_LIMITED_BY_DISKS},
     {{"....", {"12"}, "c..c", 0}, 0, {80, 80, 80, 0}, {40, 40, 40, 0}, KVS_LIMITED_BY_CORDON},
+    /* Replicas that share a host may go on doing so. */
+    {{".....", {"123"}, "hhhh.", 0}, 0, {72, 72, 72, 72, 72}},
     /* Tiers: the other regions make way as far as they can. */
     {{"......", {"12", "34"}, "ss....", 'r'},
      0,

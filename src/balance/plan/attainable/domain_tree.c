@@ -169,7 +169,7 @@ static void count_copies(const tree_builder *b, const kvs_class_shape *shape)
         if (draft->depth == b->depth || (!is_domain(b, draft) && !shape->shares_hosts))
             draft->most = room = 1;
         else if (shape->domain_cap)
-            draft->most = shape->domain_cap;
+            draft->most = is_domain(b, draft) ? shape->domain_cap : shape->copies;
         draft->fewest = (unsigned)kvs_min_u64(draft->fewest, room);
     }
     b->drafts[0].fewest = b->drafts[0].most = shape->copies;
