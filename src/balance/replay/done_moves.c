@@ -68,7 +68,7 @@ static uint32_t last_done_action(const kvs_action_list *list, const kvs_subject 
     kvsched_region trial = now;
     replica_difference difference = {0};
     uint32_t last_done = KVS_ABSENT, first_to_do = subject->first;
-    bool stuck = false;
+    bool stuck = false, transfers = false;
     for (uint32_t at = subject->first; at != KVS_ABSENT; at = list->actions.items[at].next) {
         const kvs_listed_action *listed = &list->actions.items[at];
         const kvsched_action *action = &listed->action;
@@ -78,13 +78,15 @@ static uint32_t last_done_action(const kvs_action_list *list, const kvs_subject 
             stuck = stuck || !try_on(&trial, action);
         else if (!listed->done)
             reached = 0; /* the part needs the placement that the trip has at this point */
-        bool round_trip = first_to_do < reached && trial.leader == now.leader;
+        transfers |= action->op == KVSCHED_TRANSFER_LEADER;
+        /* Moves alone may bring the replicas back in another order, and so with another leader. */
+        bool round_trip = first_to_do < reached && (!transfers || trial.leader == now.leader);
         if (listed->done || (!difference.surplus_slots && !difference.missing_count &&
                              (stuck ? kvs_shows_effect(&now, action) : round_trip))) {
             last_done = at;
             first_to_do = listed->next;
             trial = now;
-            stuck = false;
+            stuck = transfers = false;
         }
     }
     return last_done;

@@ -73,6 +73,9 @@ static const char *const cases[][3] = {
     {CLUSTER(REGION(9, 100, 1, 2)), PLAN(MOVE(9, 77, 2)), "done 1, to do []"},
     {CLUSTER(REGION(9, 100, 1, 2) AND REGION(8, 100, 2, 1)),
      PLAN(TRANSFER(9, 1, 2) AND TRANSFER(8, 1, 2) AND TRANSFER(9, 2, 1)), "done 3, to do []"},
+    {CLUSTER(REGION(9, 100, 2, 1) AND REGION(8, 100, 2, 1)),
+     PLAN(MOVE(9, 1, 3) AND MOVE(9, 2, 1) AND MOVE(9, 3, 2) AND TRANSFER(8, 1, 2)),
+     "done 4, to do []"},
     /* Illegal. */
     {CLUSTER(REGION(9, 100, 1, 2)), PLAN(MOVE(8, 1, 3) AND MOVE(9, 1, 3) AND MOVE(9, 2, 77)),
      "done 0, to do [9]; 0 no_region: the region is not in the cluster; 2 no_node: node 77 is not "
