@@ -135,6 +135,8 @@ static uint32_t find_part(part_search *search, const kvs_listed_action *split,
     uint32_t best = kvs_map_get(&cluster->region_index, split->action.new_region);
     if (best != KVS_ABSENT && could_be_part(search, best, rest, planned_bytes, &nodes))
         return best;
+    if (planned_bytes == 0)
+        return KVS_ABSENT; /* empty parts all look alike */
     best = KVS_ABSENT;
     for (size_t i = 0;
          i < search->newcomers.count && search->candidates_tried++ < MAX_CANDIDATES_TRIED; i++) {
