@@ -12,7 +12,8 @@
 
 enum {
     MOVES_FOLLOWED = 2 * KVSCHED_MAX_REPLICAS, /* of each half: every replica may move twice */
-    MAX_CANDIDATES_TRIED = 50000000            /* in all, which bounds the time to about a second */
+    ACTIONS_FOLLOWED = 1024, /* to find those moves, among the splits of one very hot region */
+    MAX_CANDIDATES_TRIED = 50000000 /* in all, which bounds the time on a hostile file */
 };
 
 typedef struct part_search {
@@ -81,7 +82,9 @@ static bool list_newcomers(part_search *search)
 static void add_ends_of_moves(part_nodes *nodes, const kvs_action_list *list, uint32_t at,
                               bool targets)
 {
-    for (unsigned seen = 0; at != KVS_ABSENT && seen < MOVES_FOLLOWED; seen++) {
+    size_t full = nodes->count + MOVES_FOLLOWED;
+    for (unsigned seen = 0; at != KVS_ABSENT && seen < ACTIONS_FOLLOWED && nodes->count < full;
+         seen++) {
         const kvs_listed_action *listed = &list->actions.items[at];
         if (listed->action.op == KVSCHED_MOVE_REPLICA)
             nodes->ids[nodes->count++] = targets ? listed->action.to : listed->action.from;

@@ -8,7 +8,7 @@
 
 enum {
     MAX_GROUP_WARNINGS = 12,       /* as many as of unknown fields */
-    MAX_NAME_COMPARISONS = 100000, /* under a second, with the longest names */
+    MAX_NAME_COMPARISONS = 100000, /* which bounds the time on a hostile file */
     SHORTEST_MISSPELT_NAME = 5,    /* "ordrs" is a slip for "orders", but "b" is none for "a" */
 };
 
