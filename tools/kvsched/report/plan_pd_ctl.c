@@ -105,7 +105,9 @@ static bool print_script(const cli_plan_report *report, const cli_operator *oper
     puts("#!/bin/sh");
     if (!cli_write_summary(report, &comment_writer))
         return false;
-    puts("# Planned without splits, as a dump has no keys to split at.");
+    puts("# Planned without splits, as a dump has no keys to split at. Here --split, the default, "
+         "only\n"
+         "# halves the hottest regions at the end, for the goal load.");
     if (hot_count)
         printf(
             "# The last wave halves %zu region%s too hot to place. Take new dumps afterwards, and "

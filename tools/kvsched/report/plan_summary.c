@@ -22,8 +22,12 @@ static const struct goal_words {
      "misplaced regions and overfull disks",
      {"misplaced region or overfull disk", "misplaced regions or overfull disks"}},
     {"data", "the furthest node from its share of the bytes", {"uneven data"}},
-    {"leaders", "the furthest node from its share of the leaders", {"uneven leader counts"}},
-    {"groups", "the furthest node over its share of a group", {"unevenly spread groups"}},
+    {"leaders",
+     "the furthest node from its share of the leaders, allowing one leader",
+     {"uneven leader counts"}},
+    {"groups",
+     "the furthest node over its share of a group, allowing one replica",
+     {"unevenly spread groups"}},
     {"load", "the busiest node over its share of the load"},
 };
 #define GOAL_COUNT (sizeof goal_words / sizeof *goal_words)
