@@ -183,8 +183,12 @@ static cli_text budget_text(uint64_t bytes)
     static const char *const units[] = {"B", "KiB", "MiB", "GiB", "TiB"};
     cli_text out = {""};
     size_t unit = 0;
-    for (; unit + 1 < sizeof units / sizeof *units && bytes / 1024 >= MIN_BUDGET_UNITS; unit++)
-        bytes = bytes / 1024 + (bytes % 1024 != 0);
+    for (; unit + 1 < sizeof units / sizeof *units && bytes; unit++) {
+        bool exact = bytes % 1024 == 0;
+        if (!exact && bytes / 1024 < MIN_BUDGET_UNITS)
+            break;
+        bytes = bytes / 1024 + !exact;
+    }
     cli_append(&out, "%" PRIu64 "%s", bytes, units[unit]);
     return out;
 }

@@ -1,7 +1,10 @@
+#include "kvsched/report/plan_summary.h"
+
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "support/test.h"
+#include "balance/clusters.h"
+#include "core/number.h"
 
 /* Four nodes with equal loads, data and leaders. Each of the first three takes further members. */
 static void write_even_cluster(const char *first, const char *second, const char *third)
@@ -81,4 +84,80 @@ TEST(a_comparison_shows_unmet_goals_and_warnings)
     ASSERT_CONTAINS(run.out, "\nWarning: ");
     run = test_run("$KVSCHED plan $SCRATCH/cluster --compare --format html | grep '<h1>'");
     ASSERT_CONTAINS(run.out, "Unmet goals: repair, placement");
+}
+
+static test_output written;
+
+static void capture_line(const char *text)
+{
+    test_capture(&written, text, strlen(text));
+    test_capture(&written, "\n", 1);
+}
+
+static bool capture_table(cli_table table)
+{
+    capture_line(table.cells);
+    free(table.cells);
+    return true;
+}
+
+/* Plans for 30 nodes, of which the first 15 have all the regions, and leaves the summary in
+ * `written`. */
+static kvsched_plan *summarise_within(uint64_t max_bytes)
+{
+    static const cli_writer writer = {capture_line, capture_line, capture_line, capture_table};
+    kvsched_cluster *cluster = test_cluster(30, NULL);
+    kvsched_plan_options options = test_plan_options("least-move");
+    kvsched_plan *plan;
+    for (uint64_t r = 0; r < 120; r++) {
+        kvsched_region region = test_region(r, "1", 1, 0);
+        region.leader = region.replicas[0] = 1 + r % 15;
+        region.size_bytes = 50000001;
+        test_add_region(cluster, region);
+    }
+    options.max_bytes = max_bytes;
+    options.split = false;
+    ASSERT_OK(kvsched_plan_create(cluster, &options, &plan, NULL));
+    free(written.text);
+    written = (test_output){0};
+    ASSERT(cli_write_summary(&(cli_plan_report){cluster, plan, "least-move", 0.05}, &writer));
+    kvsched_cluster_destroy(cluster);
+    return plan;
+}
+
+TEST(each_budget_point_has_a_flag_that_just_covers_it)
+{
+    kvsched_plan *plan = summarise_within(1000 * TEST_MIB);
+    kvsched_budget_point point;
+    const char *at = strstr(written.text, "What each further slice of copying buys");
+    size_t count = 0;
+    for (; kvsched_plan_budget_point(plan, count, &point, sizeof point); count++) {
+        char value[32];
+        uint64_t bytes;
+        ASSERT(at && (at = strstr(at + 1, "--max-bytes ")));
+        ASSERT(sscanf(at, "--max-bytes %31s", value) == 1 && kvs_parse_bytes(value, &bytes));
+        ASSERT(bytes >= point.copied_bytes && bytes <= 1.01 * point.copied_bytes);
+    }
+    ck_assert_uint_ge(count, 2);
+    kvsched_plan_destroy(plan);
+}
+
+TEST(the_lower_bound_stands_beside_the_cost)
+{
+    kvsched_plan *plan = summarise_within(UINT64_MAX);
+    kvsched_plan_summary summary;
+    cli_text expected = {""};
+    kvsched_plan_summarize(plan, &summary, sizeof summary);
+    cli_append(&expected, "0 splits.\nLower bound: no plan does as well with less than %s.",
+               cli_size(summary.least_bytes).text);
+    ASSERT_CONTAINS(written.text, expected.text);
+    ck_assert(!strstr(written.text, "--max-bytes"));
+    kvsched_plan_destroy(plan);
+}
+
+TEST(blockers_past_the_first_ten_are_counted)
+{
+    kvsched_plan_destroy(summarise_within(0));
+    ck_assert_int_eq(occurrences(written.text, "Blocked: node"), 10);
+    ASSERT_CONTAINS(written.text, "Blocked: 5 more");
 }
