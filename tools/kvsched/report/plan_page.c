@@ -103,7 +103,9 @@ static bool write_plan(const cli_plan_report *report, const kvsched_cluster_summ
     }
     if (!cli_write_layout(report, &page_writer))
         return false;
+    write_heading("Data");
     draw_nodes(report, DATA_GIB, "data, GiB", levels, summary->node_count);
+    write_heading("Leaders");
     draw_nodes(report, LEADER_COUNT, "leaders", levels, summary->node_count);
     return cli_write_actions(report->plan, &page_writer);
 }

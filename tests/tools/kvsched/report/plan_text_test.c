@@ -54,7 +54,7 @@ TEST(a_large_cluster_is_summarised)
 TEST(splits_for_one_reason_are_one_total)
 {
     write_large_cluster();
-    test_exit run = test_run("$KVSCHED plan $SCRATCH/cluster --effort 0 | grep 'split.*N% over'");
+    test_exit run = test_run("$KVSCHED plan $SCRATCH/cluster --effort 0 | grep 'split.*N%% over'");
     ck_assert_str_eq(strstr(run.out, "N% over"), "N% over its share of disk2\n");
 }
 
