@@ -193,8 +193,10 @@ static kvsched_status lower_the_worst_node(budget_fit *fit)
 static kvsched_status run_fit(budget_fit *fit)
 {
     kvs_search *search = fit->search;
+    /* Where the tolerance is out of reach, the plan's last steps show how little they still buy. */
     double deepest = point_depths[KVS_COUNT(point_depths) - 1];
-    KVS_TRY(add_points(search->plan, search->ceiling - deepest * (search->ceiling - fit->lowest)));
+    double last_limit = search->ceiling - deepest * (search->ceiling - fit->lowest);
+    KVS_TRY(add_points(search->plan, fit->best->score.penalty > 0 ? last_limit : 0));
     if (fit->is_short)
         KVS_TRY(kvs_cut_to_budget(search, fit->best));
     search->byte_weight = SHORT_BYTE_WEIGHT;
