@@ -25,12 +25,13 @@ static int cheaper_point_first(const void *left, const void *right)
     return (a->moves > b->moves) - (a->moves < b->moves);
 }
 
-/* Sorts the points, and drops each that a cheaper one matches. Returns how many are left. */
-static size_t keep_efficient_points(kvsched_budget_point *points, size_t count)
+/* Sorts the points, and drops each that a cheaper one matches, or that follows one within the
+ * tolerance. Returns how many are left. */
+static size_t keep_efficient_points(kvsched_budget_point *points, size_t count, double tolerance)
 {
     size_t kept = 1;
     qsort(points, count, sizeof *points, cheaper_point_first);
-    for (size_t i = 1; i < count; i++)
+    for (size_t i = 1; i < count && points[kept - 1].imbalance > tolerance; i++)
         if (points[i].imbalance < points[kept - 1].imbalance - SAME_IMBALANCE)
             points[kept++] = points[i];
     return kept;
@@ -101,7 +102,8 @@ kvsched_status kvs_plan_find_budget_points(kvsched_plan *plan, const kvsched_clu
     KVS_TRY(kvs_add_prefix_points(
         plan, plan, from_planner ? plan->records.count : steps_for_other_goals(plan)));
     kvsched_budget_point *points = plan->budget_points.items;
-    size_t count = keep_efficient_points(points, plan->budget_points.count);
+    size_t count =
+        keep_efficient_points(points, plan->budget_points.count, plan->options.tolerance);
     plan->budget_points.count = keep_milestones(points, count, imbalance);
     return KVSCHED_OK;
 }

@@ -20,9 +20,10 @@
 #define CATCH_UP_WORK 0.25
 
 enum {
-    /* A larger cluster that splits bring within the tolerance is not searched again for a cheaper
-     * plan without them, which would take longer than the rest of planning. */
-    MAX_NODES_TO_COMPARE_COST = 200
+    /* In a cluster with more nodes or more regions, the search without splits can take ten times as
+     * long as the one with them. It then runs only if that one fails although it has the budget. */
+    MAX_NODES_TO_SEARCH_TWICE = 200,
+    MAX_REGIONS_TO_SEARCH_TWICE = 20000
 };
 
 typedef struct search_result {
@@ -53,15 +54,17 @@ static kvsched_status find_plan(kvs_search *search, double lowest, search_result
     return kvs_explore_budgets(search, &result->plan);
 }
 
-static bool whole_regions_may_do_better(const kvs_search *search, kvs_score with_splits,
+static bool whole_regions_may_do_better(const kvs_search *search, const search_result *with_splits,
                                         double lowest)
 {
     const kvsched_plan *plan = search->plan;
-    if (with_splits.undrained)
-        return true;
-    if (with_splits.penalty == 0 && kvs_plan_node_count(plan) > MAX_NODES_TO_COMPARE_COST)
+    kvs_score score = with_splits->plan.score;
+    bool large = kvs_plan_node_count(plan) > MAX_NODES_TO_SEARCH_TWICE ||
+                 search->first_part > MAX_REGIONS_TO_SEARCH_TWICE;
+    if (large && (with_splits->short_of_budget || (score.penalty == 0 && !score.undrained)))
         return false;
-    return lowest <= kvs_max(with_splits.highest, 1 + plan->options.tolerance) + KVS_SEARCH_MARGIN;
+    return score.undrained ||
+           lowest <= kvs_max(score.highest, 1 + plan->options.tolerance) + KVS_SEARCH_MARGIN;
 }
 
 static bool any_region_splits(const kvsched_cluster *cluster)
@@ -111,7 +114,7 @@ static kvsched_status choose_plan(kvs_search *search, search_result *first, sear
     bool splits = plan->options.split = plan->options.split && any_region_splits(plan->cluster);
     search_result *chosen = first;
     KVS_TRY(find_plan(search, splits ? lowest.with_splits : lowest.without_splits, first));
-    if (splits && whole_regions_may_do_better(search, first->plan.score, lowest.without_splits)) {
+    if (splits && whole_regions_may_do_better(search, first, lowest.without_splits)) {
         size_t points = plan->budget_points.count;
         plan->options.split = false;
         KVS_TRY(find_plan(search, lowest.without_splits, whole));
