@@ -152,8 +152,7 @@ static void list_needy_nodes(descent *d)
     d->needy_count = 0;
     for (uint32_t n = 0; n < d->nodes; n++) {
         const kvs_row *rows = d->assignment->rows.node_rows[n];
-        const kvs_row *data = &rows[KVS_ROW_DATA], *leaders = &rows[KVS_ROW_LEADERS];
-        if (data->usage + data->shift < data->low || leaders->usage + leaders->shift < leaders->low)
+        if (kvs_row_demand_price(&rows[KVS_ROW_DATA]) > 0 || kvs_row_demand_price(&rows[KVS_ROW_LEADERS]) > 0)
             d->needy_nodes[d->needy_count++] = (uint16_t)n;
     }
 }

@@ -35,12 +35,19 @@ typedef struct exchange {
     site sites[KVSCHED_MAX_REPLICAS]; /* of `current`, by slot */
     double followers;                 /* the sum of their `follower` */
     double least_leader_extra;
+    double least_with_move; /* a bound on the cost with one of them replaced by an unpriced node */
     double largest_penalty;
+    bool defective;
 
     kvs_placement best;
     kvs_defects best_defects;
     double best_cost;
 } exchange;
+
+static double move_cost(const exchange *e)
+{
+    return e->region->bytes + (double)e->assignment->plan->options.action_cost_bytes;
+}
 
 /* From 0 to 1: how full the node would be, in the resources of which the replica has most. */
 static double fullness(const exchange *e, uint32_t node, const double *amounts, const double *own)
@@ -103,18 +110,17 @@ static role_costs price_rows(exchange *e, uint32_t node, const double *own, kvs_
 static site price_site(exchange *e, uint32_t node, const double *own)
 {
     const kvs_rows *rows = &e->assignment->rows;
-    double move_cost = e->region->bytes + (double)e->assignment->plan->options.action_cost_bytes;
     role_costs goals = price_rows(e, node, own, 0, KVS_ROW_LOAD);
     role_costs load = price_rows(e, node, own, KVS_ROW_LOAD, rows->kinds);
     if (rows->load_aim == KVS_LOAD_STEERED) {
-        load.follower /= 1 + load.follower / (MAX_STEERING * move_cost);
-        load.leader /= 1 + load.leader / (MAX_STEERING * move_cost);
+        load.follower /= 1 + load.follower / (MAX_STEERING * move_cost(e));
+        load.leader /= 1 + load.leader / (MAX_STEERING * move_cost(e));
     }
     site s = {node, goals.follower + load.follower,
               goals.leader - goals.follower + load.leader - load.follower,
               kvs_leader_defect(e->assignment->plan, e->region, node)};
     if (!kvs_has_replica(e->region, node))
-        s.follower += move_cost;
+        s.follower += move_cost(e);
     if (!may_lead(e, node))
         s.leader_extra = INFINITY;
     return s;
@@ -196,6 +202,7 @@ static void try_leaders(exchange *e, int slot, const site *arriving)
             continue;
         e->best = target;
         e->best_defects = defects;
+        e->defective = kvs_any_defect(&defects);
         e->best_cost = cost;
     }
 }
@@ -210,10 +217,21 @@ static bool may_receive(const exchange *e, uint32_t node)
             kvs_group_allows(kvs_group_of(plan->cluster, e->region), node));
 }
 
+/* A quick test that settles most nodes. A replica costs at least its move, less what the node's
+ * lower bounds pay for it. */
+static bool is_hopeless(const exchange *e, uint32_t node)
+{
+    const kvs_row *rows = e->assignment->rows.node_rows[node];
+    double pay = kvs_row_demand_price(&rows[KVS_ROW_DATA]) * kvs_max(e->region->bytes, 1) +
+                 kvs_row_demand_price(&rows[KVS_ROW_LEADERS]);
+    return e->least_with_move - pay >= e->best_cost && !e->defective &&
+           !kvs_has_replica(e->region, node);
+}
+
 static void try_node(exchange *e, uint32_t node)
 {
     static const double nothing[KVS_ROW_KINDS] = {0};
-    if (!may_receive(e, node))
+    if (is_hopeless(e, node) || !may_receive(e, node))
         return;
     site arriving = price_site(e, node, nothing);
     int own_slot = kvs_replica_slot(e->region, node);
@@ -221,7 +239,7 @@ static void try_node(exchange *e, uint32_t node)
     for (int slot = 0; slot < e->region->replica_count; slot++) {
         double at_least = e->followers - e->sites[slot].follower + arriving.follower +
                           kvs_min(arriving.leader_extra, e->least_leader_extra);
-        if ((at_least >= e->best_cost && !kvs_any_defect(&e->best_defects)) ||
+        if ((at_least >= e->best_cost && !e->defective) ||
             (own_slot >= 0 && kvs_slot_role(e->region, own_slot) != kvs_slot_role(e->region, slot)))
             continue;
         if (!tie_broken)
@@ -233,7 +251,7 @@ static void try_node(exchange *e, uint32_t node)
 
 static void price_current(exchange *e)
 {
-    double leader_extra = 0;
+    double leader_extra = 0, dearest = -INFINITY;
     e->followers = e->largest_penalty = 0;
     e->least_leader_extra = INFINITY;
     for (int slot = 0; slot < e->region->replica_count; slot++) {
@@ -243,13 +261,16 @@ static void price_current(exchange *e)
         *s = price_site(e, node, own);
         add_tie_breaks(e, s, own);
         e->followers += s->follower;
+        dearest = kvs_max(dearest, s->follower);
         e->least_leader_extra = kvs_min(e->least_leader_extra, s->leader_extra);
         leader_extra = node == e->current->leader ? s->leader_extra : leader_extra;
     }
+    e->least_with_move = e->followers - dearest + kvs_min(e->least_leader_extra, 0) + move_cost(e);
     e->best = *e->current;
     e->best_cost = e->followers + leader_extra + transfer_cost_of(e, e->current);
     e->best_defects =
         kvs_defects_of(e->assignment->plan, e->region, e->current, e->accepted_crowding);
+    e->defective = kvs_any_defect(&e->best_defects);
 }
 
 kvsched_status kvs_exchange(kvs_assignment *assignment, uint32_t index, const uint16_t *candidates,
@@ -270,17 +291,18 @@ kvsched_status kvs_exchange(kvs_assignment *assignment, uint32_t index, const ui
     kvs_defects defects_before = e.best_defects;
     double cost_before = e.best_cost;
 
-    if (kvs_any_defect(&defects_before) || e.followers + e.least_leader_extra < e.best_cost)
+    if (e.defective || e.followers + e.least_leader_extra < e.best_cost)
         try_leaders(&e, 0, &e.sites[0]);
     bool repairs = kvs_has_goal(assignment->plan->options.goals, KVS_REPAIR);
     bool movable = !region->immovable && (!region->down_slots || repairs);
     for (int slot = 0; movable && slot < region->replica_count; slot++)
-        try_node(&e, region->replicas[slot]);
+        if (!kvs_placed_on(region, e.current, region->replicas[slot]))
+            try_node(&e, region->replicas[slot]);
     for (size_t i = 0; movable && i < count; i++)
         try_node(&e, candidates[i]);
 
     result->mended = kvs_defects_compare(&e.best_defects, &defects_before) < 0;
-    result->defective = movable && kvs_any_defect(&e.best_defects);
+    result->defective = movable && e.defective;
     result->saving = result->mended ? 0 : cost_before - e.best_cost;
     return result->mended || result->saving > 0 ? kvs_assign(assignment, index, &e.best)
                                                 : KVSCHED_OK;

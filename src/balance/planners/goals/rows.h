@@ -110,6 +110,13 @@ static inline double kvs_row_excess(const kvs_row *row, double usage)
     return usage > row->high ? usage - row->high : usage < row->low ? usage - row->low : 0;
 }
 
+/* A bound on what one more unit takes off the row's penalty. It is 0 unless `low` binds. */
+static inline double kvs_row_demand_price(const kvs_row *row)
+{
+    double lack = row->low - row->usage - row->shift;
+    return lack <= 0 ? 0 : row->stiffness > 0 ? row->stiffness * lack : INFINITY;
+}
+
 /* What it costs that the row has this usage. */
 double kvs_row_penalty(const kvs_rows *rows, kvs_row_kind kind, const kvs_row *row, double usage);
 
