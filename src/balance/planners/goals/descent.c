@@ -57,6 +57,13 @@ typedef struct descent {
 kvs_outcome kvs_outcome_of(const kvs_rows *rows, double cost)
 {
     kvs_outcome outcome = {.cost = cost};
+    double bytes = 1;
+    for (uint32_t n = 0; n < kvs_plan_node_count(rows->plan); n++) {
+        double usage = rows->node_rows[n][KVS_ROW_DATA].usage;
+        outcome.stranded += kvs_is_up(kvs_plan_node(rows->plan, n)) ? 0 : usage;
+        bytes += usage;
+    }
+    outcome.stranded /= bytes;
     for (kvs_row_kind kind = 0; kind < rows->kinds; kind++)
         outcome.violations[kvs_min_u64(kind, KVS_ROW_LOAD)] += kvs_rows_violation(rows, kind);
     return outcome;
@@ -64,6 +71,8 @@ kvs_outcome kvs_outcome_of(const kvs_rows *rows, double cost)
 
 int kvs_violations_compare(const kvs_outcome *a, const kvs_outcome *b, unsigned kinds)
 {
+    if (fabs(a->stranded - b->stranded) > SAME_VIOLATION)
+        return a->stranded < b->stranded ? -1 : 1;
     for (unsigned kind = 0; kind < kinds; kind++) {
         double left = a->violations[kind], right = b->violations[kind];
         if (fabs(left - right) > SAME_VIOLATION || (left == 0) != (right == 0))
@@ -220,7 +229,7 @@ static unsigned ranked_kinds(const descent *d)
 
 static bool meets_rows(const descent *d, const kvs_outcome *outcome)
 {
-    return kvs_violations_compare(outcome, &(kvs_outcome){0}, ranked_kinds(d)) == 0;
+    return kvs_violations_compare(outcome, &(kvs_outcome){.stranded = outcome->stranded}, ranked_kinds(d)) == 0;
 }
 
 static void keep_as_best(descent *d)
@@ -271,7 +280,7 @@ static kvsched_status search(descent *d)
         KVS_TRY(run_priced_rounds(d, tries ? RETRY_TIGHTNESS : FIRST_TIGHTNESS));
         KVS_TRY(run_exact_rounds(d));
         keep_if_better(d);
-        if (meets_rows(d, &d->best) || d->visits > RETRY_VISITS * plan->options.effort)
+        if (meets_rows(d, &d->best) || plan->budget_exhausted || d->visits > RETRY_VISITS * plan->options.effort)
             break;
     }
     return restore_best(d);

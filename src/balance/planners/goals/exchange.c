@@ -6,7 +6,7 @@
 #include "balance/planners/goals/route.h"
 #include "core/minmax.h"
 
-/* Among nodes that the goals find equal, a new replica or leader goes to the emptiest. That adds at
+/* Among nodes that the goals find equal, a replica or a leader goes to the emptiest. That adds at
  * most this fraction of a transfer to its cost, and so is never the reason for an action. */
 #define TIE_BREAK_COST 0.5
 /* Load that only steers weighs less than this fraction of the region's move. So it never pays for a
@@ -133,14 +133,12 @@ static void add_tie_breaks(const exchange *e, site *s, const double *own)
     double scale = TIE_BREAK_COST * e->assignment->rows.transfer_cost;
     if (!kvs_has_replica(e->region, s->node))
         s->follower += scale * fullness(e, s->node, e->demand.follower, own);
-    if (s->node != e->region->leader) {
-        double extra[KVS_ROW_KINDS], own_extra[KVS_ROW_KINDS];
-        for (kvs_row_kind kind = 0; kind < KVS_ROW_KINDS; kind++) {
-            extra[kind] = e->demand.leader[kind] - e->demand.follower[kind];
-            own_extra[kind] = own[kind] - e->demand.follower[kind];
-        }
-        s->leader_extra += scale * fullness(e, s->node, extra, own_extra);
+    double extra[KVS_ROW_KINDS], own_extra[KVS_ROW_KINDS];
+    for (kvs_row_kind kind = 0; kind < e->assignment->rows.kinds; kind++) {
+        extra[kind] = e->demand.leader[kind] - e->demand.follower[kind];
+        own_extra[kind] = s->node == e->current->leader ? extra[kind] : 0;
     }
+    s->leader_extra += scale * fullness(e, s->node, extra, own_extra);
 }
 
 static bool is_reachable(const exchange *e, const kvs_placement *target)
@@ -148,6 +146,11 @@ static bool is_reachable(const exchange *e, const kvs_placement *target)
     const kvs_assignment *a = e->assignment;
     kvs_expense before = kvs_expense_of(e->region, e->current),
                 after = kvs_expense_of(e->region, target);
+    bool affordable = after.moves <= before.moves ||
+                      (a->expense.moves + after.moves - before.moves <= a->budget.moves &&
+                       a->expense.bytes + after.bytes - before.bytes <= a->budget.bytes);
+    if (!affordable && a->plan->budget_exhausted)
+        return false;
     kvs_count_bytes(a->plan, e->region, e->current, -1);
     /* The rules ask only whether a new replica fits. One that comes back takes room as well. */
     bool fits = true;
@@ -158,9 +161,6 @@ static bool is_reachable(const exchange *e, const kvs_placement *target)
     }
     bool legal = fits && kvs_find_route(a->plan, e->index, target).complete;
     kvs_count_bytes(a->plan, e->region, e->current, 1);
-    bool affordable = after.moves <= before.moves ||
-                      (a->expense.moves + after.moves - before.moves <= a->budget.moves &&
-                       a->expense.bytes + after.bytes - before.bytes <= a->budget.bytes);
     a->plan->budget_exhausted |= legal && !affordable;
     return legal && affordable;
 }

@@ -3,6 +3,7 @@
 #include "balance/cluster/load.h"
 #include "balance/plan/invariants.h"
 #include "balance/plan/undo_log.h"
+#include "balance/planners/goals/data_splits.h"
 #include "balance/planners/goals/descent.h"
 #include "balance/planners/goals/schedule.h"
 #include "balance/planners/invoke.h"
@@ -52,12 +53,21 @@ static kvsched_status search_and_schedule(kvsched_plan *plan, kvs_load_aim load_
     return status;
 }
 
-static kvsched_status meet_goals(kvsched_plan *plan, kvs_load_aim load_aim)
+static kvsched_status move_whole_regions(kvsched_plan *plan, kvs_load_aim load_aim)
 {
     bool complete = false;
     for (int search = 0; search < MAX_SEARCHES && !complete; search++)
-        KVS_TRY(search_and_schedule(plan, load_aim, search > 0, &complete));
+        KVS_TRY(search_and_schedule(plan, load_aim, search > 0 || plan->budget_exhausted, &complete));
     return KVSCHED_OK;
+}
+
+static kvsched_status meet_goals(kvsched_plan *plan, kvs_load_aim load_aim)
+{
+    KVS_TRY(move_whole_regions(plan, load_aim));
+    size_t steps = plan->records.count;
+    if (!plan->budget_exhausted)
+        KVS_TRY(kvs_split_for_data(plan));
+    return plan->records.count > steps ? move_whole_regions(plan, load_aim) : KVSCHED_OK;
 }
 
 static kvsched_status measure_outcome(const kvsched_plan *plan, kvs_outcome *outcome)
@@ -79,24 +89,28 @@ static kvsched_status plan_load(kvsched_plan *plan, const kvsched_planner *plann
                                 bool *again, kvsched_error *error)
 {
     size_t steps_before = plan->records.count;
-    double tolerance = plan->options.tolerance;
+    kvsched_plan_options given = plan->options;
+    bool budget_spent = plan->budget_exhausted;
     kvs_outcome before, after;
     *again = false;
     KVS_TRY(measure_outcome(plan, &before));
     plan->options.tolerance *= jointly ? 1 - TOLERANCE_RESERVE : 1;
+    /* With the budget spent on earlier goals, there are few bytes left to be saved. */
+    plan->options.effort = budget_spent ? 0 : given.effort;
     kvsched_status status = kvs_invoke_planner(plan, planner, error);
-    plan->options.tolerance = tolerance;
+    plan->options = given;
+    plan->budget_exhausted |= budget_spent;
     if (status != KVSCHED_OK || plan->records.count == steps_before)
         return status;
     follow_shares(plan);
-    double reached = kvs_max(kvs_cluster_imbalance(plan->cluster), tolerance);
+    double reached = kvs_max(kvs_cluster_imbalance(plan->cluster), given.tolerance);
     KVS_TRY(meet_goals(plan, KVS_LOAD_KEPT));
     KVS_TRY(measure_outcome(plan, &after));
     if (kvs_violations_compare(&after, &before, KVS_ROW_LOAD) > 0) {
         kvs_plan_rollback(plan, steps_before);
         follow_shares(plan);
     } else {
-        *again = jointly && kvs_cluster_imbalance(plan->cluster) > reached + KVS_LOAD_EPSILON;
+        *again = jointly && !plan->budget_exhausted && kvs_cluster_imbalance(plan->cluster) > reached + KVS_LOAD_EPSILON;
     }
     return KVSCHED_OK;
 }
@@ -117,7 +131,7 @@ static kvsched_status try_whole_regions(kvsched_plan *plan)
     kvs_plan_rollback(plan, 0);
     follow_shares(plan);
     plan->budget_exhausted = false;
-    kvsched_status status = meet_goals(plan, KVS_LOAD_REACHED);
+    kvsched_status status = move_whole_regions(plan, KVS_LOAD_REACHED);
     if (status == KVSCHED_OK)
         status = measure_outcome(plan, &second);
     if (status == KVSCHED_OK) {
@@ -147,10 +161,10 @@ kvsched_status kvs_plan_goals(kvsched_plan *plan, const kvsched_planner *planner
         return KVSCHED_OK;
     if (options->goals == KVSCHED_GOAL_LOAD)
         return kvs_invoke_planner(plan, planner, error);
-    bool again = true;
+    bool again = true, budget_spent = plan->budget_exhausted;
     for (int turn = 0; turn < MAX_PLANNER_TURNS && again; turn++)
         KVS_TRY(plan_load(plan, planner, jointly, &again, error));
     bool affordable =
-        options->effort > 0 && plan->cluster->regions.count <= MAX_REGIONS_FOR_TWO_PLANS;
+        options->effort > 0 && !budget_spent && plan->cluster->regions.count <= MAX_REGIONS_FOR_TWO_PLANS;
     return jointly && affordable ? try_whole_regions(plan) : KVSCHED_OK;
 }
