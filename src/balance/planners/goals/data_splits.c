@@ -8,8 +8,10 @@
 
 /* The values in this file are heuristic, not derived. */
 
-/* A part takes its node this fraction of the way across its bounds, as a store won't cut exactly. */
+/* A part takes its node this fraction of the way across its bounds, as a store won't cut exactly.
+ */
 #define AIM_INSIDE 0.05
+#define KVS_MIN_SPLIT_SHARE 0.01
 
 enum {
     MAX_PARTS_PER_NODE = 4,
@@ -35,10 +37,12 @@ static const kvs_row *data_row(const kvs_rows *rows, uint32_t node)
 static void try_part(part_choice *choice, kvs_step move)
 {
     const kvsched_plan *plan = choice->rows->plan;
-    const kvs_row *from_row = data_row(choice->rows, move.from), *to_row = data_row(choice->rows, move.to);
+    const kvs_row *from_row = data_row(choice->rows, move.from),
+                  *to_row = data_row(choice->rows, move.to);
     const kvs_node *from = kvs_plan_node(plan, move.from), *to = kvs_plan_node(plan, move.to);
     kvs_region part = *kvs_plan_region(plan, move.region);
-    double room = kvs_min(from->bytes - from_row->low, kvs_min(to_row->high, to->byte_limit) - to->bytes);
+    double room =
+        kvs_min(from->bytes - from_row->low, kvs_min(to_row->high, to->byte_limit) - to->bytes);
     double bytes = kvs_min(kvs_min(fabs(choice->wanted), room * (1 - AIM_INSIDE)), part.bytes);
     double relief = kvs_min(bytes, kvs_max(from->bytes - from_row->high, 0)) +
                     kvs_min(bytes, kvs_max(to_row->low - to->bytes, 0));
@@ -70,7 +74,8 @@ static void try_parts_of(part_choice *choice, uint32_t index)
 
 static kvsched_status push_for_data(kvsched_plan *plan, kvs_step step, uint32_t node, double excess)
 {
-    KVS_TRY(kvs_plan_push(plan, step, (kvs_reason){.kind = KVS_REASON_DATA, .node = (uint16_t)node}));
+    KVS_TRY(
+        kvs_plan_push(plan, step, (kvs_reason){.kind = KVS_REASON_DATA, .node = (uint16_t)node}));
     plan->records.items[plan->records.count - 1].detail.excess = excess;
     return KVSCHED_OK;
 }
@@ -88,7 +93,8 @@ static kvsched_status move_a_part(kvsched_plan *plan, const kvs_rows *rows, uint
     if (choice.relief == 0)
         return KVSCHED_OK;
     if (choice.share < 1) {
-        KVS_TRY(push_for_data(plan, kvs_split(choice.move.region, choice.share), node, bytes / row->share - 1));
+        KVS_TRY(push_for_data(plan, kvs_split(choice.move.region, choice.share), node,
+                              bytes / row->share - 1));
         choice.move.region = (uint32_t)plan->cluster->regions.count - 1;
     }
     return push_for_data(plan, choice.move, node, bytes / row->share - 1);

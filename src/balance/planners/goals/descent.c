@@ -56,7 +56,7 @@ typedef struct descent {
 
 kvs_outcome kvs_outcome_of(const kvs_rows *rows, double cost)
 {
-    kvs_outcome outcome = {.cost = cost};
+    kvs_outcome outcome = {.cost = cost, .node_cost = rows->node_cost};
     double bytes = 1;
     for (uint32_t n = 0; n < kvs_plan_node_count(rows->plan); n++) {
         double usage = rows->node_rows[n][KVS_ROW_DATA].usage;
@@ -161,7 +161,8 @@ static void list_needy_nodes(descent *d)
     d->needy_count = 0;
     for (uint32_t n = 0; n < d->nodes; n++) {
         const kvs_row *rows = d->assignment->rows.node_rows[n];
-        if (kvs_row_demand_price(&rows[KVS_ROW_DATA]) > 0 || kvs_row_demand_price(&rows[KVS_ROW_LEADERS]) > 0)
+        if (kvs_row_demand_price(&rows[KVS_ROW_DATA]) > 0 ||
+            kvs_row_demand_price(&rows[KVS_ROW_LEADERS]) > 0)
             d->needy_nodes[d->needy_count++] = (uint16_t)n;
     }
 }
@@ -229,7 +230,8 @@ static unsigned ranked_kinds(const descent *d)
 
 static bool meets_rows(const descent *d, const kvs_outcome *outcome)
 {
-    return kvs_violations_compare(outcome, &(kvs_outcome){.stranded = outcome->stranded}, ranked_kinds(d)) == 0;
+    return kvs_violations_compare(outcome, &(kvs_outcome){.stranded = outcome->stranded},
+                                  ranked_kinds(d)) == 0;
 }
 
 static void keep_as_best(descent *d)
@@ -280,7 +282,8 @@ static kvsched_status search(descent *d)
         KVS_TRY(run_priced_rounds(d, tries ? RETRY_TIGHTNESS : FIRST_TIGHTNESS));
         KVS_TRY(run_exact_rounds(d));
         keep_if_better(d);
-        if (meets_rows(d, &d->best) || plan->budget_exhausted || d->visits > RETRY_VISITS * plan->options.effort)
+        if (meets_rows(d, &d->best) || plan->budget_exhausted ||
+            d->visits > RETRY_VISITS * plan->options.effort)
             break;
     }
     return restore_best(d);

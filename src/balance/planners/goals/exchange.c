@@ -159,7 +159,7 @@ static bool is_reachable(const exchange *e, const kvs_placement *target)
         fits &= target->replicas[slot] == e->current->replicas[slot] ||
                 node->bytes + e->region->bytes <= node->byte_limit;
     }
-    bool legal = fits && kvs_find_route(a->plan, e->index, target).complete;
+    bool legal = fits && kvs_find_route(a->plan, e->index, target, true).complete;
     kvs_count_bytes(a->plan, e->region, e->current, 1);
     a->plan->budget_exhausted |= legal && !affordable;
     return legal && affordable;

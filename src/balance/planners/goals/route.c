@@ -43,18 +43,20 @@ static bool find_move(const kvsched_plan *plan, uint32_t index, const kvs_region
     return best_rank != INT_MAX;
 }
 
-kvs_route kvs_find_route(const kvsched_plan *plan, uint32_t index, const kvs_placement *target)
+kvs_route kvs_find_route(const kvsched_plan *plan, uint32_t index, const kvs_placement *target,
+                         bool transfer_early)
 {
     kvs_region region = *kvs_plan_region(plan, index);
     kvs_route route;
     for (route.count = 0; !(route.complete = kvs_is_placed_at(&region, target)); route.count++) {
-        kvs_step step = kvs_transfer(index, region.leader, target->leader);
-        bool transfers = !kvs_step_mismatch(&region, step) && kvs_rules_allow(plan, &region, step);
-        if (!transfers && !find_move(plan, index, &region, target, &step))
+        kvs_step transfer = kvs_transfer(index, region.leader, target->leader), move = transfer;
+        bool transfers = !kvs_step_mismatch(&region, transfer) && kvs_rules_allow(plan, &region, transfer);
+        bool moves = !(transfers && transfer_early) && find_move(plan, index, &region, target, &move);
+        if (!transfers && !moves)
             break;
         assert(route.count < KVS_COUNT(route.steps));
-        route.steps[route.count] = step;
-        kvs_region_apply(&region, step);
+        route.steps[route.count] = moves && !(transfers && move.from == region.leader) ? move : transfer;
+        kvs_region_apply(&region, route.steps[route.count]);
     }
     return route;
 }

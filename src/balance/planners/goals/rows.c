@@ -302,11 +302,11 @@ static void measure_units(kvs_rows *rows)
     }
     rows->move_cost = action_cost + bytes / replicas;
     rows->transfer_cost = action_cost / KVS_TRANSFERS_PER_ACTION;
-    double node_cost = rows->move_cost * kvs_max(replicas / (double)cluster->nodes.count, 1);
-    double replica_price = LOAD_PRICE_TO_REACH * node_cost;
+    rows->node_cost = rows->move_cost * kvs_max(replicas / (double)cluster->nodes.count, 1);
+    double replica_price = LOAD_PRICE_TO_REACH * rows->node_cost;
     for (kvs_row_kind kind = KVS_ROW_LOAD; kind < KVS_ROW_KINDS; kind++)
         rows->max_price[kind] =
-            rows->load_aim == KVS_LOAD_STEERED ? LOAD_PRICE_TO_STEER * node_cost : replica_price;
+            rows->load_aim == KVS_LOAD_STEERED ? LOAD_PRICE_TO_STEER * rows->node_cost : replica_price;
     for (int kind = KVS_ROW_GROUP; kind >= 0; kind--) {
         rows->max_price[kind] = replica_price / rows->unit[kind];
         replica_price *= GOAL_PRICE_RATIO;

@@ -57,29 +57,47 @@ static bool fits_budget(schedule *s, const kvs_change *change, unsigned need_kin
            !(s->short_of_budget && kvs_harms_earlier_need(s->assignment, change, need_kind));
 }
 
-/* Takes the region's route as far as its first step that serves the need. */
-static kvsched_status advance(schedule *s, uint32_t index, unsigned need_kind, bool *taken)
+/* A region's route, as far as its first step that serves a need. */
+typedef struct route_prefix {
+    kvs_route route;
+    kvs_need need; /* of the last step; its urgency is 0 if no step serves */
+    kvs_placement end;
+} route_prefix;
+
+static route_prefix find_prefix(const schedule *s, uint32_t index, unsigned need_kind, bool transfer_early)
 {
     const kvs_assignment *a = s->assignment;
     const kvs_region *region = kvs_plan_region(a->plan, index);
-    kvs_route route = kvs_find_route(a->plan, index, &a->targets[index]);
+    route_prefix prefix = {kvs_find_route(a->plan, index, &a->targets[index], transfer_early)};
     kvs_region moved = *region;
-    kvs_need need = {0};
     unsigned count = 0;
-    while (count < route.count && need.urgency == 0) {
+    while (count < prefix.route.count && prefix.need.urgency == 0) {
         kvs_change step = {region, kvs_placement_of(&moved)};
-        kvs_region_apply(&moved, route.steps[count++]);
-        step.after = kvs_placement_of(&moved);
-        need = kvs_need_served(a, s->awaited, &step, need_kind);
+        kvs_region_apply(&moved, prefix.route.steps[count++]);
+        prefix.end = step.after = kvs_placement_of(&moved);
+        prefix.need = kvs_need_served(a, s->awaited, &step, need_kind);
     }
-    if (need.urgency == 0)
+    prefix.route.count = count;
+    return prefix;
+}
+
+static kvsched_status advance(schedule *s, uint32_t index, unsigned need_kind, bool *taken)
+{
+    static const kvs_need prepares = {.reason.kind = KVS_REASON_PREPARES};
+    const kvs_assignment *a = s->assignment;
+    const kvs_region *region = kvs_plan_region(a->plan, index);
+    route_prefix prefix = find_prefix(s, index, need_kind, true);
+    if (prefix.route.count > 1) {
+        route_prefix late = find_prefix(s, index, need_kind, false);
+        prefix = late.need.urgency > 0 && late.route.count < prefix.route.count ? late : prefix;
+    }
+    if (prefix.need.urgency == 0)
         await_space(s, region, &a->targets[index]);
-    kvs_change whole = {region, kvs_placement_of(region), kvs_placement_of(&moved)};
-    *taken = need.urgency > 0 && fits_budget(s, &whole, need_kind);
+    kvs_change whole = {region, kvs_placement_of(region), prefix.end};
+    *taken = prefix.need.urgency > 0 && fits_budget(s, &whole, need_kind);
     s->blocked |= !*taken;
-    for (unsigned i = 0; *taken && i < count; i++)
-        KVS_TRY(push_step(s, route.steps[i],
-                          i + 1 == count ? need : (kvs_need){.reason.kind = KVS_REASON_PREPARES}));
+    for (unsigned i = 0; *taken && i < prefix.route.count; i++)
+        KVS_TRY(push_step(s, prefix.route.steps[i], i + 1 < prefix.route.count ? prepares : prefix.need));
     return KVSCHED_OK;
 }
 

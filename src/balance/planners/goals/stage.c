@@ -9,7 +9,6 @@
 #include "balance/planners/invoke.h"
 #include "balance/planners/least_move/planner.h"
 #include "core/error.h"
-#include "core/minmax.h"
 
 /* A plan with no splits is preferred unless it costs this fraction more. The value is a judgement.
  */
@@ -18,6 +17,10 @@
 /* `least-move` fills nodes exactly to its tolerance. It is given one that is this fraction lower,
  * so that the last search has room to pass cold regions on. The value is heuristic. */
 #define TOLERANCE_RESERVE 0.02
+
+/* Where the tolerance is out of reach, removing a fair share of overload is worth this multiple of
+ * the cost of emptying a node, as it is to `least-move`. */
+#define LOAD_WORTH 3
 
 enum {
     /* The first search ignores the budget, so that the schedule can give it to the goals in order.
@@ -57,7 +60,8 @@ static kvsched_status move_whole_regions(kvsched_plan *plan, kvs_load_aim load_a
 {
     bool complete = false;
     for (int search = 0; search < MAX_SEARCHES && !complete; search++)
-        KVS_TRY(search_and_schedule(plan, load_aim, search > 0 || plan->budget_exhausted, &complete));
+        KVS_TRY(
+            search_and_schedule(plan, load_aim, search > 0 || plan->budget_exhausted, &complete));
     return KVSCHED_OK;
 }
 
@@ -83,7 +87,8 @@ static kvsched_status measure_outcome(const kvsched_plan *plan, kvs_outcome *out
     return status;
 }
 
-/* `load` is the last goal, so the planner's steps are dropped if the others can't be made good.
+/* `load` is the last goal, so the planner's steps are dropped if the others can't be made good,
+ * or only at a cost that is out of proportion.
  * `again` says whether making them good took back some of what the planner achieved. */
 static kvsched_status plan_load(kvsched_plan *plan, const kvsched_planner *planner, bool jointly,
                                 bool *again, kvsched_error *error)
@@ -103,14 +108,18 @@ static kvsched_status plan_load(kvsched_plan *plan, const kvsched_planner *plann
     if (status != KVSCHED_OK || plan->records.count == steps_before)
         return status;
     follow_shares(plan);
-    double reached = kvs_max(kvs_cluster_imbalance(plan->cluster), given.tolerance);
+    size_t planner_end = plan->records.count;
+    bool reached = !kvs_planner_has_work(planner, plan->cluster, &given);
     KVS_TRY(meet_goals(plan, KVS_LOAD_KEPT));
     KVS_TRY(measure_outcome(plan, &after));
-    if (kvs_violations_compare(&after, &before, KVS_ROW_LOAD) > 0) {
+    int order = kvs_violations_compare(&after, &before, KVS_ROW_LOAD);
+    double load_worth = LOAD_WORTH * after.node_cost;
+    bool wasteful = jointly && !reached && after.cost - before.cost > load_worth * (before.violations[KVS_ROW_LOAD] - after.violations[KVS_ROW_LOAD]);
+    if (order > 0 || (order == 0 && wasteful && plan->records.count > planner_end)) {
         kvs_plan_rollback(plan, steps_before);
         follow_shares(plan);
     } else {
-        *again = jointly && !plan->budget_exhausted && kvs_cluster_imbalance(plan->cluster) > reached + KVS_LOAD_EPSILON;
+        *again = jointly && reached && !plan->budget_exhausted && kvs_planner_has_work(planner, plan->cluster, &given);
     }
     return KVSCHED_OK;
 }
@@ -164,7 +173,7 @@ kvsched_status kvs_plan_goals(kvsched_plan *plan, const kvsched_planner *planner
     bool again = true, budget_spent = plan->budget_exhausted;
     for (int turn = 0; turn < MAX_PLANNER_TURNS && again; turn++)
         KVS_TRY(plan_load(plan, planner, jointly, &again, error));
-    bool affordable =
-        options->effort > 0 && !budget_spent && plan->cluster->regions.count <= MAX_REGIONS_FOR_TWO_PLANS;
+    bool affordable = options->effort > 0 && !budget_spent &&
+                      plan->cluster->regions.count <= MAX_REGIONS_FOR_TWO_PLANS;
     return jointly && affordable ? try_whole_regions(plan) : KVSCHED_OK;
 }
