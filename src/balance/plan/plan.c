@@ -9,6 +9,9 @@
 #include "core/error.h"
 #include "core/sized.h"
 
+/* The number of stages isn't known in advance, so each reports this fraction of what is left. */
+#define PROGRESS_PER_STAGE 0.15
+
 static kvsched_status begin_plan(kvsched_plan *plan, const kvsched_cluster *cluster,
                                  kvsched_error *error)
 {
@@ -104,6 +107,14 @@ bool kvsched_plan_budget_point(const kvsched_plan *plan, size_t index, kvsched_b
         return false;
     kvs_sized_write(point, struct_size, &plan->budget_points.items[index], sizeof *point);
     return true;
+}
+
+void kvs_plan_report_progress(kvsched_plan *plan)
+{
+    const kvsched_plan_options *options = &plan->options;
+    plan->progress += (1 - plan->progress) * PROGRESS_PER_STAGE;
+    if (options->progress && !options->custom_policy)
+        options->progress(options->context, plan->progress);
 }
 
 kvsched_status kvs_plan_warn(kvsched_plan *plan, const char *text, size_t length)

@@ -55,6 +55,7 @@ struct kvsched_plan {
     double least_bytes;
     kvs_plan_totals totals;
     double imbalance_before;
+    double progress;        /* the fraction that was last reported to the host */
     double min_split_share; /* the running planner's own bound on each half of a split, or 0 */
     uint64_t first_new_id;  /* the ids of split-off regions count up from here */
     bool hides_splits;      /* splits that a running planner is not shown made some regions */
@@ -67,6 +68,9 @@ struct kvsched_plan {
 kvsched_status kvs_plan_create_empty(const kvsched_cluster *cluster,
                                      const kvsched_plan_options *options, kvsched_plan **plan,
                                      kvsched_error *error);
+
+/* Tells the host that a stage of planning has ended. A host's own planner reports for itself. */
+void kvs_plan_report_progress(kvsched_plan *plan);
 
 /* Appends a copy of the `length` bytes at `text` to the warnings. */
 kvsched_status kvs_plan_warn(kvsched_plan *plan, const char *text, size_t length);

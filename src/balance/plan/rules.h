@@ -4,6 +4,10 @@
 
 #include "balance/plan/plan.h"
 
+/* The least share of either half of a split. The splitter's defaults let it cut on 100 requests, of
+ * which this is one. Of a full sample of 8,192 it is 82, which places the cut to about a tenth. */
+#define KVS_MIN_SPLIT_SHARE 0.01
+
 /* Says why a step doesn't match the region's current placement, or returns NULL if it does. */
 const char *kvs_step_mismatch(const kvs_region *region, kvs_step step);
 

@@ -11,7 +11,6 @@
 /* A part takes its node this fraction of the way across its bounds, as a store won't cut exactly.
  */
 #define AIM_INSIDE 0.05
-#define KVS_MIN_SPLIT_SHARE 0.01
 
 enum {
     MAX_PARTS_PER_NODE = 4,

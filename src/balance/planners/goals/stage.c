@@ -53,6 +53,7 @@ static kvsched_status search_and_schedule(kvsched_plan *plan, kvs_load_aim load_
     kvs_assignment_free(&assignment);
     follow_shares(plan);
     KVS_CHECK(kvs_plan_check(plan));
+    kvs_plan_report_progress(plan);
     return status;
 }
 
@@ -114,12 +115,15 @@ static kvsched_status plan_load(kvsched_plan *plan, const kvsched_planner *plann
     KVS_TRY(measure_outcome(plan, &after));
     int order = kvs_violations_compare(&after, &before, KVS_ROW_LOAD);
     double load_worth = LOAD_WORTH * after.node_cost;
-    bool wasteful = jointly && !reached && after.cost - before.cost > load_worth * (before.violations[KVS_ROW_LOAD] - after.violations[KVS_ROW_LOAD]);
+    bool wasteful = jointly && !reached &&
+                    after.cost - before.cost > load_worth * (before.violations[KVS_ROW_LOAD] -
+                                                             after.violations[KVS_ROW_LOAD]);
     if (order > 0 || (order == 0 && wasteful && plan->records.count > planner_end)) {
         kvs_plan_rollback(plan, steps_before);
         follow_shares(plan);
     } else {
-        *again = jointly && reached && !plan->budget_exhausted && kvs_planner_has_work(planner, plan->cluster, &given);
+        *again = jointly && reached && !plan->budget_exhausted &&
+                 kvs_planner_has_work(planner, plan->cluster, &given);
     }
     return KVSCHED_OK;
 }

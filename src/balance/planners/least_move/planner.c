@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "balance/plan/rules.h"
 #include "balance/plan/undo_log.h"
 #include "balance/planners/least_move/budget.h"
 #include "balance/planners/least_move/floor.h"
@@ -11,10 +12,6 @@
 #include "balance/planners/least_move/worst_first.h"
 #include "core/error.h"
 #include "core/minmax.h"
-
-/* The least share of either half of a split. The splitter's defaults let it cut on 100 requests, of
- * which this is one. Of a full sample of 8,192 it is 82, which places the cut to about a tenth. */
-#define MIN_SPLIT_SHARE 0.01
 
 /* What catch_up() may spend, as a multiple of the work for its plan. The value is heuristic. */
 #define CATCH_UP_WORK 0.25
@@ -140,7 +137,7 @@ static kvsched_status plan_least_move(void *context, kvsched_plan *plan,
     bool exhausted_before = plan->budget_exhausted;
     search_result first = {0}, whole = {0};
     kvs_search search;
-    plan->min_split_share = MIN_SPLIT_SHARE;
+    plan->min_split_share = KVS_MIN_SPLIT_SHARE;
     kvsched_status status = kvs_search_init(&search, plan);
     if (status == KVSCHED_OK)
         status = choose_plan(&search, &first, &whole);

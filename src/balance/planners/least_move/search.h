@@ -47,7 +47,6 @@ typedef struct kvs_search {
      */
     double work;
     double work_limit; /* past this, the greedy stage only drains */
-    double progress;   /* the fraction that was last reported to the host */
 } kvs_search;
 
 /* For a plan with no steps. Free the search also when this fails. */

@@ -19,17 +19,6 @@
 /* The share of the effort that goes to a plan which is known to miss the limit. */
 #define OUT_OF_REACH_EFFORT 0.35
 
-/* The number of stages isn't known in advance, so each reports this fraction of what is left. */
-#define PROGRESS_PER_STAGE 0.15
-
-static void report_progress(kvs_search *search)
-{
-    const kvsched_plan_options *options = &search->plan->options;
-    search->progress += (1 - search->progress) * PROGRESS_PER_STAGE;
-    if (options->progress)
-        options->progress(options->context, search->progress);
-}
-
 /* Rounding the program's solution can leave a node just over the limit where the others are full,
  * so that no single step helps. Local search may find the few that do. */
 static kvsched_status mend_near_miss(kvs_search *search, double work)
@@ -51,12 +40,12 @@ kvsched_status kvs_construct_plan(kvs_search *search, kvs_saved_plan *saved, dou
     KVS_TRY(kvs_greedy_complete(search));
     KVS_CHECK(kvs_plan_check(search->plan));
     KVS_TRY(kvs_save_plan(search, saved));
-    report_progress(search);
+    kvs_plan_report_progress(search->plan);
     if (work <= 0)
         return KVSCHED_OK;
     KVS_TRY(kvs_column_generation(search, work));
     KVS_CHECK(kvs_plan_check(search->plan));
-    report_progress(search);
+    kvs_plan_report_progress(search->plan);
     kvs_score score = kvs_plan_score(search);
     if (score.penalty > 0 && saved->score.penalty == 0 && score.cost < saved->score.cost)
         KVS_TRY(mend_near_miss(search, kvs_min(work, MENDING_SHARE * LOCAL_SEARCH_WORK)));
