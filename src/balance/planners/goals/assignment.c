@@ -32,8 +32,8 @@ kvs_expense kvs_budget_left(const kvsched_plan *plan)
                          INFINITY};
 }
 
-void kvs_count_bytes(kvsched_plan *plan, const kvs_region *region, const kvs_placement *placement,
-                     int sign)
+static void count_target_bytes(kvsched_plan *plan, const kvs_region *region,
+                               const kvs_placement *placement, int sign)
 {
     for (int slot = 0; slot < region->replica_count; slot++)
         kvs_plan_node(plan, placement->replicas[slot])->bytes += sign * region->bytes;
@@ -43,8 +43,8 @@ static kvsched_status recount(kvs_assignment *assignment, const kvs_region *regi
                               const kvs_placement *from, const kvs_placement *to)
 {
     KVS_TRY(kvs_rows_move(&assignment->rows, region, from, to));
-    kvs_count_bytes(assignment->plan, region, from, -1);
-    kvs_count_bytes(assignment->plan, region, to, 1);
+    count_target_bytes(assignment->plan, region, from, -1);
+    count_target_bytes(assignment->plan, region, to, 1);
     kvs_expense before = kvs_expense_of(region, from), after = kvs_expense_of(region, to);
     assignment->expense.bytes += after.bytes - before.bytes;
     assignment->expense.moves += after.moves - before.moves;

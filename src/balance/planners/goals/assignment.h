@@ -20,6 +20,8 @@ typedef struct kvs_assignment {
     kvs_spread_table spreads;
     kvs_expense expense;
     kvs_expense budget; /* infinite, unless the search is to keep within what the plan has left */
+    /* A target that mends a defect may overfill a disk, whose row then drives other regions off. */
+    bool overbooks;
 } kvs_assignment;
 
 /* Each region's target starts as its placement. Free the assignment also when this fails. */
@@ -37,10 +39,6 @@ kvs_expense kvs_budget_left(const kvsched_plan *plan);
 
 /* Fails only for lack of memory, and then changes nothing. */
 kvsched_status kvs_assign(kvs_assignment *assignment, uint32_t index, const kvs_placement *target);
-
-/* Adds a placement's bytes to its nodes (`sign` 1), or takes them off (-1). */
-void kvs_count_bytes(kvsched_plan *plan, const kvs_region *region, const kvs_placement *placement,
-                     int sign);
 
 /* Makes the rows' usage and the nodes count the regions where they are. The targets and the rows'
  * bounds stay, for the steps to be derived from. */

@@ -37,11 +37,12 @@ typedef struct exchange {
     double least_leader_extra;
     double least_with_move; /* a bound on the cost with one of them replaced by an unpriced node */
     double largest_penalty;
-    bool defective;
+    kvs_defects first_defects;
 
     kvs_placement best;
     kvs_defects best_defects;
     double best_cost;
+    bool defective; /* `best` has some defect */
 } exchange;
 
 static double move_cost(const exchange *e)
@@ -141,28 +142,48 @@ static void add_tie_breaks(const exchange *e, site *s, const double *own)
     s->leader_extra += scale * fullness(e, s->node, extra, own_extra);
 }
 
-static bool is_reachable(const exchange *e, const kvs_placement *target)
+static bool is_affordable(const exchange *e, const kvs_placement *target)
 {
     const kvs_assignment *a = e->assignment;
     kvs_expense before = kvs_expense_of(e->region, e->current),
                 after = kvs_expense_of(e->region, target);
-    bool affordable = after.moves <= before.moves ||
-                      (a->expense.moves + after.moves - before.moves <= a->budget.moves &&
-                       a->expense.bytes + after.bytes - before.bytes <= a->budget.bytes);
-    if (!affordable && a->plan->budget_exhausted)
-        return false;
-    kvs_count_bytes(a->plan, e->region, e->current, -1);
-    /* The rules ask only whether a new replica fits. One that comes back takes room as well. */
-    bool fits = true;
-    for (int slot = 0; slot < e->region->replica_count; slot++) {
-        const kvs_node *node = kvs_plan_node(a->plan, target->replicas[slot]);
-        fits &= target->replicas[slot] == e->current->replicas[slot] ||
-                node->bytes + e->region->bytes <= node->byte_limit;
+    return after.moves <= before.moves ||
+           (a->expense.moves + after.moves - before.moves <= a->budget.moves &&
+            a->expense.bytes + after.bytes - before.bytes <= a->budget.bytes);
+}
+
+/* The rules are asked as if the target's disks were empty: has_space() has judged those. */
+static bool has_route(const exchange *e, const kvs_placement *target)
+{
+    kvsched_plan *plan = e->assignment->plan;
+    int count = e->region->replica_count;
+    double bytes[KVSCHED_MAX_REPLICAS];
+    for (int slot = 0; slot < count; slot++) {
+        bytes[slot] = kvs_plan_node(plan, target->replicas[slot])->bytes;
+        kvs_plan_node(plan, target->replicas[slot])->bytes = -INFINITY;
     }
-    bool legal = fits && kvs_find_route(a->plan, e->index, target, true).complete;
-    kvs_count_bytes(a->plan, e->region, e->current, 1);
-    a->plan->budget_exhausted |= legal && !affordable;
-    return legal && affordable;
+    bool complete = kvs_find_route(plan, e->index, target, true).complete;
+    for (int slot = 0; slot < count; slot++)
+        kvs_plan_node(plan, target->replicas[slot])->bytes = bytes[slot];
+    return complete;
+}
+
+static bool has_space(const exchange *e, uint32_t n, bool mends)
+{
+    const kvs_node *node = kvs_plan_node(e->assignment->plan, n);
+    if (kvs_placed_on(e->region, e->current, n))
+        return true;
+    bool overbooks = mends && e->assignment->overbooks;
+    return (overbooks ? 0 : node->bytes) + e->region->bytes <= node->byte_limit;
+}
+
+static bool is_reachable(const exchange *e, const kvs_placement *target)
+{
+    kvsched_plan *plan = e->assignment->plan;
+    if (is_affordable(e, target))
+        return has_route(e, target);
+    plan->budget_exhausted = plan->budget_exhausted || has_route(e, target);
+    return false;
 }
 
 static double transfer_cost_of(const exchange *e, const kvs_placement *target)
@@ -198,6 +219,7 @@ static void try_leaders(exchange *e, int slot, const site *arriving)
         double cost = followers + s->leader_extra + transfer_cost_of(e, &target);
         int order = kvs_defects_compare(&defects, &e->best_defects);
         if (order > 0 || (order == 0 && cost >= e->best_cost - min_saving(e)) ||
+            !has_space(e, arriving->node, kvs_defects_compare(&defects, &e->first_defects) < 0) ||
             !is_reachable(e, &target))
             continue;
         e->best = target;
@@ -288,7 +310,7 @@ kvsched_status kvs_exchange(kvs_assignment *assignment, uint32_t index, const ui
     e.accepted_crowding = kvs_accepted_crowding(assignment, region);
     e.current = &assignment->targets[index];
     price_current(&e);
-    kvs_defects defects_before = e.best_defects;
+    e.first_defects = e.best_defects;
     double cost_before = e.best_cost;
 
     if (e.defective || e.followers + e.least_leader_extra < e.best_cost)
@@ -301,7 +323,7 @@ kvsched_status kvs_exchange(kvs_assignment *assignment, uint32_t index, const ui
     for (size_t i = 0; movable && i < count; i++)
         try_node(&e, candidates[i]);
 
-    result->mended = kvs_defects_compare(&e.best_defects, &defects_before) < 0;
+    result->mended = kvs_defects_compare(&e.best_defects, &e.first_defects) < 0;
     result->defective = movable && e.defective;
     result->saving = result->mended ? 0 : cost_before - e.best_cost;
     return result->mended || result->saving > 0 ? kvs_assign(assignment, index, &e.best)

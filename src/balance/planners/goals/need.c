@@ -68,11 +68,15 @@ static kvs_need need_for_room(const bool *awaited, const kvs_change *change)
     return no_need;
 }
 
-/* The index-th of the nodes that hold the region before the change or after it, some twice. */
+/* The index-th of the nodes that hold the region before the change or after it. It is KVS_ABSENT
+ * where one would come twice. */
 static uint32_t involved_node(const kvs_change *change, int index)
 {
     int count = change->region->replica_count;
-    return index < count ? change->before.replicas[index] : change->after.replicas[index - count];
+    if (index < count)
+        return change->before.replicas[index];
+    uint32_t node = change->after.replicas[index - count];
+    return kvs_placed_on(change->region, &change->before, node) ? KVS_ABSENT : node;
 }
 
 static double added_usage(const kvs_change *change, const kvs_demand *demand, uint32_t node,
@@ -87,20 +91,24 @@ static kvs_need need_of_rows(const kvs_rows *rows, const kvs_change *change, kvs
     static const kvs_reason_kind reasons[KVS_ROW_LOAD] = {KVS_REASON_DISK_FULL, KVS_REASON_DATA,
                                                           KVS_REASON_LEADERS, KVS_REASON_GROUP};
     kvs_demand demand = kvs_demand_of(change->region);
-    kvs_need worst = no_need;
+    kvs_need need = no_need;
+    double worst = 0;
     for (int i = 0; i < 2 * change->region->replica_count; i++) {
         uint32_t node = involved_node(change, i);
-        const kvs_row *row = kvs_row_at(rows, kind, node, demand.group);
+        const kvs_row *row = node == KVS_ABSENT ? NULL : kvs_row_at(rows, kind, node, demand.group);
         double excess = row ? kvs_row_excess(row, row->usage) : 0;
-        if (excess == 0 || fabs(excess) / row->share <= worst.urgency ||
-            excess * added_usage(change, &demand, node, kind) >= 0)
+        if (excess == 0 || excess * added_usage(change, &demand, node, kind) >= 0)
             continue;
-        worst.urgency = fabs(excess) / row->share;
-        worst.excess = row->usage / row->share - 1;
-        worst.reason = kind < KVS_ROW_LOAD ? need_of(0, reasons[kind], node).reason
-                                           : kvs_load_reason(node, kind - KVS_ROW_LOAD);
+        double urgency = fabs(excess) / row->share;
+        need.urgency += urgency;
+        if (urgency <= worst)
+            continue;
+        worst = urgency;
+        need.excess = row->usage / row->share - 1;
+        need.reason = kind < KVS_ROW_LOAD ? need_of(0, reasons[kind], node).reason
+                                          : kvs_load_reason(node, kind - KVS_ROW_LOAD);
     }
-    return worst;
+    return need;
 }
 
 kvs_need kvs_need_served(const kvs_assignment *assignment, const bool *awaited,
@@ -127,7 +135,8 @@ bool kvs_harms_earlier_need(const kvs_assignment *assignment, const kvs_change *
     for (kvs_row_kind kind = 0; KVS_NEED_ROWS + kind < need_kind && kind < KVS_ROW_LOAD; kind++)
         for (int i = 0; i < 2 * change->region->replica_count; i++) {
             uint32_t node = involved_node(change, i);
-            const kvs_row *row = kvs_row_at(&assignment->rows, kind, node, demand.group);
+            const kvs_row *row =
+                node == KVS_ABSENT ? NULL : kvs_row_at(&assignment->rows, kind, node, demand.group);
             double added = added_usage(change, &demand, node, kind);
             if (row && added * kvs_row_excess(row, row->usage + added) > 0)
                 return true;

@@ -79,12 +79,10 @@ static void bound_group_row(const kvs_rows *rows, kvs_group_row *entry)
 static void bound_node_rows(kvs_rows *rows, uint32_t n, kvs_attainable scale)
 {
     const kvs_node *node = kvs_plan_node(rows->plan, n);
-    kvs_row *disk = &rows->node_rows[n][KVS_ROW_DISK], *data = &rows->node_rows[n][KVS_ROW_DATA];
+    kvs_row *data = &rows->node_rows[n][KVS_ROW_DATA];
     kvs_row *leaders = &rows->node_rows[n][KVS_ROW_LEADERS];
-    disk->share = data->share = kvs_data_share(&rows->shares, n);
+    data->share = kvs_data_share(&rows->shares, n);
     leaders->share = kvs_leader_share(&rows->shares, n);
-    if (wants(rows, KVS_PLACEMENT) && disk->share > 0)
-        disk->high = kvs_max(node->byte_limit, 0);
     if (wants(rows, KVS_DATA) && data->share > 0) {
         bound_both_sides(data, rows->attainable[n].bytes * scale.bytes, row_tolerance(rows), 0);
         data->low = node->spec.cordoned ? -INFINITY : data->low;
@@ -195,9 +193,10 @@ double kvs_row_penalty(const kvs_rows *rows, kvs_row_kind kind, const kvs_row *r
     if (excess == 0)
         return 0;
     if (row->stiffness == 0) {
-        double evening = kind < KVS_ROW_LOAD ? rows->move_cost / rows->unit[kind] * excess /
-                                                   (2 * UNEVEN_VIOLATION * row->share)
-                                             : 0;
+        double evening =
+            kind != KVS_ROW_DISK && kind < KVS_ROW_LOAD
+                ? rows->move_cost / rows->unit[kind] * excess / (2 * UNEVEN_VIOLATION * row->share)
+                : 0;
         return (row->max_price + evening) * excess;
     }
     if (row->stiffness * excess <= row->max_price)
@@ -305,12 +304,21 @@ static void measure_units(kvs_rows *rows)
     rows->node_cost = rows->move_cost * kvs_max(replicas / (double)cluster->nodes.count, 1);
     double replica_price = LOAD_PRICE_TO_REACH * rows->node_cost;
     for (kvs_row_kind kind = KVS_ROW_LOAD; kind < KVS_ROW_KINDS; kind++)
-        rows->max_price[kind] =
-            rows->load_aim == KVS_LOAD_STEERED ? LOAD_PRICE_TO_STEER * rows->node_cost : replica_price;
+        rows->max_price[kind] = rows->load_aim == KVS_LOAD_STEERED
+                                    ? LOAD_PRICE_TO_STEER * rows->node_cost
+                                    : replica_price;
     for (int kind = KVS_ROW_GROUP; kind >= 0; kind--) {
         rows->max_price[kind] = replica_price / rows->unit[kind];
         replica_price *= GOAL_PRICE_RATIO;
     }
+}
+
+/* Without the goal `placement`, a disk that is over its limit may stay so. */
+static void bound_disk_row(const kvs_rows *rows, const kvs_node *node, kvs_row *row)
+{
+    row->share = (double)node->spec.disk_bytes;
+    if (kvs_is_up(node))
+        row->high = kvs_max(node->byte_limit, wants(rows, KVS_PLACEMENT) ? 0 : node->bytes);
 }
 
 static kvsched_status count_usage(kvs_rows *rows)
@@ -322,6 +330,7 @@ static kvsched_status count_usage(kvs_rows *rows)
         memcpy(&usage[KVS_ROW_LOAD], node->load, sizeof node->load);
         for (kvs_row_kind kind = 0; kind < rows->kinds; kind++)
             rows->node_rows[n][kind] = unbounded_row(rows, kind, usage[kind]);
+        bound_disk_row(rows, node, &rows->node_rows[n][KVS_ROW_DISK]);
     }
     for (size_t r = 0; wants(rows, KVS_GROUPS) && r < cluster->regions.count; r++) {
         const kvs_region *region = &cluster->regions.items[r];

@@ -64,7 +64,7 @@ typedef struct kvs_rows {
     double unit[KVS_ROW_KINDS];      /* what a typical replica adds to a row */
     double max_price[KVS_ROW_KINDS]; /* for load, that of a whole fair share */
     double move_cost, transfer_cost; /* of a typical action */
-    double node_cost; /* of emptying an average node */
+    double node_cost;                /* of emptying an average node */
     double tightness;                /* as kvs_rows_update_prices() last had it; 0 if exact */
 } kvs_rows;
 

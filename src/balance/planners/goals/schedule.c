@@ -64,7 +64,8 @@ typedef struct route_prefix {
     kvs_placement end;
 } route_prefix;
 
-static route_prefix find_prefix(const schedule *s, uint32_t index, unsigned need_kind, bool transfer_early)
+static route_prefix find_prefix(const schedule *s, uint32_t index, unsigned need_kind,
+                                bool transfer_early)
 {
     const kvs_assignment *a = s->assignment;
     const kvs_region *region = kvs_plan_region(a->plan, index);
@@ -97,7 +98,8 @@ static kvsched_status advance(schedule *s, uint32_t index, unsigned need_kind, b
     *taken = prefix.need.urgency > 0 && fits_budget(s, &whole, need_kind);
     s->blocked |= !*taken;
     for (unsigned i = 0; *taken && i < prefix.route.count; i++)
-        KVS_TRY(push_step(s, prefix.route.steps[i], i + 1 < prefix.route.count ? prepares : prefix.need));
+        KVS_TRY(push_step(s, prefix.route.steps[i],
+                          i + 1 < prefix.route.count ? prepares : prefix.need));
     return KVSCHED_OK;
 }
 

@@ -24,7 +24,8 @@
 
 enum {
     /* The first search ignores the budget, so that the schedule can give it to the goals in order.
-     * Later ones keep within it, and start from what the schedule could take. */
+     * It also counts on space that it has yet to free. Later ones do neither, and start from what
+     * the schedule could take. */
     MAX_SEARCHES = 3,
     MAX_PLANNER_TURNS = 4,
     /* A larger cluster is not planned a second way, as that would take seconds. */
@@ -37,13 +38,14 @@ static void follow_shares(kvsched_plan *plan)
         kvs_cluster_recount_load(plan->cluster);
 }
 
-static kvsched_status search_and_schedule(kvsched_plan *plan, kvs_load_aim load_aim,
-                                          bool within_budget, bool *complete)
+static kvsched_status search_and_schedule(kvsched_plan *plan, kvs_load_aim load_aim, bool strictly,
+                                          bool *complete)
 {
     kvs_assignment assignment;
     kvsched_status status = kvs_assignment_build(&assignment, plan, load_aim);
     if (status == KVSCHED_OK) {
-        assignment.budget = within_budget ? kvs_budget_left(plan) : assignment.budget;
+        assignment.budget = strictly ? kvs_budget_left(plan) : assignment.budget;
+        assignment.overbooks = !strictly;
         status = kvs_descend(&assignment);
         if (status == KVSCHED_OK)
             status = kvs_schedule(&assignment, complete);

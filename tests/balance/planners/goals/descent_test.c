@@ -91,6 +91,7 @@ TEST(leaders_spread_after_a_restart_with_the_fewest_transfers)
 static void shrink_disk_1(kvsched_node *node)
 {
     node->disk_bytes = (node->id == 1 ? UINT64_C(16) : 40) << 30;
+    node->capacity[0] = node->capacity[1] = (double)node->disk_bytes;
 }
 
 TEST(a_full_disk_alone_can_be_relieved)
