@@ -21,7 +21,8 @@ enum {
 
 static void count_peers(kvs_pd *pd)
 {
-    for (kvs_pd_region *r = pd->regions.items; r < pd->regions.items + pd->regions.count; r++) {
+    for (size_t i = 0; i < pd->regions.count; i++) {
+        kvs_pd_region *r = &pd->regions.items[i];
         r->size_bytes = r->listed ? r->size_bytes : (uint64_t)DEFAULT_REGION_MIB << 20;
         for (int slot = 0; !r->superseded && slot < r->peer_count; slot++) {
             kvs_pd_store *store = &pd->stores.items[r->peers[slot].store];
@@ -83,7 +84,8 @@ static void settle_peers(const kvs_pd *pd, kvs_pd_region *region)
 static void settle_regions(kvs_pd *pd)
 {
     size_t kept = 0, empty = 0;
-    for (kvs_pd_region *r = pd->regions.items; r < pd->regions.items + pd->regions.count; r++) {
+    for (size_t i = 0; i < pd->regions.count; i++) {
+        kvs_pd_region *r = &pd->regions.items[i];
         settle_peers(pd, r);
         empty += !r->peer_count;
         if (r->peer_count && !r->superseded)

@@ -89,7 +89,8 @@ static void add_rule(kvs_pd_policy *policy, const kvs_pd *pd, const kvs_pd_match
     int isolation = kvs_pd_level_of(pd, rule->isolation_level);
     add_members(&policy->allowed, &matched->stores);
     *(rule->is_learner ? &policy->learners : &policy->voters) += rule->count;
-    policy->inexpressible |= is_empty_set(&matched->stores) || !matched->isolation_covered;
+    policy->unmatched |= is_empty_set(&matched->stores);
+    policy->isolates_otherwise |= !matched->isolation_covered;
     if (isolation >= 0 && (policy->isolation_level < 0 || isolation < policy->isolation_level))
         policy->isolation_level = isolation;
     policy->rule = rule;
@@ -119,7 +120,7 @@ void kvs_pd_policy_init(kvs_pd_policy *policy, const kvs_pd *pd,
             policy->fixes_leader |=
                 sets_meet(&policy->preferred, stores) && !is_subset(&policy->preferred, stores);
     }
-    policy->inexpressible |= is_empty_set(&policy->preferred);
+    policy->unmatched |= is_empty_set(&policy->preferred);
     if (is_empty_set(&policy->preferred))
         policy->preferred = policy->allowed;
     if (!policy->uniform || kvs_pd_prefers_leaders(policy))
@@ -135,8 +136,8 @@ bool kvs_pd_same_policy(const kvs_pd_policy *a, const kvs_pd_policy *b)
 {
     return a->voters == b->voters && a->learners == b->learners && a->uniform == b->uniform &&
            a->level == b->level && a->domains == b->domains &&
-           a->isolation_level == b->isolation_level && a->inexpressible == b->inexpressible &&
-           a->fixes_leader == b->fixes_leader && a->is_default == b->is_default &&
-           !memcmp(&a->allowed, &b->allowed, sizeof a->allowed) &&
+           a->isolation_level == b->isolation_level && a->unmatched == b->unmatched &&
+           a->isolates_otherwise == b->isolates_otherwise && a->fixes_leader == b->fixes_leader &&
+           a->is_default == b->is_default && !memcmp(&a->allowed, &b->allowed, sizeof a->allowed) &&
            !memcmp(&a->preferred, &b->preferred, sizeof a->preferred);
 }

@@ -15,10 +15,11 @@ typedef struct kvs_pd_policy {
     /* If each rule matches whole domains of the widest level at which `allowed` has several: that
      * level, and the number of domains. Otherwise `domains` is 0. */
     unsigned level, domains;
-    int isolation_level; /* at which no two voters may share a domain, or -1 */
-    bool inexpressible;  /* no move is safe: a rule matches no store, or isolates by other labels */
-    bool fixes_leader;   /* no leader transfer is safe */
-    bool is_default;     /* no given rule covers the range */
+    int isolation_level;     /* at which no two voters may share a domain, or -1 */
+    bool unmatched;          /* a rule matches no store, or none lets a store lead */
+    bool isolates_otherwise; /* a rule's location labels are not the widest of ours */
+    bool fixes_leader;       /* no leader transfer is safe */
+    bool is_default;         /* no given rule covers the range */
 
     const kvs_pd_rule *rule; /* the last one applied, which gives it its name */
     uint32_t group;          /* its index in the cluster's groups plus 1, or 0 if it needs none */

@@ -17,6 +17,8 @@ static const struct {
     [KVS_PD_UNLISTED_STORE] = {"they have a peer on a store that the stores dump lacks"},
     [KVS_PD_RESERVED_STORE] = {"a rule that was not given puts a peer on a reserved store"},
     [KVS_PD_EXTRA_PEERS] = {"they have more peers than their rules ask for"},
+    [KVS_PD_UNMATCHED_RULE] = {"one of their rules matches no store in the dumps"},
+    [KVS_PD_OTHER_LOCATIONS] = {"one of their rules has other location labels than the cluster"},
     [KVS_PD_PEER_RULES] = {"a move could break their placement rules, which leaves their drains "
                            "and repairs to PD"},
     [KVS_PD_NO_REPLACEMENT] = {"their rules allow no store to replace a peer that is down"},
@@ -93,8 +95,10 @@ static kvs_pd_restriction restriction_by_rules(const kvs_pd *pd, const kvs_pd_po
         return KVS_PD_SPECIAL_PEER;
     if (!policy->is_default && region->peer_count - learners > policy->voters)
         return KVS_PD_EXTRA_PEERS;
+    if (policy->unmatched || policy->isolates_otherwise)
+        return policy->unmatched ? KVS_PD_UNMATCHED_RULE : KVS_PD_OTHER_LOCATIONS;
     bool anywhere = may_go_anywhere(pd, policy, region);
-    if (policy->inexpressible || (!anywhere && !stays_in_domains(pd, policy, region)))
+    if (!anywhere && !stays_in_domains(pd, policy, region))
         return KVS_PD_PEER_RULES;
     for (int slot = 0; slot < region->peer_count; slot++)
         if (store_at(pd, region, slot)->state == KVSCHED_NODE_DOWN &&

@@ -1,4 +1,5 @@
-/* Warns of store labels that no rule or location uses, as they hint at a dump that is missing. */
+/* Warns of store labels that no rule or location uses, and of location labels that no store has.
+ * Either hints at a dump that is missing. */
 #ifndef KVS_JSON_PD_UNUSED_LABELS_H
 #define KVS_JSON_PD_UNUSED_LABELS_H
 

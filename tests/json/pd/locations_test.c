@@ -18,6 +18,8 @@ static const struct {
     {ZONED(1, "east") ZONED(2, "west") STORE(3, LABEL("Zone", "EAST"), ""), "east west east ", ""},
     {ROOMS, "a b ", "label \"room\""},
     {ROOMS CONFIG("room", ""), "r1 r2 ", "label \"zone\""},
+    {ROOMS CONFIG("room,zone,rak", ""), "r1/a r2/b ", "No store has the location label \"rak\""},
+    {ROOMS ISOLATING("a", "`rom`", ""), "  ", "No store has the location label \"rom\""},
     {ROOMS CONFIG("room, zone", ""), "r1/a r2/b ", ""},
     {ROOMS "{`max-replicas`: 3, `location-labels`: [`zone`, `room`]}", "a/r1 b/r2 ", ""},
     {ROOMS CONFIG("zone", "") CONFIG("room,zone", ""), "r1/a r2/b ", "disagree on location-labels"},

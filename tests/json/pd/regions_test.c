@@ -66,6 +66,21 @@ TEST(leadership_passes_to_the_healthy_peer_and_not_to_the_pending_one)
     kvsched_cluster_destroy(cluster);
 }
 
+TEST(a_peer_on_a_down_store_is_replaced_when_repair_is_a_goal)
+{
+    kvsched_cluster *cluster = read_dump(THIRD("Down") WITH(AND(3, ""), DOWN(3) PENDING(3)));
+    kvsched_plan_options options;
+    kvsched_plan *plan;
+    kvsched_action action;
+    kvsched_plan_options_init(&options, sizeof options);
+    options.goals = KVSCHED_GOAL_REPAIR;
+    ASSERT_OK(kvsched_plan_create(cluster, &options, &plan, NULL));
+    ASSERT(kvsched_plan_action(plan, 0, &action, sizeof action));
+    ASSERT(action.op == KVSCHED_MOVE_REPLICA && action.from == 3 && action.to == 4);
+    kvsched_plan_destroy(plan);
+    kvsched_cluster_destroy(cluster);
+}
+
 #define EPOCH(version, conf) ", `epoch`: {`version`: " #version ", `conf_ver`: " #conf "}"
 #define SHOWN(id, leader, more) REGION_OF(id, leader, "", more)
 

@@ -26,7 +26,7 @@ static const struct {
     {ZONES ONE_EACH ON(1, 3, 5), 'f', "1234", ""},
     {ZONES ONE_EACH ON(1, 2, 5), 'i', "1234", "could break"},
     {ZONES ZONE_RULE("voter", 2, "a") ZONE_RULE("voter", 1, "b") ON(1, 2, 3), 'i', "1234", "break"},
-    {ZONES ZONE_RULE("voter", 3, "d") ON(1, 3, 5), 'i', "", "could break"},
+    {ZONES ZONE_RULE("voter", 3, "d") ON(1, 3, 5), 'i', "", "matches no store"},
     {ZONES ANYWHERE("leader", 1, "") ZONE_RULE("follower", 2, "b") ON(1, 3, 4), 'p', "123456",
      "overlap in part"},
     {ZONES ANYWHERE("voter", 2, "") ON(1, 3, 5), 'i', "123456", "more peers than"},
@@ -51,12 +51,13 @@ static const struct {
     {ZONES ZONE_RULE("leader", 1, "a") ANYWHERE("voter", 2, KEYS("", "15")) ON(1, 3, 5), 'p',
      "123456", "place leaders"},
     {PLAIN(1) PLAIN(2) STORE(3, LABEL("$t", "x"), "") ON(1, 2, 3), 'i', "123", "reserved store"},
-    {RULE("a", "voter", 3, CONSTRAINT("disk", "notIn", "`hdd`"), "") ON(1, 2, 3), 'i', "", "break"},
+    {RULE("a", "voter", 3, CONSTRAINT("disk", "notIn", "`hdd`"), "") ON(1, 2, 3), 'i', "",
+     "matches no store"},
     {STORE(1, LABEL("zone", "a") ", " LABEL("room", "1"), "")
          STORE(2, LABEL("zone", "b") ", " LABEL("room", "2"), "") ANYWHERE("voter", 1, ISOLATED)
              RULE("b", "voter", 1, "", KEYS("10", "") ", `location_labels`: [`room`]")
                  REGION_OF(7, 1, "", KEYS("10", "20")),
-     'i', "12", "could break"},
+     'i', "12", "other location labels"},
 };
 
 TEST_EACH(a_region_keeps_what_an_action_could_not_safely_change, COUNT(cases))
