@@ -95,7 +95,7 @@ static const struct {
     {{"abb", {"12", "13"}}, TEST_DATA, "as even as the rules allow, so there is nothing to fix."},
     {{"...", {"12"}},
      TEST_DATA,
-     "the mean one is 1.2% of that share. Use --goals data,load to come closer.",
+     "of the data. Use --goals data,load to plan for this goal.",
      "tolerance",
      "0.01"},
     {{"...", {"12"}},
@@ -178,6 +178,23 @@ TEST_EACH(a_heavy_region_is_named_and_split_is_suggested_only_if_it_may_be, 2)
         test_plan(cluster, &options).goals[TEST_LOAD].message,
         _i ? "region 7 alone carries more than any node's share, and can't be split."
            : "Region 7 alone carries more than any node's share: use --split to divide it.");
+    kvsched_cluster_destroy(cluster);
+}
+
+TEST_EACH(coarse_regions_are_named_if_they_stay_whole, 2)
+{
+    kvsched_cluster *cluster = test_cluster(2, NULL);
+    kvsched_plan_options options = test_plan_options("least-move");
+    options.goals = KVSCHED_GOAL_DATA;
+    options.split = _i;
+    for (uint64_t id = 1; id <= 3; id++) {
+        kvsched_region region = test_region(id, "1", 0, 0);
+        region.unsplittable = _i;
+        test_add_region(cluster, region);
+    }
+    assert_ends_with(test_plan(cluster, &options).goals[TEST_DATA].message,
+                     _i ? "the mean one is 66.7% of that share, and none can be split."
+                        : "the mean one is 66.7% of that share: use --split to divide them.");
     kvsched_cluster_destroy(cluster);
 }
 

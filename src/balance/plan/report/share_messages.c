@@ -164,23 +164,25 @@ static bool say_heavy_region(kvs_message *message)
     return heaviest;
 }
 
-/* A node can be kept within the tolerance only if some regions are smaller than that. */
+/* A node can be kept within the tolerance only if some regions are smaller than that, or can be
+ * split. */
 static bool say_coarse_regions(kvs_message *message)
 {
     const kvsched_plan *plan = message->plan;
-    double bytes = 0, replicas = 0;
-    for (uint32_t n = 0; n < kvs_plan_node_count(plan); n++) {
-        bytes += kvs_plan_node(plan, n)->bytes;
-        replicas += kvs_plan_node(plan, n)->replica_count;
+    size_t count = plan->cluster->regions.count, splittable = 0;
+    double bytes = 0;
+    for (uint32_t r = 0; r < count; r++) {
+        bytes += kvs_plan_region(plan, r)->bytes;
+        splittable += is_splittable(kvs_plan_region(plan, r));
     }
-    double size = bytes / replicas / own_measure(message)->share;
-    if (size <= plan->options.tolerance)
+    double size = bytes / (double)count / own_measure(message)->share;
+    if (size <= plan->options.tolerance || (splittable && plan->options.split))
         return false;
     kvs_say(message,
             " The regions may be too coarse for the tolerance, as the mean one is %.1f%% of that "
-            "share.",
-            100 * size);
-    if (own_measure(message)->distance > size)
+            "share%s.",
+            100 * size, splittable ? ": use --split to divide them" : ", and none can be split");
+    if (splittable || own_measure(message)->distance > size)
         kvs_say_flag(message, "to come closer");
     return true;
 }
