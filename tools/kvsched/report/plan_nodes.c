@@ -57,7 +57,8 @@ double cli_average_share(const kvsched_cluster *cluster, size_t dim)
 
 bool cli_has_unequal_speeds(const kvsched_cluster *cluster)
 {
-    kvsched_node first = cli_node_at(cluster, 0), node;
+    kvsched_node first = {0}, node;
+    kvsched_cluster_node(cluster, 0, &first, sizeof first); /* there may be none */
     for (size_t n = 1; kvsched_cluster_node(cluster, n, &node, sizeof node); n++)
         if (node.speed != first.speed)
             return true;
