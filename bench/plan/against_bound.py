@@ -37,7 +37,8 @@ def report(kvsched: str, shape: Shape) -> None:
         for plan in compare(kvsched, cluster):
             plans[plan["policy"]].append(plan)
     print(f"\n{shape.name}: the bound is {bound / len(SEEDS) / 2**20:.0f} MiB on average")
-    print("policy      worst imbalance  bytes over bound  splits a node  transfers a node")
+    print("policy      worst imbalance  bytes over bound  splits a node  transfers a node"
+          "  least_bytes over bound")
     for policy, runs in plans.items():
         nodes = shape.nodes * len(runs)
         print(
@@ -45,6 +46,7 @@ def report(kvsched: str, shape: Shape) -> None:
             f" {sum(p['copied_bytes'] for p in runs) / bound:17.3f}"
             f" {sum(p['splits'] for p in runs) / nodes:14.1f}"
             f" {sum(p['transfers'] for p in runs) / nodes:17.1f}"
+            f" {sum(p['least_bytes'] for p in runs) / bound:23.3f}"
         )
 
 

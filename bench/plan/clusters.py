@@ -11,7 +11,7 @@ Json = dict[str, Any]
 class Shape:
     name: str
     nodes: int
-    regions_per_node: int = 60
+    regions_per_node: float = 60
     replicas: int = 3
     dimensions: int = 2
     zoned: bool = False
@@ -53,7 +53,7 @@ def make_region(shape: Shape, number: int, rng: random.Random) -> Json:
 
 def make_cluster(shape: Shape, seed: int) -> Json:
     rng = random.Random(seed)
-    count = shape.nodes * shape.regions_per_node
+    count = round(shape.nodes * shape.regions_per_node)
     return {
         "version": 1,
         "dimensions": ["cpu", "io", "network", "memory"][: shape.dimensions],

@@ -5,6 +5,7 @@ bench: bench-plan bench-growth
 bench-plan: $(BUILD)/kvsched
 	/usr/bin/python3 -B bench/plan/against_bound.py $<
 	/usr/bin/python3 -B bench/plan/scale.py $<
+	/usr/bin/python3 -B bench/plan/jobs.py $<
 	/usr/bin/python3 -B bench/plan/waves.py $<
 
 bench-growth: $(BUILD)/kvsched

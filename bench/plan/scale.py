@@ -1,19 +1,21 @@
-"""Plans for large clusters, timed beside Python's parse of the same file: scale.py KVSCHED."""
+"""Large plans, timed beside Python's parse of the file: scale.py KVSCHED [NODES...]."""
 
 import json
-import multiprocessing
-import os
-import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
 
 from clusters import Shape, make_cluster
+from measure import Run, in_child, run_plan
+
+REGIONS_PER_NODE = 1000
 
 
-def write_cluster(path: Path, nodes: int) -> None:
-    path.write_text(json.dumps(make_cluster(Shape("large", nodes, regions_per_node=1000), 1)))
+def write_cluster(path: Path, nodes: int, new_nodes: int) -> None:
+    total = nodes + new_nodes
+    shape = Shape("", total, REGIONS_PER_NODE * nodes / total, empty_nodes=new_nodes)
+    path.write_text(json.dumps(make_cluster(shape, 1)))
 
 
 def parse_seconds(path: Path) -> float:
@@ -24,25 +26,30 @@ def parse_seconds(path: Path) -> float:
     return seconds
 
 
-def report(kvsched: str, folder: Path, nodes: int) -> None:
-    cluster, output = folder / "cluster.json", folder / "plan.json"
-    # A child's peak memory counts its parent's, so the cluster stays out of this process.
-    with multiprocessing.Pool(1, maxtasksperchild=1) as pool:
-        pool.apply(write_cluster, (cluster, nodes))
-        python_seconds = pool.apply(parse_seconds, (cluster,))
-    with output.open("w") as stream:
-        child = subprocess.Popen([kvsched, "plan", str(cluster), "--format=json"], stdout=stream)
-        usage = os.wait4(child.pid, 0)[2]
-    plan, seconds = json.loads(output.read_text()), usage.ru_utime + usage.ru_stime
+def report_job(kvsched: str, path: Path, nodes: int, new_nodes: int) -> Run:
+    in_child(write_cluster, path, nodes, new_nodes)
+    python_seconds = in_child(parse_seconds, path)
+    run = run_plan(kvsched, path, "--goals=all" if new_nodes else "--goals=load")
     print(
-        f"{nodes} nodes, {nodes * 1000} regions: {plan['before']:.2f} -> {plan['after']:.3f},"
-        f" {plan['copied_bytes'] / nodes / 2**20:.1f} MiB copied a node;"
-        f" {usage.ru_maxrss / 1024:.0f} MiB of memory,"
-        f" {seconds:.1f} s of CPU, {seconds / python_seconds:.2f} of Python's parse"
+        f"{nodes} nodes{f' and {new_nodes} new' if new_nodes else ''}:"
+        f" {run.before:.2f} -> {run.after:.3f}, unmet: {' '.join(run.unmet_goals) or 'none'};"
+        f" {run.copied_bytes / nodes / 2**20:.1f} MiB and {run.actions / nodes:.1f} actions a node,"
+        f" {run.over_least_bytes:.3f} of least_bytes; {run.peak_mib:.0f} MiB of memory,"
+        f" {run.seconds:.1f} s of CPU, {run.seconds / python_seconds:.2f} of Python's parse",
+        flush=True,
     )
+    return run
+
+
+def report_budgets(kvsched: str, path: Path, free: Run) -> None:
+    for flag in f"--max-bytes={free.copied_bytes // 2}", f"--max-moves={free.moves // 2}":
+        run = run_plan(kvsched, path, flag)
+        print(f"  with {flag}: {run.after:.3f}, in {run.seconds / free.seconds:.2f} of that time")
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        for count in (100, 1000):
-            report(sys.argv[1], Path(scratch), count)
+        file = Path(scratch, "cluster.json")
+        for count in map(int, sys.argv[2:] or ["100", "1000"]):
+            report_budgets(sys.argv[1], file, report_job(sys.argv[1], file, count, 0))
+            report_job(sys.argv[1], file, count, count // 10)
