@@ -47,9 +47,20 @@ def report_budgets(kvsched: str, path: Path, free: Run) -> None:
         print(f"  with {flag}: {run.after:.3f}, in {run.seconds / free.seconds:.2f} of that time")
 
 
+def report_cheap_actions(kvsched: str, path: Path, nodes: int) -> None:
+    """The bound doesn't pay for actions, so this shows how much of the gap is their cost."""
+    for flag in "--action-cost=128KiB", "--action-cost=16KiB":
+        run = run_plan(kvsched, path, flag)
+        print(
+            f"  with {flag}: {run.over_least_bytes:.3f} of least_bytes,"
+            f" {run.actions / nodes:.1f} actions a node"
+        )
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         file = Path(scratch, "cluster.json")
         for count in map(int, sys.argv[2:] or ["100", "1000"]):
             report_budgets(sys.argv[1], file, report_job(sys.argv[1], file, count, 0))
+            report_cheap_actions(sys.argv[1], file, count)
             report_job(sys.argv[1], file, count, count // 10)

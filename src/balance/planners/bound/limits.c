@@ -108,7 +108,8 @@ static void limit_load(const limit_basis *basis, kvs_program *program, uint32_t 
             basis->highest_load[dim] * node->spec.capacity[dim] / given->total_capacity[dim];
         double high = share * (1 + allowed_distance(basis, KVS_LOAD)) * (1 + LIMIT_MARGIN);
         /* A dimension that may end with no load has no limit. */
-        if (given->capacity_per_load[dim] > 0 && basis->plan->cluster->capacity_per_load[dim] > 0)
+        if (share >= KVS_MIN_ROW_UNIT && given->capacity_per_load[dim] > 0 &&
+            basis->plan->cluster->capacity_per_load[dim] > 0)
             program->rows[kvs_node_row(n, dim)] =
                 (kvs_program_row){-INFINITY, high - node->spec.other_load[dim], share};
     }

@@ -175,6 +175,7 @@ static void choose_leader(node_choice *choice)
 {
     const kvs_region *region = choice->region;
     double saved = dearest_total(choice) - choice->pricing->least_leader_price;
+    choice->leader = region->leader;
     choice->leader_extra = INFINITY;
     offer_leader(choice, region->leader); /* first, so that it wins a tie */
     for (int slot = 0; slot < region->replica_count; slot++)

@@ -41,6 +41,6 @@ void kvs_relaxed_pricing_prepare(kvs_relaxed_pricing *pricing, bool exact);
 
 /* Fills in the cheapest column, and returns its cost plus its usage at the prices. A row over the
  * whole cluster whose limit is 0 is kept outright, rather than priced. */
-double kvs_relaxed_cheapest(kvs_relaxed_pricing *pricing, uint32_t region, kvs_column *column);
+double kvs_relaxed_cheapest(kvs_relaxed_pricing *pricing, uint32_t index, kvs_column *column);
 
 #endif

@@ -67,8 +67,10 @@ static void limit_nodes(program_plan *p)
             if (cluster->capacity_per_load[dim] == 0)
                 continue;
             double share = 1 / kvs_inverse_fair_share(cluster, node, dim);
-            p->program.rows[kvs_node_row(n, dim)] = (kvs_program_row){
-                -INFINITY, (search->limit - p->margin) * share - node->spec.other_load[dim], share};
+            if (share >= KVS_MIN_ROW_UNIT)
+                p->program.rows[kvs_node_row(n, dim)] = (kvs_program_row){
+                    -INFINITY, (search->limit - p->margin) * share - node->spec.other_load[dim],
+                    share};
         }
         if (node->byte_limit - node->bytes < search->node_cost)
             p->program.rows[kvs_node_row(n, KVS_BYTES_ROW)] = (kvs_program_row){

@@ -9,6 +9,9 @@
 
 #include "balance/planners/program/placement.h"
 
+/* A price is divided by its row's unit, and a penalty twice, so a smaller unit could overflow. */
+#define KVS_MIN_ROW_UNIT 1e-120
+
 /* The first rows count over the whole cluster. Each node's rows follow, and then the groups'. */
 typedef enum kvs_cluster_row {
     KVS_DRAINING_ROW,  /* replicas on draining nodes */
@@ -111,7 +114,7 @@ static inline bool kvs_same_column(const kvs_column *a, const kvs_column *b)
 
 /* Lists what the rows in use gain if the whole region goes from one column to another, and returns
  * the number of terms. A row may be listed more than once. */
-size_t kvs_terms_of_change(const kvs_program *program, uint32_t region, const kvs_column *from,
+size_t kvs_terms_of_change(const kvs_program *program, uint32_t index, const kvs_column *from,
                            const kvs_column *to, kvs_term terms[KVS_MAX_TERMS]);
 
 /* Sets each row's `usage`, which must be 0, from the regions' columns. */

@@ -24,8 +24,8 @@ typedef struct kvs_lagrangian {
     double work;             /* a rough count of operations so far */
 } kvs_lagrangian;
 
-/* The row's price if it had this usage. */
-double kvs_price_at(const kvs_lagrangian *lagrangian, uint32_t row, double usage);
+/* The index-th row's price if it had this usage. */
+double kvs_price_at(const kvs_lagrangian *lagrangian, uint32_t index, double usage);
 
 /* Shifts as much as pays, and updates the rows' usage and prices. If that is any, it sets
  * `shifted`. The columns must be copies, as the stored ones may move. */

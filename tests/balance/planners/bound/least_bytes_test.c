@@ -217,6 +217,22 @@ TEST(a_drain_needs_no_effort_to_prove)
     ck_assert(least_mib(NULL, "34", 0) == 0);
 }
 
+static void spread_capacities(kvsched_node *node)
+{
+    node->capacity[0] = node->id == 1 ? 1e-100 : 1e100;
+}
+
+TEST(a_fair_share_too_small_to_price_does_not_overflow_the_bound)
+{
+    kvsched_cluster *cluster = test_cluster(2, spread_capacities);
+    for (int id = 1; id <= 4; id++)
+        test_add_region(cluster, test_region(id, "1", 1e-99, id));
+    kvsched_plan *plan = plan_for(cluster, NULL);
+    ck_assert(plan->totals.bytes > 0 && plan->least_bytes <= plan->totals.bytes);
+    kvsched_plan_destroy(plan);
+    kvsched_cluster_destroy(cluster);
+}
+
 enum {
     TABLE_REGIONS = 8
 };

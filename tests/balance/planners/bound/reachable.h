@@ -21,6 +21,6 @@ typedef struct reachable {
 kvsched_cluster *searchable_cluster(uint64_t seed, size_t regions);
 
 /* Under the rules of a plan with no steps. Free the result. */
-reachable *find_reachable(const kvsched_plan *plan, uint32_t region);
+reachable *find_reachable(const kvsched_plan *plan, uint32_t index);
 
 #endif
