@@ -22,23 +22,24 @@ SHAPES = [
 ]
 
 
-def compare(kvsched: str, cluster: Json) -> list[Json]:
-    command = [kvsched, "plan", "-", "--compare", "--format=json", f"--tolerance={TOLERANCE}"]
+def plan_json(kvsched: str, cluster: Json, *flags: str) -> Json:
+    command = [kvsched, "plan", "-", "--format=json", f"--tolerance={TOLERANCE}", *flags]
     output = subprocess.check_output(command, input=json.dumps(cluster), text=True)
-    return list(json.loads(output)["planners"])
+    return dict(json.loads(output))
 
 
 def report(kvsched: str, shape: Shape) -> None:
-    bound = 0.0
+    bound = proven = 0.0
     plans = defaultdict(list)
     for seed in SEEDS:
         cluster = make_cluster(shape, seed)
         bound += least_bytes(cluster, TOLERANCE)
-        for plan in compare(kvsched, cluster):
+        proven += plan_json(kvsched, cluster)["least_bytes"]
+        for plan in plan_json(kvsched, cluster, "--compare")["planners"]:
             plans[plan["policy"]].append(plan)
     print(f"\n{shape.name}: the bound is {bound / len(SEEDS) / 2**20:.0f} MiB on average")
-    print("policy      worst imbalance  bytes over bound  splits a node  transfers a node"
-          "  least_bytes over bound")
+    print(f"least_bytes over the bound: {proven / bound:.3f}")
+    print("policy      worst imbalance  bytes over bound  splits a node  transfers a node")
     for policy, runs in plans.items():
         nodes = shape.nodes * len(runs)
         print(
@@ -46,7 +47,6 @@ def report(kvsched: str, shape: Shape) -> None:
             f" {sum(p['copied_bytes'] for p in runs) / bound:17.3f}"
             f" {sum(p['splits'] for p in runs) / nodes:14.1f}"
             f" {sum(p['transfers'] for p in runs) / nodes:17.1f}"
-            f" {sum(p['least_bytes'] for p in runs) / bound:23.3f}"
         )
 
 

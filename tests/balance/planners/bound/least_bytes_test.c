@@ -227,7 +227,7 @@ TEST(a_fair_share_too_small_to_price_does_not_overflow_the_bound)
     kvsched_cluster *cluster = test_cluster(2, spread_capacities);
     for (int id = 1; id <= 4; id++)
         test_add_region(cluster, test_region(id, "1", 1e-99, id));
-    kvsched_plan *plan = plan_for(cluster, NULL);
+    kvsched_plan *plan = test_custom_plan(cluster, move_listed, (char[]){"1234"});
     ck_assert(plan->totals.bytes > 0 && plan->least_bytes <= plan->totals.bytes);
     kvsched_plan_destroy(plan);
     kvsched_cluster_destroy(cluster);
