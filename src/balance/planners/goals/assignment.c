@@ -11,10 +11,7 @@ kvs_expense kvs_expense_of(const kvs_region *region, const kvs_placement *target
     for (int slot = 0; slot < region->replica_count; slot++)
         expense.moves += !kvs_has_replica(region, target->replicas[slot]);
     expense.bytes = expense.moves * region->bytes;
-    /* If the leader's replica moves, it can take the leadership along. */
-    expense.transfers =
-        target->leader != region->leader &&
-        (kvs_has_replica(region, target->leader) || kvs_placed_on(region, target, region->leader));
+    expense.transfers = kvs_needs_transfer(region, target);
     return expense;
 }
 

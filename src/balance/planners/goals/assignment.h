@@ -29,6 +29,13 @@ kvsched_status kvs_assignment_build(kvs_assignment *assignment, kvsched_plan *pl
                                     kvs_load_aim load_aim);
 void kvs_assignment_free(kvs_assignment *assignment);
 
+/* If the leader's replica moves, it can take the leadership along. */
+static inline bool kvs_needs_transfer(const kvs_region *region, const kvs_placement *target)
+{
+    return target->leader != region->leader && (kvs_has_replica(region, target->leader) ||
+                                                kvs_placed_on(region, target, region->leader));
+}
+
 kvs_expense kvs_expense_of(const kvs_region *region, const kvs_placement *target);
 
 /* In bytes, with the cost of the actions themselves. */

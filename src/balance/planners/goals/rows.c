@@ -4,30 +4,8 @@
 
 #include "balance/cluster/load.h"
 #include "balance/cluster/numbers.h"
-#include "balance/planners/least_move/objective.h"
 #include "core/error.h"
 #include "core/minmax.h"
-
-/* The values in this file are heuristic, not derived. `make bench-plan` shows their effect. */
-
-/* The highest price of a fair share of load, as a multiple of the cost of emptying a node: when the
- * tolerance is to be reached or kept, and when load only steers. */
-#define LOAD_PRICE_TO_REACH 30
-#define LOAD_PRICE_TO_STEER 0.3
-/* A typical replica's highest price for a goal, over that for the next goal. A larger ratio would
- * drown the cost of a transfer in the rounding errors of the first goal's penalties. */
-#define GOAL_PRICE_RATIO 30
-/* A price grows by at most this factor at a time. A large violation may only mean that the regions
- * which can mend it have not had their turn. */
-#define MAX_PRICE_GROWTH 3
-/* For the price, a violation counts as at least this many typical replicas, or the last sliver
- * would never pay for a whole one. */
-#define MIN_PRICED_VIOLATION 0.5
-/* A typical replica counts as at most this fraction of a node's load, or a few hot regions would
- * make the prices rise too slowly. */
-#define MAX_LOAD_UNIT 0.01
-/* Rows that stay violated are evened out while they differ by this fraction of their shares. */
-#define UNEVEN_VIOLATION 0.1
 
 kvs_demand kvs_demand_of(const kvs_region *region)
 {
@@ -117,7 +95,7 @@ static void bound_load_rows(kvs_rows *rows, unsigned dim)
         if (rows->load_aim == KVS_LOAD_IGNORED || !kvs_is_up(node) ||
             !(row->share > KVS_MIN_NUMBER))
             continue;
-        row->max_price = rows->max_price[kind] / row->share;
+        row->max_price = rows->scale.max_price[kind] / row->share;
         row->high = row->share * (1 + row_tolerance(rows));
         if (rows->load_aim == KVS_LOAD_KEPT)
             row->high = kvs_max(row->high, node->load[dim] * (1 + KVS_LOAD_EPSILON / 4));
@@ -145,63 +123,14 @@ void kvs_rows_update_bounds(kvs_rows *rows)
         bound_group_row(rows, &rows->group_rows.items[i]);
 }
 
-/* The price below which a row's stiffness doesn't fall: that of its cheapest kind of action. */
-static double base_price(const kvs_rows *rows, kvs_row_kind kind)
-{
-    bool transfers_help = kind == KVS_ROW_LEADERS || kind >= KVS_ROW_LOAD;
-    return (transfers_help ? rows->transfer_cost : rows->move_cost) / rows->unit[kind];
-}
-
-static void set_price(const kvs_rows *rows, kvs_row_kind kind, kvs_row *row, double price)
-{
-    row->stiffness =
-        rows->tightness * kvs_max(fabs(price), base_price(rows, kind)) / rows->unit[kind];
-    row->shift = row->stiffness > 0 ? price / row->stiffness : 0;
-}
-
-static void update_price(const kvs_rows *rows, kvs_row_kind kind, kvs_row *row)
-{
-    double violation = kvs_row_excess(row, row->usage),
-           least = MIN_PRICED_VIOLATION * rows->unit[kind];
-    double padding =
-        violation != 0 && fabs(violation) < least ? copysign(least, violation) - violation : 0;
-    double price = row->stiffness * kvs_row_excess(row, row->usage + padding + row->shift);
-    double highest =
-        MAX_PRICE_GROWTH * kvs_max(fabs(row->shift) * row->stiffness, base_price(rows, kind));
-    set_price(rows, kind, row,
-              copysign(kvs_min(fabs(price), kvs_min(highest, row->max_price)), price));
-}
-
 void kvs_rows_update_prices(kvs_rows *rows, double tightness)
 {
-    rows->tightness = tightness;
+    rows->scale.tightness = tightness;
     for (uint32_t n = 0; n < kvs_plan_node_count(rows->plan); n++)
         for (kvs_row_kind kind = 0; kind < rows->kinds; kind++)
-            update_price(rows, kind, &rows->node_rows[n][kind]);
+            kvs_row_update_price(&rows->scale, kind, &rows->node_rows[n][kind]);
     for (size_t i = 0; i < rows->group_rows.count; i++)
-        update_price(rows, KVS_ROW_GROUP, &rows->group_rows.items[i].row);
-}
-
-void kvs_rows_make_exact(kvs_rows *rows)
-{
-    kvs_rows_update_prices(rows, 0);
-}
-
-double kvs_row_penalty(const kvs_rows *rows, kvs_row_kind kind, const kvs_row *row, double usage)
-{
-    double excess = fabs(kvs_row_excess(row, usage + row->shift));
-    if (excess == 0)
-        return 0;
-    if (row->stiffness == 0) {
-        double evening =
-            kind != KVS_ROW_DISK && kind < KVS_ROW_LOAD
-                ? rows->move_cost / rows->unit[kind] * excess / (2 * UNEVEN_VIOLATION * row->share)
-                : 0;
-        return (row->max_price + evening) * excess;
-    }
-    if (row->stiffness * excess <= row->max_price)
-        return row->stiffness * excess * excess / 2;
-    return row->max_price * (excess - row->max_price / row->stiffness / 2);
+        kvs_row_update_price(&rows->scale, KVS_ROW_GROUP, &rows->group_rows.items[i].row);
 }
 
 static double relative_violation(const kvs_row *row)
@@ -220,13 +149,6 @@ double kvs_rows_violation(const kvs_rows *rows, kvs_row_kind kind)
     return sum;
 }
 
-static kvs_row unbounded_row(const kvs_rows *rows, kvs_row_kind kind, double usage)
-{
-    kvs_row row = {usage, -INFINITY, INFINITY, .max_price = rows->max_price[kind]};
-    set_price(rows, kind, &row, 0);
-    return row;
-}
-
 static kvsched_status make_group_rows(kvs_rows *rows, const kvs_region *region,
                                       const kvs_placement *placement)
 {
@@ -241,7 +163,7 @@ static kvsched_status make_group_rows(kvs_rows *rows, const kvs_region *region,
             return KVSCHED_NO_MEMORY;
         kvs_map_put(&rows->group_row_index, (uint64_t)region->group << 16 | node, (uint32_t)index);
         rows->group_rows.items[rows->group_rows.count++] =
-            (kvs_group_row){unbounded_row(rows, KVS_ROW_GROUP, 0), region->group, node};
+            (kvs_group_row){kvs_unbounded_row(&rows->scale, KVS_ROW_GROUP, 0), region->group, node};
         bound_group_row(rows, &rows->group_rows.items[index]);
     }
     return KVSCHED_OK;
@@ -274,45 +196,6 @@ kvsched_status kvs_rows_move(kvs_rows *rows, const kvs_region *region, const kvs
     return KVSCHED_OK;
 }
 
-/* A typical load is the mean weighted by load, as a few hot regions may carry nearly all of it. */
-static void measure_units(kvs_rows *rows)
-{
-    const kvsched_cluster *cluster = rows->plan->cluster;
-    double action_cost = (double)rows->plan->options.action_cost_bytes;
-    double bytes = 0, replicas = DBL_MIN, loads[KVS_DIMS] = {0}, squares[KVS_DIMS] = {0};
-    for (size_t r = 0; r < cluster->regions.count; r++) {
-        const kvs_region *region = &cluster->regions.items[r];
-        bytes += region->bytes * region->replica_count;
-        replicas += region->replica_count;
-        for (unsigned dim = 0; dim < cluster->dims; dim++) {
-            double load = kvs_max(region->leader_load[dim], region->follower_load[dim]);
-            loads[dim] += load;
-            squares[dim] += load * load;
-        }
-    }
-    rows->unit[KVS_ROW_DISK] = rows->unit[KVS_ROW_DATA] = kvs_max(bytes / replicas, 1);
-    rows->unit[KVS_ROW_LEADERS] = rows->unit[KVS_ROW_GROUP] = 1;
-    for (unsigned dim = 0; dim < cluster->dims; dim++) {
-        double largest = MAX_LOAD_UNIT * loads[dim] / (double)cluster->nodes.count;
-        rows->unit[KVS_ROW_LOAD + dim] =
-            loads[dim] > KVS_MIN_NUMBER
-                ? kvs_max(kvs_min(squares[dim] / loads[dim], largest), KVS_MIN_NUMBER)
-                : 1;
-    }
-    rows->move_cost = action_cost + bytes / replicas;
-    rows->transfer_cost = action_cost / KVS_TRANSFERS_PER_ACTION;
-    rows->node_cost = rows->move_cost * kvs_max(replicas / (double)cluster->nodes.count, 1);
-    double replica_price = LOAD_PRICE_TO_REACH * rows->node_cost;
-    for (kvs_row_kind kind = KVS_ROW_LOAD; kind < KVS_ROW_KINDS; kind++)
-        rows->max_price[kind] = rows->load_aim == KVS_LOAD_STEERED
-                                    ? LOAD_PRICE_TO_STEER * rows->node_cost
-                                    : replica_price;
-    for (int kind = KVS_ROW_GROUP; kind >= 0; kind--) {
-        rows->max_price[kind] = replica_price / rows->unit[kind];
-        replica_price *= GOAL_PRICE_RATIO;
-    }
-}
-
 /* Without the goal `placement`, a disk that is over its limit may stay so. */
 static void bound_disk_row(const kvs_rows *rows, const kvs_node *node, kvs_row *row)
 {
@@ -329,7 +212,7 @@ static kvsched_status count_usage(kvs_rows *rows)
         double usage[KVS_ROW_KINDS] = {node->bytes, node->bytes, node->leader_count};
         memcpy(&usage[KVS_ROW_LOAD], node->load, sizeof node->load);
         for (kvs_row_kind kind = 0; kind < rows->kinds; kind++)
-            rows->node_rows[n][kind] = unbounded_row(rows, kind, usage[kind]);
+            rows->node_rows[n][kind] = kvs_unbounded_row(&rows->scale, kind, usage[kind]);
         bound_disk_row(rows, node, &rows->node_rows[n][KVS_ROW_DISK]);
     }
     for (size_t r = 0; wants(rows, KVS_GROUPS) && r < cluster->regions.count; r++) {
@@ -355,7 +238,7 @@ kvsched_status kvs_rows_build(kvs_rows *rows, const kvsched_plan *plan, kvs_load
         !kvs_shares_build(&rows->shares, plan->cluster, allocator))
         return KVSCHED_NO_MEMORY;
     KVS_TRY(kvs_find_attainable(plan->cluster, plan->options.goals, allocator, rows->attainable));
-    measure_units(rows);
+    rows->scale = kvs_price_scale_of(plan, load_aim);
     KVS_TRY(count_usage(rows));
     kvs_rows_update_bounds(rows);
     return KVSCHED_OK;

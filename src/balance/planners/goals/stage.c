@@ -5,6 +5,7 @@
 #include "balance/plan/undo_log.h"
 #include "balance/planners/goals/data_splits.h"
 #include "balance/planners/goals/descent.h"
+#include "balance/planners/goals/outcome.h"
 #include "balance/planners/goals/schedule.h"
 #include "balance/planners/invoke.h"
 #include "balance/planners/least_move/planner.h"
