@@ -20,8 +20,6 @@ static kvsched_status finish_plan(kvsched_plan *plan, const kvsched_planner *pla
     plan->finished = true;
     if (kvs_goals_relieve_down_nodes(plan->options.goals))
         kvs_cluster_recount_load(cluster);
-    if (plan->options.goals & (KVSCHED_GOAL_REPAIR | KVSCHED_GOAL_PLACEMENT))
-        kvs_cluster_recount_load(cluster);
     plan->planner_satisfied =
         planner->has_work && !kvs_planner_has_work(planner, cluster, &plan->options);
     KVS_TRY(kvs_plan_confirm_reasons(plan));
