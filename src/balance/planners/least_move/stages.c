@@ -16,8 +16,15 @@
 #define LOCAL_SEARCH_WORK 1.5e8
 /* The share of the second that may go to a cheap plan which just misses the limit. */
 #define MENDING_SHARE 0.2
+/* If local search takes this fraction off the cost of a plan with splits, the program had stopped
+ * far from its optimum, and is solved a few more times, each from the best plan so far. */
+#define RETRY_GAIN 0.1
 /* The share of the effort that goes to a plan which is known to miss the limit. */
 #define OUT_OF_REACH_EFFORT 0.35
+
+enum {
+    MAX_PROGRAM_ROUNDS = 3
+};
 
 /* Rounding the program's solution can leave a node just over the limit where the others are full,
  * so that no single step helps. Local search may find the few that do. */
@@ -56,7 +63,16 @@ static kvsched_status construct_and_improve(kvs_search *search, kvs_saved_plan *
                                             double effort)
 {
     KVS_TRY(kvs_construct_plan(search, saved, effort * COLUMN_GENERATION_WORK));
-    KVS_TRY(kvs_local_search(search, saved, effort * LOCAL_SEARCH_WORK));
+    double constructed = saved->score.cost;
+    for (int round = 1;; round++) {
+        KVS_TRY(kvs_local_search(search, saved, effort * LOCAL_SEARCH_WORK / round));
+        if (round == MAX_PROGRAM_ROUNDS || saved->score.penalty > 0 ||
+            !search->plan->totals.splits || saved->score.cost >= (1 - RETRY_GAIN) * constructed)
+            break;
+        KVS_TRY(kvs_restore_plan(search, saved));
+        KVS_TRY(kvs_column_generation(search, effort * COLUMN_GENERATION_WORK));
+        KVS_TRY(kvs_save_plan_unless_worse(search, saved));
+    }
     KVS_CHECK(kvs_plan_check(search->plan));
     return KVSCHED_OK;
 }
