@@ -97,7 +97,9 @@ static bool print_comparison(const kvsched_cluster *cluster, kvsched_plan_option
                              const char *format)
 {
     cli_plan_comparison all = {cluster, options.tolerance};
-    cli_show_cluster_warnings(cluster);
+    /* Text and HTML have the warnings in the report. */
+    if (!strcmp(format, "json"))
+        cli_show_cluster_warnings(cluster);
     for (const char *policy; (policy = sim_planner_name(all.count)); all.count++) {
         kvsched_plan *plan = make_plan(cluster, options, policy);
         if (!plan)
