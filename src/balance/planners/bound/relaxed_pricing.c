@@ -143,7 +143,7 @@ static uint32_t next_target(node_choice *choice, uint32_t turn, double to_beat)
         (!pricing->exact && turn >= SAMPLED_TARGETS && isfinite(to_beat)))
         return KVS_ABSENT;
     uint32_t at = choice->first_target + turn;
-    const kvs_target *target =
+    const kvs_priced_target *target =
         &pricing->targets[at < pricing->target_count ? at : at - pricing->target_count];
     double bytes = choice->region->bytes;
     double byte_price = pricing->exact ? target->byte_price : pricing->least_byte_price;
@@ -282,7 +282,7 @@ double kvs_relaxed_cheapest(kvs_relaxed_pricing *pricing, uint32_t index, kvs_co
 /* Among equal prices the order is scattered, as nodes of one domain tend to be listed together. */
 static int compare_targets(const void *left, const void *right)
 {
-    const kvs_target *a = left, *b = right;
+    const kvs_priced_target *a = left, *b = right;
     if (a->byte_price != b->byte_price)
         return a->byte_price < b->byte_price ? -1 : 1;
     if (a->load_price != b->load_price)
@@ -296,7 +296,7 @@ void kvs_relaxed_pricing_prepare(kvs_relaxed_pricing *pricing, bool exact)
     pricing->exact = exact;
     pricing->least_byte_price = pricing->least_leader_price = 0;
     for (uint32_t i = 0; i < pricing->target_count; i++) {
-        kvs_target *target = &pricing->targets[i];
+        kvs_priced_target *target = &pricing->targets[i];
         const double *prices = kvs_prices_of(program, target->node);
         target->byte_price = prices[KVS_BYTES_ROW];
         target->load_price = 0;
@@ -309,8 +309,8 @@ void kvs_relaxed_pricing_prepare(kvs_relaxed_pricing *pricing, bool exact)
         qsort(pricing->targets, pricing->target_count, sizeof *pricing->targets, compare_targets);
     /* A sample is a run of targets, so they are shuffled. */
     for (uint32_t i = pricing->target_count; !exact && i > 1; i--) {
-        kvs_target *other = &pricing->targets[kvs_random_below(&pricing->random, i)];
-        kvs_target swapped = *other;
+        kvs_priced_target *other = &pricing->targets[kvs_random_below(&pricing->random, i)];
+        kvs_priced_target swapped = *other;
         *other = pricing->targets[i - 1];
         pricing->targets[i - 1] = swapped;
     }
@@ -321,7 +321,8 @@ kvsched_status kvs_relaxed_pricing_init(kvs_relaxed_pricing *pricing, const kvs_
 {
     const kvsched_cluster *cluster = program->cluster;
     *pricing = (kvs_relaxed_pricing){program, repairs, .domain_counts = kvs_count_domains(cluster)};
-    pricing->targets = kvs_alloc(program->allocator, cluster->nodes.count, sizeof(kvs_target));
+    pricing->targets =
+        kvs_alloc(program->allocator, cluster->nodes.count, sizeof(kvs_priced_target));
     if (!pricing->targets ||
         !kvs_spread_table_build(&pricing->spreads, cluster, program->allocator))
         return KVSCHED_NO_MEMORY;

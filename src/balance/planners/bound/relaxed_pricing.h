@@ -10,18 +10,18 @@
 #include "balance/planners/bound/domain_caps.h"
 #include "balance/planners/program/program.h"
 
-typedef struct kvs_target {
+typedef struct kvs_priced_target {
     double byte_price;
     double load_price; /* of a fair share of each dimension */
     uint32_t node;
-} kvs_target;
+} kvs_priced_target;
 
 typedef struct kvs_relaxed_pricing {
     const kvs_program *program;
     bool repairs; /* a replica may leave a down node */
     kvs_spread_table spreads;
     kvs_domain_counts domain_counts;
-    kvs_target *targets; /* the nodes that take replicas */
+    kvs_priced_target *targets; /* the nodes that take replicas */
     uint32_t target_count;
     /* These are as of the last kvs_relaxed_pricing_prepare(). */
     bool exact;
