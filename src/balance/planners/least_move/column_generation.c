@@ -26,6 +26,9 @@
 #define MAX_OVERFLOW_COST 1e3
 /* The fractional program counts as solved at this residual. */
 #define SOLVED_RESIDUAL 2e-3
+/* A sweep must also change the cost by at most this fraction: under stiff penalties the rows hold
+ * long before the cost has stopped falling. */
+#define SETTLED_COST_CHANGE 2e-4
 /* The fractional program may take this fraction of the work, and the rest is for rounding. */
 #define FRACTIONAL_WORK 0.35
 /* Rounding starts with penalties so soft that most regions merge their columns: as if a unit's
@@ -140,9 +143,11 @@ static kvsched_status solve_fractional(program_plan *p, double work)
     double start = program_work(p);
     KVS_TRY(kvs_solver_start(solver));
     for (bool solved = false; !solved;) {
+        double cost_before = p->program.cost;
         KVS_TRY(kvs_solver_sweep(solver));
+        bool settled = fabs(p->program.cost - cost_before) <= SETTLED_COST_CHANGE * cost_before;
         solved = solver->sweeps >= MAX_FRACTIONAL_SWEEPS || program_work(p) >= start + work ||
-                 (solver->sweeps >= MIN_FRACTIONAL_SWEEPS &&
+                 (solver->sweeps >= MIN_FRACTIONAL_SWEEPS && settled &&
                   kvs_solver_residual(solver) <= SOLVED_RESIDUAL);
     }
     p->sweep_work = (program_work(p) - start) / solver->sweeps;
