@@ -51,17 +51,20 @@ type Cause int
 
 // The causes.
 const (
-	CauseNoGain       Cause = C.KVSCHED_CAUSE_NO_GAIN
-	CauseBudget       Cause = C.KVSCHED_CAUSE_BUDGET
-	CauseUnsplittable Cause = C.KVSCHED_CAUSE_UNSPLITTABLE
-	CausePinned       Cause = C.KVSCHED_CAUSE_PINNED
-	CauseDownReplica  Cause = C.KVSCHED_CAUSE_DOWN_REPLICA
-	CauseNoTarget     Cause = C.KVSCHED_CAUSE_NO_TARGET
-	CauseZones        Cause = C.KVSCHED_CAUSE_ZONES
-	CauseHosts        Cause = C.KVSCHED_CAUSE_HOSTS
-	CauseNeverLeads   Cause = C.KVSCHED_CAUSE_NEVER_LEADS
-	CauseDisks        Cause = C.KVSCHED_CAUSE_DISKS
-	CauseVeto         Cause = C.KVSCHED_CAUSE_VETO
+	CauseNoGain           Cause = C.KVSCHED_CAUSE_NO_GAIN
+	CauseBudget           Cause = C.KVSCHED_CAUSE_BUDGET
+	CauseUnsplittable     Cause = C.KVSCHED_CAUSE_UNSPLITTABLE
+	CausePinned           Cause = C.KVSCHED_CAUSE_PINNED
+	CauseDownReplica      Cause = C.KVSCHED_CAUSE_DOWN_REPLICA
+	CauseNoTarget         Cause = C.KVSCHED_CAUSE_NO_TARGET
+	CauseZones            Cause = C.KVSCHED_CAUSE_ZONES
+	CauseHosts            Cause = C.KVSCHED_CAUSE_HOSTS
+	CauseNeverLeads       Cause = C.KVSCHED_CAUSE_NEVER_LEADS
+	CauseDisks            Cause = C.KVSCHED_CAUSE_DISKS
+	CauseVeto             Cause = C.KVSCHED_CAUSE_VETO
+	CauseLabels           Cause = C.KVSCHED_CAUSE_LABELS
+	CauseLeaderPreference Cause = C.KVSCHED_CAUSE_LEADER_PREFERENCE
+	CauseImmovable        Cause = C.KVSCHED_CAUSE_IMMOVABLE
 )
 
 // Blocker is what holds a node back.

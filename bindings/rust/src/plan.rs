@@ -84,7 +84,7 @@ output_enum! {
         DownReplica = KVSCHED_CAUSE_DOWN_REPLICA,
         /// Every up node has a replica already.
         NoTarget = KVSCHED_CAUSE_NO_TARGET,
-        /// The region would span fewer zones.
+        /// The region would be more crowded.
         Zones = KVSCHED_CAUSE_ZONES,
         /// Two replicas would share a host.
         Hosts = KVSCHED_CAUSE_HOSTS,
@@ -94,6 +94,12 @@ output_enum! {
         Disks = KVSCHED_CAUSE_DISKS,
         /// The host forbade it.
         Veto = KVSCHED_CAUSE_VETO,
+        /// No target has the labels that its group requires.
+        Labels = KVSCHED_CAUSE_LABELS,
+        /// It must be led by a node that its group prefers.
+        LeaderPreference = KVSCHED_CAUSE_LEADER_PREFERENCE,
+        /// It takes only leader transfers.
+        Immovable = KVSCHED_CAUSE_IMMOVABLE,
     }
 }
 
