@@ -3,6 +3,7 @@
 #include "balance/planners/goals/defects.h"
 #include "balance/planners/goals/route.h"
 #include "balance/planners/goals/site.h"
+#include "core/check.h"
 #include "core/minmax.h"
 
 /* A change must save this fraction of a transfer's cost, plus this fraction of the penalties that
@@ -156,6 +157,7 @@ static void try_node(exchange *e, uint32_t node)
 static void price_current(exchange *e)
 {
     double leader_extra = 0, dearest = -INFINITY;
+    assert(e->region->replica_count > 0);
     e->followers = 0;
     e->least_leader_extra = INFINITY;
     for (int slot = 0; slot < e->region->replica_count; slot++) {

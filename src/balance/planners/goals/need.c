@@ -97,7 +97,7 @@ static kvs_need need_of_rows(const kvs_rows *rows, const kvs_change *change, kvs
         uint32_t node = involved_node(change, i);
         const kvs_row *row = node == KVS_ABSENT ? NULL : kvs_row_at(rows, kind, node, demand.group);
         double excess = row ? kvs_row_excess(row, row->usage) : 0;
-        if (excess == 0 || excess * added_usage(change, &demand, node, kind) >= 0)
+        if (!row || excess * added_usage(change, &demand, node, kind) >= 0)
             continue;
         double urgency = fabs(excess) / row->share;
         need.urgency += urgency;
