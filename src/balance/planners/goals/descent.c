@@ -7,7 +7,7 @@
 
 /* The values in this file are heuristic, not derived. `make bench-plan` shows their effect. */
 
-/* The rows' tightness in the first round, in the first round of a later try, and in the last. */
+/* The rows' tightness in the first round of a try, in that of every second try, and in the last. */
 #define FIRST_TIGHTNESS 0.03
 #define RETRY_TIGHTNESS 0.3
 #define LAST_TIGHTNESS 10
@@ -15,15 +15,18 @@
 #define SIGNIFICANT_SAVING 1e-4
 /* A first result that adds less than this fraction to the plan's cost is not worth improving. */
 #define NEGLIGIBLE_COST 0.005
-/* The visits to regions, at an effort of 1, after which no further try starts. */
-#define RETRY_VISITS 2e6
+/* The visits to regions, at an effort of 1, after which no further try starts: for a cheaper
+ * result, and for one that meets the rows. */
+#define VISITS_TO_IMPROVE 5e4
+#define VISITS_TO_MEET 2e6
 
 enum {
     MIN_ROUNDS = 16,
     /* An effort of 1 adds this many rounds, unless they would visit more regions than this. */
     MORE_ROUNDS = 32,
     MORE_VISITS = 600000,
-    MAX_TRIES = 5,
+    MAX_TRIES_TO_IMPROVE = 16,
+    MAX_TRIES_TO_MEET = 5,
     MAX_EXACT_ROUNDS = 12,
 };
 
@@ -107,16 +110,28 @@ static kvsched_status restore_best(descent *d)
     return KVSCHED_OK;
 }
 
+/* The fewer regions a node has, the more one try depends on chance, and the less it costs. */
+static bool tries_again(const descent *d, int tries)
+{
+    const kvsched_plan *plan = d->assignment->plan;
+    double visits = d->rounds.visits, effort = plan->options.effort;
+    if (plan->budget_exhausted)
+        return false;
+    if (tries < MAX_TRIES_TO_IMPROVE * effort && visits < VISITS_TO_IMPROVE * effort)
+        return true;
+    return !meets_rows(d, &d->best) && tries < MAX_TRIES_TO_MEET &&
+           visits < VISITS_TO_MEET * effort;
+}
+
 static kvsched_status search(descent *d)
 {
     kvs_assignment *a = d->assignment;
     const kvsched_plan *plan = a->plan;
     kvs_rows_update_prices(&a->rows, FIRST_TIGHTNESS);
     KVS_TRY(kvs_mend_defects(&d->rounds));
-    bool mended = d->rounds.mended;
     kvs_rows_update_bounds(&a->rows);
     keep_as_best(d);
-    if (!mended && meets_rows(d, &d->best))
+    if (d->best.cost == 0 && meets_rows(d, &d->best))
         return KVSCHED_OK;
     if (plan->records.count) {
         /* What earlier steps have left is often small, and soon mended. */
@@ -125,13 +140,10 @@ static kvsched_status search(descent *d)
         if (meets_rows(d, &d->best) && d->best.cost <= NEGLIGIBLE_COST * plan->totals.bytes)
             return restore_best(d);
     }
-    for (int tries = 0; tries < MAX_TRIES; tries++) {
-        KVS_TRY(run_priced_rounds(d, tries ? RETRY_TIGHTNESS : FIRST_TIGHTNESS));
+    for (int tries = 0; !tries || tries_again(d, tries); tries++) {
+        KVS_TRY(run_priced_rounds(d, tries % 2 ? RETRY_TIGHTNESS : FIRST_TIGHTNESS));
         KVS_TRY(run_exact_rounds(d));
         keep_if_better(d);
-        if (meets_rows(d, &d->best) || plan->budget_exhausted ||
-            d->rounds.visits > RETRY_VISITS * plan->options.effort)
-            break;
     }
     return restore_best(d);
 }

@@ -6,6 +6,7 @@
 #include "balance/planners/goals/data_splits.h"
 #include "balance/planners/goals/descent.h"
 #include "balance/planners/goals/outcome.h"
+#include "balance/planners/goals/rewind.h"
 #include "balance/planners/goals/schedule.h"
 #include "balance/planners/invoke.h"
 #include "balance/planners/least_move/planner.h"
@@ -39,6 +40,21 @@ static void follow_shares(kvsched_plan *plan)
         kvs_cluster_recount_load(plan->cluster);
 }
 
+/* Ends a search that has had `status` so far. */
+static kvsched_status finish_search(kvs_assignment *assignment, kvsched_status status,
+                                    bool *complete)
+{
+    kvsched_plan *plan = assignment->plan;
+    if (status == KVSCHED_OK)
+        status = kvs_schedule(assignment, complete);
+    else
+        kvs_assignment_withdraw(assignment);
+    follow_shares(plan);
+    KVS_CHECK(kvs_plan_check(plan));
+    kvs_plan_report_progress(plan);
+    return status;
+}
+
 static kvsched_status search_and_schedule(kvsched_plan *plan, kvs_load_aim load_aim, bool strictly,
                                           bool *complete)
 {
@@ -47,16 +63,9 @@ static kvsched_status search_and_schedule(kvsched_plan *plan, kvs_load_aim load_
     if (status == KVSCHED_OK) {
         assignment.budget = strictly ? kvs_budget_left(plan) : assignment.budget;
         assignment.overbooks = !strictly;
-        status = kvs_descend(&assignment);
-        if (status == KVSCHED_OK)
-            status = kvs_schedule(&assignment, complete);
-        else
-            kvs_assignment_withdraw(&assignment);
+        status = finish_search(&assignment, kvs_descend(&assignment), complete);
     }
     kvs_assignment_free(&assignment);
-    follow_shares(plan);
-    KVS_CHECK(kvs_plan_check(plan));
-    kvs_plan_report_progress(plan);
     return status;
 }
 
@@ -133,34 +142,82 @@ static kvsched_status plan_load(kvsched_plan *plan, const kvsched_planner *plann
 
 /* Where much load must move, one search for all the goals copies less than the planner and a search
  * that makes up for it, and needs no splits. Where a few regions are hot, splits copy less. */
-static kvsched_status try_whole_regions(kvsched_plan *plan)
+static kvsched_status plan_without_splits(kvsched_plan *plan)
+{
+    kvs_plan_rollback(plan, 0);
+    follow_shares(plan);
+    return move_whole_regions(plan, KVS_LOAD_REACHED);
+}
+
+/* Starts a search from where the plan's steps end, as if only its splits had been taken. */
+static kvsched_status reschedule(kvsched_plan *plan, bool descends)
+{
+    kvs_placement *ends;
+    kvs_assignment assignment;
+    bool complete = false;
+    kvsched_status status = kvs_rewind_to_splits(plan, &ends);
+    if (status == KVSCHED_OK) {
+        status = kvs_assignment_build(&assignment, plan, KVS_LOAD_REACHED);
+        bool built = status == KVSCHED_OK;
+        for (uint32_t r = 0; status == KVSCHED_OK && r < plan->cluster->regions.count; r++)
+            status = kvs_assign(&assignment, r, &ends[r]);
+        if (status == KVSCHED_OK) {
+            kvs_rows_update_bounds(&assignment.rows);
+            status = descends ? kvs_descend(&assignment) : KVSCHED_OK;
+        }
+        if (built)
+            status = finish_search(&assignment, status, &complete);
+        status = status == KVSCHED_OK && !complete ? KVSCHED_REFUSED : status;
+        kvs_assignment_free(&assignment);
+    }
+    kvs_free(&plan->allocator, ends);
+    return status;
+}
+
+/* Each stage paid for its moves as if the earlier ones were done. One search from the start sees
+ * that redirecting a move is free, and has the planner's parts to work with. */
+static kvsched_status consolidate(kvsched_plan *plan)
+{
+    KVS_TRY(reschedule(plan, true));
+    for (int turn = 0; turn < MAX_SEARCHES && kvs_has_idle_split(plan); turn++)
+        KVS_TRY(reschedule(plan, false));
+    return kvs_has_idle_split(plan) ? KVSCHED_REFUSED : KVSCHED_OK;
+}
+
+/* Where the load is out of reach, only the planner knows how much is worth copying. So another plan
+ * must reach it. */
+static bool is_improvement(const kvs_outcome *other, const kvs_outcome *first, double premium)
+{
+    int order = kvs_violations_compare(other, first, KVS_ROW_LOAD + 1);
+    return other->violations[KVS_ROW_LOAD] == 0 &&
+           (order < 0 || (order == 0 && other->cost <= first->cost * (1 + premium)));
+}
+
+/* Replaces the plan with what `replan` makes of it, unless that is worse or is KVSCHED_REFUSED. It
+ * may cost the fraction `premium` more. */
+static kvsched_status try_other_plan(kvsched_plan *plan,
+                                     kvsched_status (*replan)(kvsched_plan *plan), double premium)
 {
     size_t count = plan->records.count;
     bool budget_exhausted = plan->budget_exhausted;
-    kvs_outcome first, second;
+    kvs_outcome first, other;
     KVS_TRY(measure_outcome(plan, &first));
     kvs_step_record *saved = kvs_alloc(&plan->allocator, count, sizeof *saved);
     if (!saved)
         return KVSCHED_NO_MEMORY;
     if (count)
         memcpy(saved, plan->records.items, count * sizeof *saved);
-    kvs_plan_rollback(plan, 0);
-    follow_shares(plan);
     plan->budget_exhausted = false;
-    kvsched_status status = move_whole_regions(plan, KVS_LOAD_REACHED);
-    if (status == KVSCHED_OK)
-        status = measure_outcome(plan, &second);
-    if (status == KVSCHED_OK) {
-        int order = kvs_violations_compare(&second, &first, KVS_ROW_LOAD + 1);
-        bool better =
-            order < 0 || (order == 0 && second.cost <= first.cost * (1 + SPLIT_FREE_PREMIUM));
-        /* Where the load is out of reach, only the planner knows how much is worth copying. */
-        if (!better || second.violations[KVS_ROW_LOAD] > 0) {
-            status = kvs_plan_replace_steps(plan, saved, count);
-            plan->budget_exhausted = budget_exhausted;
-        }
-    }
+    kvsched_status status = replan(plan);
     follow_shares(plan);
+    if (status == KVSCHED_OK)
+        status = measure_outcome(plan, &other);
+    if (status == KVSCHED_REFUSED ||
+        (status == KVSCHED_OK && !is_improvement(&other, &first, premium))) {
+        status = kvs_plan_replace_steps(plan, saved, count);
+        plan->budget_exhausted = budget_exhausted;
+        follow_shares(plan);
+    }
     kvs_free(&plan->allocator, saved);
     return status;
 }
@@ -182,5 +239,8 @@ kvsched_status kvs_plan_goals(kvsched_plan *plan, const kvsched_planner *planner
         KVS_TRY(plan_load(plan, planner, jointly, &again, error));
     bool affordable = options->effort > 0 && !budget_spent &&
                       plan->cluster->regions.count <= MAX_REGIONS_FOR_TWO_PLANS;
-    return jointly && affordable ? try_whole_regions(plan) : KVSCHED_OK;
+    if (!jointly || !affordable)
+        return KVSCHED_OK;
+    KVS_TRY(try_other_plan(plan, consolidate, 0));
+    return try_other_plan(plan, plan_without_splits, SPLIT_FREE_PREMIUM);
 }
