@@ -7,10 +7,14 @@
 
 /* The values in this file are heuristic, not derived. `make bench-plan` shows their effect. */
 
-/* The rows' tightness in the first round of a try, in that of every second try, and in the last. */
-#define FIRST_TIGHTNESS 0.03
-#define RETRY_TIGHTNESS 0.3
-#define LAST_TIGHTNESS 10
+/* The rows' tightness in a try's first round and in its last, for each try in turn. A tight end is
+ * the likeliest to meet the rows. But where they can't be met it takes actions in vain, which the
+ * exact rounds can't always undo one at a time. */
+typedef struct tightness_range {
+    double first, last;
+} tightness_range;
+static const tightness_range try_ranges[] = {{0.03, 10}, {0.03, 0.5}, {0.3, 10}, {0.1, 2}};
+
 /* Exact rounds go on while one saves this fraction of the plan's cost. */
 #define SIGNIFICANT_SAVING 1e-4
 /* A first result that adds less than this fraction to the plan's cost is not worth improving. */
@@ -37,13 +41,13 @@ typedef struct descent {
     kvs_outcome best;
 } descent;
 
-static kvsched_status run_priced_rounds(descent *d, double tightness)
+static kvsched_status run_priced_rounds(descent *d, tightness_range range)
 {
     double effort = d->assignment->plan->options.effort;
     unsigned rounds =
         MIN_ROUNDS +
         (unsigned)(effort * kvs_min(MORE_ROUNDS, (double)MORE_VISITS / d->rounds.size));
-    double growth = pow(LAST_TIGHTNESS / tightness, 1.0 / rounds);
+    double tightness = range.first, growth = pow(range.last / range.first, 1.0 / rounds);
     for (unsigned round = 0; round <= rounds; round++) {
         double saving;
         kvs_rows_update_prices(&d->assignment->rows, tightness);
@@ -111,7 +115,7 @@ static kvsched_status restore_best(descent *d)
 }
 
 /* The fewer regions a node has, the more one try depends on chance, and the less it costs. */
-static bool tries_again(const descent *d, int tries)
+static bool tries_again(const descent *d, unsigned tries)
 {
     const kvsched_plan *plan = d->assignment->plan;
     double visits = d->rounds.visits, effort = plan->options.effort;
@@ -127,7 +131,7 @@ static kvsched_status search(descent *d)
 {
     kvs_assignment *a = d->assignment;
     const kvsched_plan *plan = a->plan;
-    kvs_rows_update_prices(&a->rows, FIRST_TIGHTNESS);
+    kvs_rows_update_prices(&a->rows, try_ranges[0].first);
     KVS_TRY(kvs_mend_defects(&d->rounds));
     kvs_rows_update_bounds(&a->rows);
     keep_as_best(d);
@@ -140,8 +144,8 @@ static kvsched_status search(descent *d)
         if (meets_rows(d, &d->best) && d->best.cost <= NEGLIGIBLE_COST * plan->totals.bytes)
             return restore_best(d);
     }
-    for (int tries = 0; !tries || tries_again(d, tries); tries++) {
-        KVS_TRY(run_priced_rounds(d, tries % 2 ? RETRY_TIGHTNESS : FIRST_TIGHTNESS));
+    for (unsigned tries = 0; !tries || tries_again(d, tries); tries++) {
+        KVS_TRY(run_priced_rounds(d, try_ranges[tries % KVS_COUNT(try_ranges)]));
         KVS_TRY(run_exact_rounds(d));
         keep_if_better(d);
     }

@@ -1,8 +1,10 @@
 #include "balance/planners/goals/schedule.h"
 
 #include "balance/plan/undo_log.h"
+#include "balance/planners/goals/defects.h"
 #include "balance/planners/goals/need.h"
 #include "balance/planners/goals/route.h"
+#include "balance/planners/goals/unused_room.h"
 #include "core/error.h"
 #include "core/minmax.h"
 
@@ -16,6 +18,7 @@ typedef struct schedule {
     KVS_ARRAY(uint32_t) pending; /* the regions that are not at their targets */
     bool *awaited;               /* by node: a replica waits for space on it */
     bool short_of_budget;
+    bool partly_mends;      /* some region changes, and still has a defect at its target */
     bool advanced, blocked; /* in this pass over all kinds of need */
 } schedule;
 
@@ -143,8 +146,12 @@ static kvsched_status serve_all(schedule *s)
 {
     const kvs_assignment *a = s->assignment;
     for (uint32_t r = 0; r < a->plan->cluster->regions.count; r++) {
-        if (kvs_is_placed_at(kvs_plan_region(a->plan, r), &a->targets[r]))
+        const kvs_region *region = kvs_plan_region(a->plan, r);
+        if (kvs_is_placed_at(region, &a->targets[r]))
             continue;
+        kvs_defects defects =
+            kvs_defects_of(a->plan, region, &a->targets[r], kvs_accepted_crowding(a, region));
+        s->partly_mends |= kvs_any_defect(&defects);
         if (!KVS_RESERVE(&a->plan->allocator, s->pending, 1))
             return KVSCHED_NO_MEMORY;
         s->pending.items[s->pending.count++] = r;
@@ -162,7 +169,8 @@ static kvsched_status serve_all(schedule *s)
 
 kvsched_status kvs_schedule(kvs_assignment *assignment, bool *complete)
 {
-    const kvsched_plan *plan = assignment->plan;
+    kvsched_plan *plan = assignment->plan;
+    size_t first = plan->records.count;
     kvs_expense left = kvs_budget_left(plan);
     schedule s = {
         .assignment = assignment,
@@ -173,7 +181,9 @@ kvsched_status kvs_schedule(kvs_assignment *assignment, bool *complete)
     };
     kvs_assignment_withdraw(assignment);
     kvsched_status status = s.awaited ? serve_all(&s) : KVSCHED_NO_MEMORY;
-    *complete = !s.blocked;
+    if (status == KVSCHED_OK && s.blocked)
+        status = kvs_drop_unused_room(plan, first);
+    *complete = !s.blocked && !s.partly_mends;
     kvs_free(&plan->allocator, s.awaited);
     kvs_free(&plan->allocator, s.pending.items);
     return status;

@@ -6,7 +6,8 @@
 #include "balance/planners/goals/assignment.h"
 
 /* Withdraws the assignment, and appends the steps to its plan. `complete` is false if the rules or
- * the budget kept out a step that a goal needs. */
+ * the budget kept out a step that a goal needs, or if a region was mended only in part: a search
+ * from its new placement may get further. */
 kvsched_status kvs_schedule(kvs_assignment *assignment, bool *complete);
 
 #endif

@@ -25,10 +25,9 @@
 #define LOAD_WORTH 3
 
 enum {
-    /* The first search ignores the budget, so that the schedule can give it to the goals in order.
-     * It also counts on space that it has yet to free. Later ones do neither, and start from what
-     * the schedule could take. */
-    MAX_SEARCHES = 3,
+    MAX_SEARCH_TURNS = 6,
+    MAX_STRICT_SEARCHES = 2,
+    MAX_REWINDS = 3,
     MAX_PLANNER_TURNS = 4,
     /* A larger cluster is not planned a second way, as that would take seconds. */
     MAX_REGIONS_FOR_TWO_PLANS = 200000
@@ -69,12 +68,22 @@ static kvsched_status search_and_schedule(kvsched_plan *plan, kvs_load_aim load_
     return status;
 }
 
+/* The first search of a turn ignores the budget, so that the schedule can give it to the goals in
+ * order. It also counts on disk space that it has yet to free. If the schedule can't take all of
+ * that, strict searches follow, which do neither. Their moves may free space for another turn. */
 static kvsched_status move_whole_regions(kvsched_plan *plan, kvs_load_aim load_aim)
 {
-    bool complete = false;
-    for (int search = 0; search < MAX_SEARCHES && !complete; search++)
-        KVS_TRY(
-            search_and_schedule(plan, load_aim, search > 0 || plan->budget_exhausted, &complete));
+    for (int turn = 0; turn < MAX_SEARCH_TURNS; turn++) {
+        size_t steps = plan->records.count;
+        bool complete = false;
+        KVS_TRY(search_and_schedule(plan, load_aim, plan->budget_exhausted, &complete));
+        if (complete)
+            break;
+        for (int search = 0; search < MAX_STRICT_SEARCHES && !complete; search++)
+            KVS_TRY(search_and_schedule(plan, load_aim, true, &complete));
+        if (plan->budget_exhausted || plan->records.count == steps)
+            break;
+    }
     return KVSCHED_OK;
 }
 
@@ -179,7 +188,7 @@ static kvsched_status reschedule(kvsched_plan *plan, bool descends)
 static kvsched_status consolidate(kvsched_plan *plan)
 {
     KVS_TRY(reschedule(plan, true));
-    for (int turn = 0; turn < MAX_SEARCHES && kvs_has_idle_split(plan); turn++)
+    for (int turn = 0; turn < MAX_REWINDS && kvs_has_idle_split(plan); turn++)
         KVS_TRY(reschedule(plan, false));
     return kvs_has_idle_split(plan) ? KVSCHED_REFUSED : KVSCHED_OK;
 }

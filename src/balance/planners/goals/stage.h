@@ -3,8 +3,10 @@
  * 1. A search over whole regions (descent.h) meets every goal but `load`, and its targets become
  *    steps (schedule.h). With `least-move` it also lets load choose among equal ways to do so.
  * 2. The planner then sees to the load that is left, with splits if it likes. The rules keep it
- * from undoing `repair` and `placement`.
- * 3. The search runs again, to give back what the planner took from the other goals. */
+ *    from undoing `repair` and `placement`.
+ * 3. The search runs again, to give back what the planner took from the other goals.
+ * 4. With `least-move`, two more searches start from the beginning, one with the plan's splits
+ *    (rewind.h) and one with none. The best of the three plans is kept. */
 #ifndef KVS_BALANCE_PLANNERS_GOALS_STAGE_H
 #define KVS_BALANCE_PLANNERS_GOALS_STAGE_H
 

@@ -90,3 +90,23 @@ TEST(a_repair_follows_the_move_that_makes_room_for_it)
     free(reasons);
     kvsched_cluster_destroy(cluster);
 }
+
+static void give_node_3_too_little_disk(kvsched_node *node)
+{
+    give_two_regions_of_disk(node);
+    node->other_bytes = node->id == 3 ? 70 * TEST_MIB : 0;
+}
+
+TEST_EACH(no_move_makes_room_that_the_repair_cannot_take, 2)
+{
+    bool short_of_budget = _i;
+    kvsched_cluster *cluster =
+        test_cluster(4, short_of_budget ? give_two_regions_of_disk : give_node_3_too_little_disk);
+    kvsched_plan_options options = job_options(KVSCHED_GOAL_REPAIR);
+    options.max_moves = short_of_budget ? 1 : UINT64_MAX;
+    test_add_region(cluster, test_region(1, "124", 0, 0));
+    test_add_region(cluster, test_region(2, "3", 0, 0));
+    test_add_region(cluster, test_region(3, "3", 0, 0));
+    ck_assert_uint_eq(test_plan(cluster, &options).summary.moves, 0);
+    kvsched_cluster_destroy(cluster);
+}

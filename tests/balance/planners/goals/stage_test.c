@@ -37,6 +37,19 @@ TEST_EACH(no_planner_breaks_a_goal_for_a_later_one, RANDOM_CLUSTERS)
     kvsched_cluster_destroy(cluster);
 }
 
+/* The clusters from 350 to 385 include regions that take two searches to mend, and full disks. */
+TEST_EACH(a_second_plan_finds_nothing_more_to_repair_or_to_place, 400)
+{
+    kvsched_cluster *cluster = test_random_full_cluster(_i);
+    kvsched_plan_options options =
+        job_options(KVSCHED_GOAL_REPAIR | (_i % 2 ? KVSCHED_GOAL_PLACEMENT : 0));
+    kvsched_plan *plan;
+    ASSERT_OK(kvsched_plan_create(cluster, &options, &plan, NULL));
+    ck_assert_uint_eq(test_plan(kvsched_plan_cluster(plan), &options).summary.action_count, 0);
+    kvsched_plan_destroy(plan);
+    kvsched_cluster_destroy(cluster);
+}
+
 static void heat_some_regions(kvsched_region *region)
 {
     for (int dim = 0; region->id % 50 == 0 && dim < 2; dim++) {
