@@ -113,23 +113,29 @@ static void try_guesses(bound_search *search)
     set_guessed_prices(search, best);
 }
 
-/* Gives each region the placement that the plan leaves it with, which nearly keeps the rows. */
-static kvsched_status start_from_plan(bound_search *search)
+static kvsched_status start_from_part(bound_search *search, uint32_t index, const kvs_region *part)
 {
     kvs_program *program = &search->program;
-    for (uint32_t index = 0; index < program->cluster->regions.count; index++) {
-        const kvs_region *region = &program->cluster->regions.items[index];
-        const kvs_region *placed = kvs_plan_region(search->plan, index);
-        kvs_column original = kvs_original_column(region), column = kvs_original_column(placed);
-        column.misplaced =
-            program->rows[KVS_MISPLACED_ROW].unit > 0 &&
-            program->rows[KVS_MISPLACED_ROW].high > 0 &&
-            kvs_misplacements(search->plan->cluster, &search->pricing.spreads, placed);
-        if (kvs_same_column(&column, &original))
-            continue;
-        for (int slot = 0; slot < region->replica_count; slot++)
-            column.cost += kvs_has_replica(region, placed->replicas[slot]) ? 0 : region->bytes;
-        KVS_TRY(kvs_program_shift(program, index, original, column, 1));
+    const kvs_region *region = &program->cluster->regions.items[index];
+    kvs_column column = kvs_original_column(part);
+    column.misplaced = program->rows[KVS_MISPLACED_ROW].unit > 0 &&
+                       program->rows[KVS_MISPLACED_ROW].high > 0 &&
+                       kvs_misplacements(search->plan->cluster, &search->pricing.spreads, part);
+    for (int slot = 0; slot < region->replica_count; slot++)
+        column.cost += kvs_has_replica(region, part->replicas[slot]) ? 0 : region->bytes;
+    return kvs_program_place_part(program, index, column, part->bytes);
+}
+
+/* Gives each region the placements of its parts in the plan, which keep the rows. */
+static kvsched_status start_from_plan(bound_search *search)
+{
+    for (uint32_t index = 0; index < search->program.cluster->regions.count; index++) {
+        uint32_t at = index;
+        do {
+            const kvs_region *part = kvs_plan_region(search->plan, at);
+            KVS_TRY(start_from_part(search, index, part));
+            at = part->next_part;
+        } while (at);
     }
     return KVSCHED_OK;
 }

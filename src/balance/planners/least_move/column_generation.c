@@ -49,9 +49,7 @@ typedef struct program_plan {
     kvs_program program;
     kvs_pricing pricing;
     kvs_solver solver;
-    /* First where the greedy plan leaves the regions that it touches, and then where the solution
-     * puts each region and part. */
-    kvs_goals goals;
+    kvs_goals goals;   /* where the solution puts each region and part */
     double margin;     /* by which the rows are tightened, in units */
     double sweep_work; /* a guess at the next sweep's */
     kvs_saved_plan best;
@@ -90,23 +88,49 @@ static kvsched_status add_goal(program_plan *p, uint32_t region, kvs_placement p
     return KVSCHED_OK;
 }
 
-/* Undoes the plan, and starts each region that it touched from where it left that region. */
+typedef struct placed_part {
+    uint32_t origin;
+    kvs_placement placement;
+    double bytes;
+} placed_part;
+
+typedef KVS_ARRAY(placed_part) part_list;
+
+/* Lists each region or part that has a step of its own or was split off. */
+static kvsched_status list_placed_parts(const kvsched_plan *plan, part_list *parts)
+{
+    bool *listed = kvs_alloc(&plan->allocator, plan->cluster->regions.count, sizeof *listed);
+    bool allocated = listed && KVS_RESERVE(&plan->allocator, *parts, plan->records.count);
+    for (size_t i = 0; allocated && i < plan->records.count; i++) {
+        const kvs_step_record *record = &plan->records.items[i];
+        uint32_t index = record->step.op == KVSCHED_SPLIT ? record->part : record->step.region;
+        const kvs_region *part = kvs_plan_region(plan, index);
+        if (!listed[index])
+            parts->items[parts->count++] =
+                (placed_part){part->origin, kvs_placement_of(part), part->bytes};
+        listed[index] = true;
+    }
+    kvs_free(&plan->allocator, listed);
+    return allocated ? KVSCHED_OK : KVSCHED_NO_MEMORY;
+}
+
+/* Undoes the plan, and starts the program from where it left each region's parts. */
 static kvsched_status take_over_plan(program_plan *p)
 {
     kvsched_plan *plan = p->pricing.search->plan;
-    for (size_t i = 0; i < plan->records.count; i++) {
-        uint32_t origin = plan->records.items[i].before.origin;
-        KVS_TRY(add_goal(p, origin, kvs_placement_of(kvs_plan_region(plan, origin))));
-    }
+    part_list parts = {0};
+    kvsched_status status = list_placed_parts(plan, &parts);
     kvs_plan_rollback(plan, 0);
-    KVS_TRY(kvs_program_init(&p->program, plan->cluster, NULL, &plan->allocator));
-    for (const kvs_goal *goal = p->goals.items; p->goals.count; goal++, p->goals.count--) {
-        const kvs_region *region = kvs_plan_region(plan, goal->region);
-        if (!p->program.first_columns[goal->region])
-            KVS_TRY(kvs_program_shift(&p->program, goal->region, kvs_original_column(region),
-                                      kvs_column_of(&p->pricing, region, goal->placement), 1));
+    if (status == KVSCHED_OK)
+        status = kvs_program_init(&p->program, plan->cluster, NULL, &plan->allocator);
+    for (size_t i = 0; status == KVSCHED_OK && i < parts.count; i++) {
+        const placed_part *part = &parts.items[i];
+        kvs_column column =
+            kvs_column_of(&p->pricing, kvs_plan_region(plan, part->origin), part->placement);
+        status = kvs_program_place_part(&p->program, part->origin, column, part->bytes);
     }
-    return KVSCHED_OK;
+    kvs_free(&plan->allocator, parts.items);
+    return status;
 }
 
 /* Whether a step could take `min_step_load` off an average node. */

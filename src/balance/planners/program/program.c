@@ -4,6 +4,7 @@
 
 #include "core/check.h"
 #include "core/error.h"
+#include "core/minmax.h"
 
 kvsched_status kvs_program_init(kvs_program *program, const kvsched_cluster *cluster,
                                 const bool *counted_groups, const kvsched_allocator *allocator)
@@ -182,4 +183,16 @@ kvsched_status kvs_program_shift(kvs_program *program, uint32_t region, kvs_colu
     add_share(program, region, from, -share);
     program->cost += share * (to.cost - from.cost);
     return KVSCHED_OK;
+}
+
+kvsched_status kvs_program_place_part(kvs_program *program, uint32_t region, kvs_column column,
+                                      double bytes)
+{
+    const kvs_region *whole = &program->cluster->regions.items[region];
+    kvs_column original = kvs_original_column(whole);
+    if (kvs_same_column(&column, &original))
+        return KVSCHED_OK;
+    double share = kvs_min(whole->bytes > 0 ? bytes / whole->bytes : 1,
+                           kvs_column_share(program, region, &original));
+    return share > 0 ? kvs_program_shift(program, region, original, column, share) : KVSCHED_OK;
 }

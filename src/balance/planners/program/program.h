@@ -137,4 +137,11 @@ double kvs_column_share(const kvs_program *program, uint32_t region, const kvs_c
 kvsched_status kvs_program_shift(kvs_program *program, uint32_t region, kvs_column from,
                                  kvs_column to, double share);
 
+/* Starts the program from a plan: gives `column` the share of the region that a part of this size
+ * has. Started whole, a region that is hotter than a node would drive the first prices far too
+ * high.
+ */
+kvsched_status kvs_program_place_part(kvs_program *program, uint32_t region, kvs_column column,
+                                      double bytes);
+
 #endif

@@ -8,6 +8,7 @@
 #include "balance/clusters.h"
 #include "balance/plan/goal_measure.h"
 #include "balance/planners/bound/reachable.h"
+#include "balance/planners/goals/jobs.h"
 #include "sim/planners/registry.h"
 
 enum {
@@ -301,4 +302,25 @@ static kvsched_status plan_with_allocator(const kvsched_allocator *allocator)
 TEST(it_survives_each_failed_allocation)
 {
     fail_each_allocation(plan_with_allocator);
+}
+
+static void heat_a_few_regions(kvsched_region *region)
+{
+    double factor = region->id % 500 == 1 ? 3000 : region->id % 20 == 0 ? 30 : 1;
+    for (int dim = 0; dim < 2; dim++) {
+        region->leader_load[dim] *= factor;
+        region->follower_load[dim] *= factor;
+    }
+}
+
+/* The effort leaves about as few sweeps as a cluster of a thousand nodes gets by default. */
+TEST_EACH(regions_hotter_than_a_node_leave_the_plan_close_to_the_bound, 3)
+{
+    kvsched_cluster *cluster =
+        job_cluster((job){60, 1500, .adjust_region = heat_a_few_regions, .seed = _i});
+    kvsched_plan_options options = test_plan_options("least-move");
+    options.effort = 0.03;
+    kvsched_plan_summary summary = test_plan(cluster, &options).summary;
+    ck_assert_double_le((double)summary.copied_bytes, 1.15 * (double)summary.least_bytes);
+    kvsched_cluster_destroy(cluster);
 }
