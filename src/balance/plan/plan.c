@@ -1,5 +1,6 @@
 #include "balance/plan/plan.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "balance/cluster/copy.h"
@@ -147,13 +148,16 @@ void kvsched_plan_summarize(const kvsched_plan *plan, kvsched_plan_summary *summ
 {
     if (!plan || !summary)
         return;
+    /* The bytes are rounded up, so that the plan fits a budget of its own figure. Steps that were
+     * undone leave rounding errors of less than this in the sum. */
+    const double drift_bytes = 0.01;
     kvsched_plan_summary out = {
         .before = plan->imbalance_before,
         .after = imbalance_after(plan),
         .transfers = plan->totals.transfers,
         .moves = plan->totals.moves,
         .splits = plan->totals.splits,
-        .copied_bytes = kvs_round_bytes(plan->totals.bytes),
+        .copied_bytes = kvs_round_bytes(ceil(plan->totals.bytes - drift_bytes)),
         .action_count = plan->records.count,
         .blocker_count = plan->blockers.count,
         .goals = plan->options.goals,

@@ -32,20 +32,32 @@ static void add_prefix_load(const kvsched_plan *plan, prefix_loads *nodes, uint3
     }
 }
 
-static kvsched_budget_point prefix_point(const kvsched_plan *plan, const prefix_loads *nodes,
-                                         double bytes, uint64_t moves)
+static kvsched_budget_point point_of(const kvsched_plan *plan, double bytes, uint64_t moves,
+                                     double imbalance)
 {
-    double highest = 0;
-    for (uint32_t n = 0; n < kvs_plan_node_count(plan); n++)
-        highest = kvs_max(nodes[n].highest, highest);
     /* Rounded up, so that the same steps are sure to fit a budget of these bytes. */
     bool whole = !plan->totals.splits || !moves;
     return (kvsched_budget_point){
         .struct_size = sizeof(kvsched_budget_point),
         .copied_bytes = moves ? kvs_round_bytes(whole ? bytes : ceil(bytes + SUM_ERROR_BYTES)) : 0,
         .moves = moves,
-        .imbalance = highest - 1,
+        .imbalance = imbalance,
     };
+}
+
+kvsched_budget_point kvs_whole_point(const kvsched_plan *plan)
+{
+    return point_of(plan, plan->totals.bytes, plan->totals.moves,
+                    kvs_cluster_imbalance(plan->cluster));
+}
+
+static kvsched_budget_point prefix_point(const kvsched_plan *plan, const prefix_loads *nodes,
+                                         double bytes, uint64_t moves)
+{
+    double highest = 0;
+    for (uint32_t n = 0; n < kvs_plan_node_count(plan); n++)
+        highest = kvs_max(nodes[n].highest, highest);
+    return point_of(plan, bytes, moves, highest - 1);
 }
 
 /* Undoes the steps on a copy of the loads, from the last to the first. */

@@ -4,6 +4,8 @@
 
 #include "balance/plan/plan.h"
 
+kvsched_budget_point kvs_whole_point(const kvsched_plan *plan);
+
 /* Appends to the `budget_points` of `into`, in no order, a point for the whole of `plan` and for
  * each prefix that ends just before a move. It leaves out prefixes of fewer than `min_steps` steps,
  * and those that stop short of a step off a draining node: a budget goes to both of these first. */

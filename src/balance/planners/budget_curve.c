@@ -93,14 +93,13 @@ kvsched_status kvs_plan_find_budget_points(kvsched_plan *plan, const kvsched_clu
         plan->budget_points.count = 0;
         return KVSCHED_OK;
     }
-    /* With other goals, the planner saw only a part of the plan. */
-    if (plan->options.goals != KVSCHED_GOAL_LOAD)
-        plan->budget_points.count = 0;
     bool from_planner = plan->budget_points.count;
     if (!from_planner && plan->budget_exhausted && !plan->options.custom_policy)
         KVS_TRY(add_unbudgeted_points(plan, given));
-    KVS_TRY(kvs_add_prefix_points(
-        plan, plan, from_planner ? plan->records.count : steps_for_other_goals(plan)));
+    /* With other goals, a planner's points have the plan's own, unless it misses one of those. */
+    if (!from_planner || plan->options.goals == KVSCHED_GOAL_LOAD)
+        KVS_TRY(kvs_add_prefix_points(
+            plan, plan, from_planner ? plan->records.count : steps_for_other_goals(plan)));
     kvsched_budget_point *points = plan->budget_points.items;
     size_t count =
         keep_efficient_points(points, plan->budget_points.count, plan->options.tolerance);

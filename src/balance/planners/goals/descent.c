@@ -23,6 +23,8 @@ static const tightness_range try_ranges[] = {{0.03, 10}, {0.03, 0.5}, {0.3, 10},
  * result, and for one that meets the rows. */
 #define VISITS_TO_IMPROVE 5e4
 #define VISITS_TO_MEET 2e6
+/* Rows that are violated by more than this many shares in all are out of reach, not nearly met. */
+#define NEAR_MISS 0.1
 
 enum {
     MIN_ROUNDS = 16,
@@ -123,7 +125,10 @@ static bool tries_again(const descent *d, unsigned tries)
         return false;
     if (tries < MAX_TRIES_TO_IMPROVE * effort && visits < VISITS_TO_IMPROVE * effort)
         return true;
-    return !meets_rows(d, &d->best) && tries < MAX_TRIES_TO_MEET &&
+    double violation = 0;
+    for (unsigned kind = 0; kind < ranked_kinds(d) && violation == 0; kind++)
+        violation = d->best.violations[kind];
+    return violation > 0 && violation < NEAR_MISS && tries < MAX_TRIES_TO_MEET &&
            visits < VISITS_TO_MEET * effort;
 }
 

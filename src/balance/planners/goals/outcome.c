@@ -7,7 +7,7 @@
 
 kvs_outcome kvs_outcome_of(const kvs_rows *rows, double cost)
 {
-    kvs_outcome outcome = {.cost = cost, .node_cost = rows->scale.node_cost};
+    kvs_outcome outcome = {.cost = cost};
     double bytes = 1;
     for (uint32_t n = 0; n < kvs_plan_node_count(rows->plan); n++) {
         double usage = rows->node_rows[n][KVS_ROW_DATA].usage;
@@ -16,7 +16,7 @@ kvs_outcome kvs_outcome_of(const kvs_rows *rows, double cost)
     }
     outcome.stranded /= bytes;
     for (kvs_row_kind kind = 0; kind < rows->kinds; kind++)
-        outcome.violations[kvs_min_u64(kind, KVS_ROW_LOAD)] += kvs_rows_violation(rows, kind);
+        outcome.violations[kvs_min_u64(kind, KVS_ROW_LOAD)] += kvs_rows_violation(rows, kind).sum;
     return outcome;
 }
 

@@ -9,7 +9,6 @@ typedef struct kvs_outcome {
     double stranded;                     /* the part of the data that is on nodes that are not up */
     double violations[KVS_ROW_LOAD + 1]; /* the last is for all dimensions of load */
     double cost;
-    double node_cost; /* of emptying an average node: a scale for the cost, and not ranked */
 } kvs_outcome;
 
 kvs_outcome kvs_outcome_of(const kvs_rows *rows, double cost);

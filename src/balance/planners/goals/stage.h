@@ -1,12 +1,13 @@
 /* Plans for all the goals that were asked for.
  *
- * 1. A search over whole regions (descent.h) meets every goal but `load`, and its targets become
- *    steps (schedule.h). With `least-move` it also lets load choose among equal ways to do so.
- * 2. The planner then sees to the load that is left, with splits if it likes. The rules keep it
- *    from undoing `repair` and `placement`.
- * 3. The search runs again, to give back what the planner took from the other goals.
- * 4. With `least-move`, two more searches start from the beginning, one with the plan's splits
- *    (rewind.h) and one with none. The best of the three plans is kept. */
+ * 1. A search over whole regions meets every goal but `load` (searches.h). With `least-move` it
+ *    also lets load choose among equal ways to do so.
+ * 2. The planner then sees to the load that is left, with splits if it likes (load_turns.h).
+ * 3. Both ignore the budget at first, so a budget that is large enough changes nothing. If the plan
+ *    is over it, they run again within it, and the best plan of all that fit is kept.
+ * 4. If a goal is still missed, all this is repeated as it runs when splits are forbidden.
+ *
+ * Only `least-move` is run more than once. */
 #ifndef KVS_BALANCE_PLANNERS_GOALS_STAGE_H
 #define KVS_BALANCE_PLANNERS_GOALS_STAGE_H
 
