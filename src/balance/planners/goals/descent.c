@@ -116,19 +116,23 @@ static kvsched_status restore_best(descent *d)
     return KVSCHED_OK;
 }
 
+static bool nearly_meets_some_rows(const descent *d)
+{
+    bool nearly = false;
+    for (unsigned kind = 0; kind < ranked_kinds(d); kind++)
+        nearly |= d->best.violations[kind] > 0 && d->best.violations[kind] < NEAR_MISS;
+    return nearly;
+}
+
 /* The fewer regions a node has, the more one try depends on chance, and the less it costs. */
 static bool tries_again(const descent *d, unsigned tries)
 {
     const kvsched_plan *plan = d->assignment->plan;
     double visits = d->rounds.visits, effort = plan->options.effort;
-    if (plan->budget_exhausted)
-        return false;
-    if (tries < MAX_TRIES_TO_IMPROVE * effort && visits < VISITS_TO_IMPROVE * effort)
+    if (!plan->budget_exhausted && tries < MAX_TRIES_TO_IMPROVE * effort &&
+        visits < VISITS_TO_IMPROVE * effort)
         return true;
-    double violation = 0;
-    for (unsigned kind = 0; kind < ranked_kinds(d) && violation == 0; kind++)
-        violation = d->best.violations[kind];
-    return violation > 0 && violation < NEAR_MISS && tries < MAX_TRIES_TO_MEET &&
+    return nearly_meets_some_rows(d) && tries < MAX_TRIES_TO_MEET &&
            visits < VISITS_TO_MEET * effort;
 }
 

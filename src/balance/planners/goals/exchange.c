@@ -40,6 +40,16 @@ static bool is_affordable(const exchange *e, const kvs_placement *target)
             a->expense.bytes + after.bytes - before.bytes <= a->budget.bytes);
 }
 
+/* Whether the budget is known to be too short, and leaves the region only its transfers. */
+static bool is_priced_out(const exchange *e)
+{
+    const kvs_assignment *a = e->assignment;
+    return a->plan->budget_exhausted &&
+           (a->expense.moves + 1 > a->budget.moves ||
+            a->expense.bytes + e->region->bytes > a->budget.bytes) &&
+           kvs_expense_of(e->region, e->current).moves == 0;
+}
+
 /* The rules are asked as if the target's disks were empty: has_space() has judged those. */
 static bool has_route(const exchange *e, const kvs_placement *target)
 {
@@ -202,7 +212,7 @@ kvsched_status kvs_exchange(kvs_assignment *assignment, uint32_t index, const ui
     if (e.defective || e.followers + e.least_leader_extra < e.best_cost)
         try_leaders(&e, 0, &e.sites[0]);
     bool repairs = kvs_has_goal(assignment->plan->options.goals, KVS_REPAIR);
-    bool movable = !region->immovable && (!region->down_slots || repairs);
+    bool movable = !region->immovable && (!region->down_slots || repairs) && !is_priced_out(&e);
     for (int slot = 0; movable && slot < region->replica_count; slot++)
         if (!kvs_placed_on(region, e.current, region->replicas[slot]))
             try_node(&e, region->replicas[slot]);

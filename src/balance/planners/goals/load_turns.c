@@ -19,7 +19,8 @@
 #define GAIN_FOR_ANOTHER_TURN 0.05
 
 enum {
-    MAX_LOAD_TURNS = 4
+    MAX_LOAD_TURNS = 4,
+    MAX_TURNS_WITH_BUDGET_SPENT = 2
 };
 
 static kvsched_status plan_and_give_back(kvsched_plan *plan, const kvsched_planner *planner,
@@ -87,7 +88,8 @@ kvsched_status kvs_take_load_turns(kvs_candidates *candidates, kvs_candidate *be
 {
     kvsched_plan *plan = candidates->plan;
     bool unlimited = plan->options.max_moves == UINT64_MAX && plan->options.max_bytes == UINT64_MAX;
-    for (int turn = 0; turn < MAX_LOAD_TURNS; turn++) {
+    int turns = plan->budget_exhausted ? MAX_TURNS_WITH_BUDGET_SPENT : MAX_LOAD_TURNS;
+    for (int turn = 0; turn < turns; turn++) {
         kvs_rank before = best->rank;
         if (!kvs_planner_has_work(&kvs_least_move_planner, plan->cluster, &plan->options))
             break;

@@ -9,6 +9,9 @@
 /* Removing a fair share of overload is worth this multiple of the cost of emptying a node, as it is
  * to `least-move` where the tolerance is out of reach. */
 #define LOAD_WORTH 3
+/* Two plans that both miss a goal tie on it, if their worst nodes differ by at most this fraction
+ * of a share. So a later goal is not given up for next to nothing. The value is a judgement. */
+#define SAME_SHORTFALL 0.002
 /* Figures closer than this differ only by rounding errors. */
 #define SAME_FIGURE 1e-9
 
@@ -62,7 +65,7 @@ int kvs_shortfalls_compare(const kvs_rank *a, const kvs_rank *b)
 {
     int order = 0;
     for (int goal = 0; !order && goal < KVS_RANKED_GOALS; goal++)
-        order = compare_figures(a->shortfalls[goal], b->shortfalls[goal], SAME_FIGURE);
+        order = compare_figures(a->shortfalls[goal], b->shortfalls[goal], SAME_SHORTFALL);
     return order;
 }
 

@@ -97,10 +97,11 @@ static kvsched_status meet_goals_in_turn(stages *s)
     uint64_t goals = plan->options.goals;
     kvsched_status status = KVSCHED_OK;
     plan->options.goals &= KVSCHED_GOAL_LOAD;
-    for (kvs_goal_index goal = 0; status == KVSCHED_OK && goal < KVS_LOAD; goal++) {
+    for (kvs_goal_index goal = 0; status == KVSCHED_OK && plan->options.goals != goals; goal++) {
         if (!kvs_has_goal(goals, goal))
             continue;
-        plan->options.goals |= UINT64_C(1) << goal;
+        /* Once the budget is spent, the other goals have only transfers to share. */
+        plan->options.goals |= plan->budget_exhausted ? goals : UINT64_C(1) << goal;
         status = kvs_meet_goals(plan, first_load_aim(s));
     }
     plan->options.goals = goals;
