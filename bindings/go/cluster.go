@@ -175,7 +175,7 @@ type File struct {
 	_    struct{}
 }
 
-// ReadCluster builds a cluster from one cluster file, or from any of PD's four dumps.
+// ReadCluster builds a cluster from one cluster file, or from PD's dumps, configuration and rules.
 func ReadCluster(files ...File) (*Cluster, error) {
 	var a arena
 	defer a.free()

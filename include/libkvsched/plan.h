@@ -127,7 +127,7 @@ bool kvsched_plan_goal(const kvsched_plan *plan, size_t index, kvsched_goal_repo
  * include the message of each unmet goal. The plan owns the text. */
 const char *kvsched_plan_warning(const kvsched_plan *plan, size_t index);
 
-/* What a smaller budget would buy. */
+/* What a plan with a budget of `copied_bytes` would achieve. */
 typedef struct kvsched_budget_point {
     size_t struct_size;
     uint64_t copied_bytes, moves;

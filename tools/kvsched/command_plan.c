@@ -11,6 +11,7 @@
 #include "kvsched/check_plan.h"
 #include "kvsched/report/plan_page.h"
 #include "kvsched/report/plan_pd_ctl.h"
+#include "kvsched/report/plan_summary.h"
 #include "kvsched/report/plan_text.h"
 #include "sim/planners/registry.h"
 
@@ -86,9 +87,13 @@ static bool print_comparison_json(const cli_plan_comparison *all)
         const kvsched_plan_summary *s = &row->summary;
         printf("%s\n  {\"policy\": \"%s\", \"before\": %.15g, \"after\": %.15g, \"copied_bytes\": "
                "%" PRIu64 ", \"moves\": %" PRIu64 ", \"transfers\": %" PRIu64
-               ", \"splits\": %" PRIu64 "}",
+               ", \"splits\": %" PRIu64 ", \"least_bytes\": %" PRIu64 ", \"unmet_goals\": [",
                row > all->rows ? "," : "", row->policy, s->before, s->after, s->copied_bytes,
-               s->moves, s->transfers, s->splits);
+               s->moves, s->transfers, s->splits, s->least_bytes);
+        for (uint64_t left = s->unmet_goals; left; left &= left - 1)
+            printf("%s\"%s\"", left == s->unmet_goals ? "" : ", ",
+                   cli_goal_names(left & ~(left - 1)).text);
+        fputs("]}", stdout);
     }
     return puts("]}") >= 0;
 }

@@ -90,7 +90,7 @@ impl Cluster {
         }
     }
 
-    /// Reads one cluster file, or any of PD's four dumps.
+    /// Reads one cluster file, or PD's dumps, configuration and rules.
     pub fn read_json(files: &[File<'_>]) -> Result<Self> {
         let (mut raws, mut strings) = (Vec::new(), Strings::default());
         for file in files {

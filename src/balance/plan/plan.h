@@ -53,6 +53,8 @@ struct kvsched_plan {
     KVS_ARRAY(char *) warnings;
     KVS_ARRAY(kvsched_budget_point) budget_points;
     double least_bytes;
+    /* What the plan would take with no budget, if the stages found that to be more. Otherwise 0. */
+    kvsched_budget_point unbudgeted;
     kvs_plan_totals totals;
     double imbalance_before;
     double progress;        /* the fraction that was last reported to the host */

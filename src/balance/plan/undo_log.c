@@ -114,6 +114,23 @@ void kvs_plan_rollback(kvsched_plan *plan, size_t count)
     }
 }
 
+kvs_node *kvs_plan_copy_nodes(const kvsched_plan *plan)
+{
+    assert(!plan->records.count);
+    kvs_node *copy = kvs_alloc(&plan->allocator, kvs_plan_node_count(plan), sizeof *copy);
+    if (copy)
+        memcpy(copy, plan->cluster->nodes.items, kvs_plan_node_count(plan) * sizeof *copy);
+    return copy;
+}
+
+void kvs_plan_restart(kvsched_plan *plan, const kvs_node *first_nodes)
+{
+    kvs_plan_rollback(plan, 0);
+    memcpy(plan->cluster->nodes.items, first_nodes,
+           kvs_plan_node_count(plan) * sizeof *first_nodes);
+    plan->totals.bytes = 0;
+}
+
 kvsched_status kvs_plan_replace_steps(kvsched_plan *plan, const kvs_step_record *records,
                                       size_t count)
 {

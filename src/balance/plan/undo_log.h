@@ -14,6 +14,13 @@ kvsched_status kvs_plan_push_with_text(kvsched_plan *plan, kvs_step step, const 
 /* Undoes all but the first `count` steps. */
 void kvs_plan_rollback(kvsched_plan *plan, size_t count);
 
+/* For a plan with no steps. The caller frees the copy, which is NULL if memory ran out. */
+kvs_node *kvs_plan_copy_nodes(const kvsched_plan *plan);
+
+/* Undoes all steps, and with that copy also the rounding errors that they left in the sums. What
+ * follows then doesn't depend on what came before. */
+void kvs_plan_restart(kvsched_plan *plan, const kvs_node *first_nodes);
+
 /* Replaces the plan's steps with those of records that were copied from it. */
 kvsched_status kvs_plan_replace_steps(kvsched_plan *plan, const kvs_step_record *records,
                                       size_t count);

@@ -23,6 +23,7 @@ typedef struct kvs_subject {
     /* Its index in the cluster. KVS_ABSENT if it is gone, or is a part that is yet to be made. */
     uint32_t region;
     bool is_part;
+    bool interrupted; /* the replay has found one of its actions illegal */
 } kvs_subject;
 
 /* Invariant: `subject_index` maps each id to the latest subject that has it. Zeroed apart from the

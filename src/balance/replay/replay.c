@@ -23,6 +23,7 @@ static kvsched_status note_illegal(const replay_run *run, const kvsched_plan *pl
     kvsched_replay *replay = run->replay;
     const kvs_listed_action *listed = &run->list->actions.items[index];
     const kvsched_action *action = &listed->action;
+    run->list->subjects.items[listed->subject].interrupted = true;
     if (replay->summary.illegal++ >= KVSCHED_MAX_ILLEGAL_ACTIONS)
         return KVSCHED_OK;
     if (!KVS_RESERVE(&replay->allocator, replay->problems, 1))
@@ -42,8 +43,10 @@ static kvsched_status replay_action(const replay_run *run, kvsched_plan *plan, s
         return note_illegal(run, plan, index);
     kvsched_region region =
         kvs_region_export(plan->cluster, kvs_plan_region(plan, subjects[listed->subject].region));
-    /* The second test finds an action that the store carried out ahead of its turn. */
-    if (listed->done || kvs_shows_effect(&region, &listed->action)) {
+    /* The store may have carried it out ahead of its turn. But after an illegal action, the region
+     * may only have failed to leave the place that this one returns it to. */
+    if (listed->done ||
+        (!subjects[listed->subject].interrupted && kvs_shows_effect(&region, &listed->action))) {
         run->replay->summary.done++;
         return KVSCHED_OK;
     }

@@ -1,4 +1,5 @@
 #include "json/cluster/read_node.h"
+#include "balance/cluster/notes.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -101,8 +102,22 @@ static kvsched_status read_node(void *context, const json_t *item, kvsched_error
     return status;
 }
 
+static bool warn_of_limits_without_disks(kvsched_cluster *cluster)
+{
+    for (size_t n = 0; n < cluster->nodes.count; n++) {
+        const kvsched_node *node = &cluster->nodes.items[n].spec;
+        if (!node->disk_bytes && node->max_disk_usage != KVS_MAX_DISK_USAGE)
+            return kvs_append_note(&cluster->allocator, &cluster->warnings,
+                                   "\"max_disk_usage\" has no effect on a node without "
+                                   "\"disk_bytes\", such as node %" PRIu64 ".",
+                                   node->id);
+    }
+    return true;
+}
+
 kvsched_status kvs_read_nodes(kvs_cluster_reader *reader, const kvs_text *text,
                               const kvs_json_member *nodes, kvsched_error *error)
 {
-    return kvs_json_each(text, nodes, NULL, read_node, reader, error);
+    KVS_TRY(kvs_json_each(text, nodes, NULL, read_node, reader, error));
+    return warn_of_limits_without_disks(reader->cluster) ? KVSCHED_OK : KVS_NO_MEMORY(error);
 }

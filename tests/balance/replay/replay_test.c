@@ -89,6 +89,9 @@ static const char *const cases[][3] = {
     {CLUSTER(REGION(9, 100, 1, 2)), PLAN(MOVE(9, 2, 6) AND MOVE(9, 2, 7) AND MOVE(9, 2, 8)),
      "done 0, to do []; 0 no_target: node 6 is down; 1 no_target: node 7 is draining; 2 no_target: "
      "node 8 is cordoned"},
+    {CLUSTER(REGION(9, 100, 1, 2)), PLAN(MOVE(9, 2, 8) AND MOVE(9, 8, 2)),
+     "done 0, to do []; 0 no_target: node 8 is cordoned; 1 moved: node 8 holds no replica of the "
+     "region"},
     /* Splits. The store has given the plan's id 10 to another region in the next three. */
     {CLUSTER(REGION(9, 100, 1, 2) AND REGION(10, 100, 1, 2)),
      PLAN(SPLIT(9, 0.5, 10, 100) AND MOVE(10, 1, 3)), "done 0, to do [9 11]"},

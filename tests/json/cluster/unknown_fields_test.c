@@ -26,6 +26,8 @@ static const char *const cases[][2] = {
      "\"require\".\n"},
     {FILE_OF(1, "'a\\nb': 1, ", "", ""),
      "The file has the unknown field \"a b\", which is ignored.\n"},
+    {FILE_OF(2, "", "'max_disk_usage': 0.8, ", ""),
+     "\"max_disk_usage\" has no effect on a node without \"disk_bytes\", such as node 1.\n"},
     /* A name that only another kind of object has. */
     {FILE_OF(1, "", "'pinned': true, ", ""),
      "2 nodes have the unknown field \"pinned\", which is ignored.\n"},

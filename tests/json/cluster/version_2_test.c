@@ -58,7 +58,7 @@ static const char *const needs[][2] = {
     {NODE("'labels': {'a': 'b'}"), "2"},
     {NODE("'cordoned': true"), "2"},
     {NODE("'other_load': [1]"), "2"},
-    {NODE("'max_disk_usage': 0.8"), "2"},
+    {NODE("'disk_bytes': 9, 'max_disk_usage': 0.8"), "2"},
     {NODE("'data_weight': 2"), "2"},
     {NODE("'leader_weight': 2"), "2"},
     {GROUPS("[{'name': 'g'}]"), "2"},

@@ -23,6 +23,8 @@ TEST(compare_has_a_row_for_each_planner)
     test_exit run = test_run("$KVSCHED plan examples/cluster.json --compare");
     for (size_t i = 0; sim_planner_name(i); i++)
         ASSERT_CONTAINS(run.out, sim_planner_name(i));
+    run = test_run("$KVSCHED plan examples/zones.json --compare --format json");
+    ASSERT_CONTAINS(run.out, "\"unmet_goals\": [\"repair\", \"placement\", ");
 }
 
 TEST(saved_dumps_give_the_same_actions)

@@ -105,9 +105,10 @@ static bool print_script(const cli_plan_report *report, const cli_operator *oper
     puts("#!/bin/sh");
     if (!cli_write_summary(report, &comment_writer))
         return false;
-    puts("# Planned without splits, as a dump has no keys to split at. Here --split, the default, "
-         "only\n"
-         "# halves the hottest regions at the end, for the goal load.");
+    puts("# Planned without splits, as a dump has no keys to split at. So any advice above to use\n"
+         "# --split is for the other formats. Here it is on by default, and only halves the "
+         "hottest\n"
+         "# regions at the end, for the goal load.");
     if (hot_count)
         printf(
             "# The last wave halves %zu region%s too hot to place. Take new dumps afterwards, and "

@@ -1,5 +1,6 @@
 #include "balance/plan/report/message.h"
 
+#include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -23,6 +24,19 @@ static void say_goals(kvs_message *message, uint64_t goals, const char *separato
             kvs_say(message, "%s%s", kvs_goal_name(goal), goals >> goal > 1 ? separator : "");
 }
 
+static void say_whole_budget(kvs_message *message)
+{
+    const uint64_t mib = 1 << 20;
+    const kvsched_plan *plan = message->plan;
+    kvs_say(message, " The budget ran out: the whole plan takes");
+    if (plan->unbudgeted.moves > plan->options.max_moves)
+        kvs_say(message, " --max-moves %" PRIu64, plan->unbudgeted.moves);
+    if (plan->unbudgeted.copied_bytes > plan->options.max_bytes)
+        kvs_say(message, " --max-bytes %" PRIu64 "MiB",
+                (plan->unbudgeted.copied_bytes - 1) / mib + 1);
+    kvs_say(message, ".");
+}
+
 bool kvs_say_flag(kvs_message *message, const char *purpose)
 {
     const kvsched_plan *plan = message->plan;
@@ -32,6 +46,10 @@ bool kvs_say_flag(kvs_message *message, const char *purpose)
         kvs_say(message, " Use --goals ");
         say_goals(message, message->needed_goals, ",");
         kvs_say(message, " %s.", purpose);
+        return true;
+    }
+    if (plan->unbudgeted.moves) {
+        say_whole_budget(message);
         return true;
     }
     if (!no_moves_left && !plan->budget_exhausted)

@@ -76,15 +76,17 @@ static bool is_out_of_reach(const kvs_message *message, const kvs_best_case *bes
                best->distance - message->plan->options.tolerance - KVS_ATTAINABLE_PRECISION;
 }
 
-/* Adds `repair` to the goals that are needed, if that is what brings this one within reach. */
+/* Adds `repair` to the goals that are needed, if that is what brings this one within reach. A new
+ * list of goals always gets it, as regions with a replica down would be held in place. */
 static kvsched_status find_best_case(kvs_message *message, kvs_best_case *best)
 {
     const kvsched_plan *plan = message->plan;
     uint64_t repairing = message->needed_goals | KVSCHED_GOAL_REPAIR;
+    bool new_list = message->needed_goals != plan->options.goals;
     kvs_best_case repaired;
     KVS_TRY(kvs_find_best_case(message->given, plan->cluster, message->needed_goals,
                                quantity_of(message), &plan->allocator, best));
-    if (!is_out_of_reach(message, best) || message->measures[KVS_REPAIR].met ||
+    if (!(new_list || is_out_of_reach(message, best)) || message->measures[KVS_REPAIR].met ||
         repairing == message->needed_goals)
         return KVSCHED_OK;
     KVS_TRY(kvs_find_best_case(message->given, plan->cluster, repairing, quantity_of(message),
@@ -94,6 +96,11 @@ static kvsched_status find_best_case(kvs_message *message, kvs_best_case *best)
         message->needed_goals = repairing;
     }
     return KVSCHED_OK;
+}
+
+static bool has_higher_goals(const kvs_message *message)
+{
+    return message->plan->options.goals & ((UINT64_C(1) << message->goal) - 1);
 }
 
 static void say_constraint(kvs_message *message, const kvs_best_case *best)
@@ -118,7 +125,8 @@ static void say_constraint(kvs_message *message, const kvs_best_case *best)
     kvs_say(message, "at best, node %" PRIu64 " is ", kvs_plan_node(plan, best->node)->spec.id);
     say_excess(message, best->excess);
     kvs_say(message, ".");
-    kvs_say_flag(message, "to come closer to that");
+    if (!kvs_say_flag(message, "to come closer to that") && has_higher_goals(message))
+        kvs_say_no_step(message);
 }
 
 /* ---- Regions that are too large ---- */
@@ -208,7 +216,8 @@ static bool say_blocker(kvs_message *message)
         else
             kvs_say(message, " The load stays because region %" PRIu64 ", for one, %s.", region->id,
                     kvs_cause_text(blocker->cause));
-        return true;
+        /* The higher goals may be in the way as well, which a blocker can't tell. */
+        return !has_higher_goals(message);
     }
     return false;
 }

@@ -16,7 +16,7 @@ kvs_outcome kvs_outcome_of(const kvs_rows *rows, double cost)
     }
     outcome.stranded /= bytes;
     for (kvs_row_kind kind = 0; kind < rows->kinds; kind++)
-        outcome.violations[kvs_min_u64(kind, KVS_ROW_LOAD)] += kvs_rows_violation(rows, kind).sum;
+        outcome.violations[kvs_min_u64(kind, KVS_ROW_LOAD)] += kvs_rows_violation(rows, kind);
     return outcome;
 }
 

@@ -15,11 +15,10 @@
 /* Figures closer than this differ only by rounding errors. */
 #define SAME_FIGURE 1e-9
 
-static kvsched_status count_defects(const kvsched_plan *plan, kvs_rank *rank)
+static void count_defects(const kvsched_plan *plan, const kvs_goal_measure *measures,
+                          kvs_rank *rank)
 {
     uint64_t goals = plan->options.goals;
-    kvs_goal_measure measures[KVS_GOAL_COUNT];
-    KVS_TRY(kvs_measure_goals(plan->cluster, plan->options.tolerance, &plan->allocator, measures));
     rank->shortfalls[KVS_RANK_DRAINING] = (double)kvs_cluster_draining_replicas(plan->cluster);
     if (kvs_has_goal(goals, KVS_REPAIR))
         rank->shortfalls[KVS_RANK_DOWN] = measures[KVS_REPAIR].distance;
@@ -27,15 +26,20 @@ static kvsched_status count_defects(const kvsched_plan *plan, kvs_rank *rank)
         rank->shortfalls[KVS_RANK_MISPLACED] = measures[KVS_PLACEMENT].distance;
     if (kvs_has_goal(goals, KVS_LOAD) && !measures[KVS_LOAD].met)
         rank->overload = measures[KVS_LOAD].distance - plan->options.tolerance;
-    return KVSCHED_OK;
 }
 
-static void measure_rows(const kvs_rows *rows, kvs_rank *rank)
+/* The rows know what the rules leave possible, so they say whether a goal falls short at all. */
+static void measure_rows(const kvs_rows *rows, const kvs_goal_measure *measures, kvs_rank *rank)
 {
-    for (kvs_row_kind kind = 0; kind < KVS_ROW_LOAD; kind++)
-        rank->shortfalls[KVS_RANK_ROWS + kind] = kvs_rows_violation(rows, kind).worst;
+    static const kvs_goal_index goals[KVS_ROW_LOAD] = {KVS_PLACEMENT, KVS_DATA, KVS_LEADERS,
+                                                       KVS_GROUPS};
+    for (kvs_row_kind kind = 0; kind < KVS_ROW_LOAD; kind++) {
+        double violation = kvs_rows_violation(rows, kind);
+        rank->shortfalls[KVS_RANK_ROWS + kind] =
+            violation > 0 && kind != KVS_ROW_DISK ? measures[goals[kind]].distance : violation;
+    }
     for (kvs_row_kind kind = KVS_ROW_LOAD; rank->overload > 0 && kind < rows->kinds; kind++)
-        rank->cost += LOAD_WORTH * rows->scale.node_cost * kvs_rows_violation(rows, kind).sum;
+        rank->cost += LOAD_WORTH * rows->scale.node_cost * kvs_rows_violation(rows, kind);
 }
 
 kvsched_status kvs_rank_plan(const kvsched_plan *plan, kvs_rank *rank)
@@ -44,11 +48,13 @@ kvsched_status kvs_rank_plan(const kvsched_plan *plan, kvs_rank *rank)
     kvs_expense expense = {totals->bytes, (double)(totals->moves + totals->splits),
                            (double)totals->transfers};
     *rank = (kvs_rank){.cost = kvs_expense_cost(plan, expense), .point = kvs_whole_point(plan)};
-    KVS_TRY(count_defects(plan, rank));
+    kvs_goal_measure measures[KVS_GOAL_COUNT];
+    KVS_TRY(kvs_measure_goals(plan->cluster, plan->options.tolerance, &plan->allocator, measures));
+    count_defects(plan, measures, rank);
     kvs_rows rows;
     kvsched_status status = kvs_rows_build(&rows, plan, KVS_LOAD_REACHED);
     if (status == KVSCHED_OK)
-        measure_rows(&rows, rank);
+        measure_rows(&rows, measures, rank);
     kvs_rows_free(&rows);
     return status;
 }

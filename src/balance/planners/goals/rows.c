@@ -133,22 +133,20 @@ void kvs_rows_update_prices(kvs_rows *rows, double tightness)
         kvs_row_update_price(&rows->scale, KVS_ROW_GROUP, &rows->group_rows.items[i].row);
 }
 
-static void add_violation(kvs_violation *violation, const kvs_row *row)
+static double relative_violation(const kvs_row *row)
 {
     double excess = kvs_row_excess(row, row->usage);
-    double relative = excess != 0 ? fabs(excess) / row->share : 0;
-    violation->sum += relative;
-    violation->worst = kvs_max(violation->worst, relative);
+    return excess != 0 ? fabs(excess) / row->share : 0;
 }
 
-kvs_violation kvs_rows_violation(const kvs_rows *rows, kvs_row_kind kind)
+double kvs_rows_violation(const kvs_rows *rows, kvs_row_kind kind)
 {
-    kvs_violation violation = {0};
+    double sum = 0;
     for (size_t i = 0; kind == KVS_ROW_GROUP && i < rows->group_rows.count; i++)
-        add_violation(&violation, &rows->group_rows.items[i].row);
+        sum += relative_violation(&rows->group_rows.items[i].row);
     for (uint32_t n = 0; n < kvs_plan_node_count(rows->plan); n++)
-        add_violation(&violation, &rows->node_rows[n][kind]);
-    return violation;
+        sum += relative_violation(&rows->node_rows[n][kind]);
+    return sum;
 }
 
 static kvsched_status make_group_rows(kvs_rows *rows, const kvs_region *region,

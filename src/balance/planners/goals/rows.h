@@ -50,12 +50,8 @@ void kvs_rows_update_bounds(kvs_rows *rows);
 /* Updates every row's price, for a new `tightness` of the scale. */
 void kvs_rows_update_prices(kvs_rows *rows, double tightness);
 
-/* Over the rows of one kind, each as a fraction of its row's share. */
-typedef struct kvs_violation {
-    double sum, worst;
-} kvs_violation;
-
-kvs_violation kvs_rows_violation(const kvs_rows *rows, kvs_row_kind kind);
+/* The sum of the violations of one kind, each as a fraction of its row's share. */
+double kvs_rows_violation(const kvs_rows *rows, kvs_row_kind kind);
 
 /* NULL for a group's row that doesn't exist, to which one replica can always be added for free. */
 static inline kvs_row *kvs_row_at(const kvs_rows *rows, kvs_row_kind kind, uint32_t node,

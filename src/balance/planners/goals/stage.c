@@ -23,9 +23,10 @@ enum {
 
 typedef struct stages {
     kvs_candidates candidates;
-    double effort;       /* the host's */
-    bool with_load;      /* `least-move` plans for the goal `load` */
-    bool many_plans;     /* the cluster is small, and the host allows some effort */
+    double effort;   /* the host's */
+    bool with_load;  /* `least-move` plans for the goal `load` */
+    bool many_plans; /* the cluster is small, and the host allows some effort */
+    kvs_node *first_nodes;
     kvs_candidate base;  /* with no budget, for the goals before `load` */
     kvs_candidate whole; /* with no budget, for all goals */
     kvs_candidate trial; /* the best under the budget that is being tried */
@@ -40,9 +41,10 @@ static void set_limits(const stages *s, uint64_t max_moves, uint64_t max_bytes, 
     options->effort = effort_share * s->effort;
 }
 
-static void start_over(kvsched_plan *plan)
+static void start_over(const stages *s)
 {
-    kvs_plan_rollback(plan, 0);
+    kvsched_plan *plan = s->candidates.plan;
+    kvs_plan_restart(plan, s->first_nodes);
     kvs_follow_shares(plan);
     plan->budget_exhausted = false;
 }
@@ -64,7 +66,7 @@ static kvsched_status plan_without_budget(stages *s)
 {
     kvsched_plan *plan = s->candidates.plan;
     set_limits(s, UINT64_MAX, UINT64_MAX, 1);
-    start_over(plan);
+    start_over(s);
     KVS_TRY(kvs_meet_goals(plan, first_load_aim(s)));
     s->base.exists = s->whole.exists = false;
     KVS_TRY(kvs_offer_plan(&s->candidates, &s->base, 0));
@@ -91,9 +93,8 @@ static kvsched_status plan_slices(stages *s)
 
 /* A search for several goals may meet an early one by dearer steps that also serve a later one.
  * That saves bytes in all, but a short budget would end before the early goal is met. */
-static kvsched_status meet_goals_in_turn(stages *s)
+static kvsched_status meet_goals_in_turn(kvsched_plan *plan)
 {
-    kvsched_plan *plan = s->candidates.plan;
     uint64_t goals = plan->options.goals;
     kvsched_status status = KVSCHED_OK;
     plan->options.goals &= KVSCHED_GOAL_LOAD;
@@ -102,7 +103,7 @@ static kvsched_status meet_goals_in_turn(stages *s)
             continue;
         /* Once the budget is spent, the other goals have only transfers to share. */
         plan->options.goals |= plan->budget_exhausted ? goals : UINT64_C(1) << goal;
-        status = kvs_meet_goals(plan, first_load_aim(s));
+        status = kvs_meet_goals(plan, KVS_LOAD_IGNORED);
     }
     plan->options.goals = goals;
     return status;
@@ -111,15 +112,15 @@ static kvsched_status meet_goals_in_turn(stages *s)
 static kvsched_status plan_within_budget(stages *s)
 {
     kvs_candidates *c = &s->candidates;
-    start_over(c->plan);
+    start_over(s);
     set_limits(s, c->max_moves, c->max_bytes, BUDGETED_EFFORT);
     if (kvs_fits_host_budget(c, &s->base))
         return plan_load_from_base(s);
-    KVS_TRY(meet_goals_in_turn(s));
+    KVS_TRY(meet_goals_in_turn(c->plan));
     KVS_TRY(complete_plan(s, &s->trial));
     if (!s->many_plans)
         return KVSCHED_OK;
-    start_over(c->plan);
+    start_over(s);
     KVS_TRY(kvs_meet_goals(c->plan, first_load_aim(s)));
     return complete_plan(s, &s->trial);
 }
@@ -143,6 +144,7 @@ static kvsched_status run_pass(stages *s)
         kvs_candidate former = s->chosen;
         s->chosen = *found;
         *found = former;
+        c->plan->unbudgeted = fits ? (kvsched_budget_point){0} : s->whole.rank.point;
     }
     return KVSCHED_OK;
 }
@@ -152,7 +154,7 @@ static kvsched_status choose_plan(stages *s)
     kvsched_plan *plan = s->candidates.plan;
     KVS_TRY(run_pass(s));
     if (plan->options.split && s->many_plans && !kvs_rank_is_flawless(&s->chosen.rank)) {
-        start_over(plan);
+        start_over(s);
         plan->options.split = false;
         KVS_TRY(run_pass(s));
     }
@@ -167,18 +169,22 @@ static kvsched_status run_stages(kvsched_plan *plan, bool with_load)
                 given.effort,
                 with_load,
                 given.effort > 0 && plan->cluster->regions.count <= MAX_REGIONS_FOR_MANY_PLANS};
+    s.first_nodes = kvs_plan_copy_nodes(plan);
+    if (!s.first_nodes)
+        return KVSCHED_NO_MEMORY;
     /* Another planner has its own idea of load, which is not to rank these plans. */
     if (!with_load)
         plan->options.goals &= ~(uint64_t)KVSCHED_GOAL_LOAD;
     kvsched_status status = choose_plan(&s);
     if (status != KVSCHED_OK)
-        start_over(plan); /* it may be over the budget */
+        start_over(&s); /* it may be over the budget */
     plan->options = given;
     kvs_candidate_free(plan, &s.base);
     kvs_candidate_free(plan, &s.whole);
     kvs_candidate_free(plan, &s.trial);
     kvs_candidate_free(plan, &s.chosen);
     kvs_candidates_free(&s.candidates);
+    kvs_free(&plan->allocator, s.first_nodes);
     return status;
 }
 
@@ -195,6 +201,8 @@ kvsched_status kvs_plan_goals(kvsched_plan *plan, const kvsched_planner *planner
         return run_stages(plan, for_load);
     KVS_TRY(run_stages(plan, false));
     KVS_TRY(kvs_add_planner_steps(plan, planner, error));
-    plan->budget_points.count = 0; /* those that there are each saw only a part of the plan */
+    /* These were each found for only a part of the plan. */
+    plan->budget_points.count = 0;
+    plan->unbudgeted = (kvsched_budget_point){0};
     return KVSCHED_OK;
 }

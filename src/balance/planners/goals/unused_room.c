@@ -19,9 +19,10 @@ static size_t mark_useful_steps(const kvsched_plan *plan, size_t first, usefulne
         const kvs_step_record *record = &plan->records.items[i];
         kvs_step step = record->step;
         assert(step.op != KVSCHED_SPLIT);
-        bool unused = record->reason.kind == KVS_REASON_PREPARES ||
-                      (record->reason.kind == KVS_REASON_DISK && !u->gains[step.from]);
-        if (unused && !u->acted_on[step.region]) {
+        bool for_later_steps =
+            record->reason.kind == KVS_REASON_PREPARES || record->reason.kind == KVS_REASON_DISK;
+        bool frees_used_space = step.op == KVSCHED_MOVE_REPLICA && u->gains[step.from];
+        if (for_later_steps && !frees_used_space && !u->acted_on[step.region]) {
             first_dropped = i;
             continue;
         }

@@ -63,10 +63,9 @@ kvsched_status kvs_search_init(kvs_search *search, kvsched_plan *plan)
         .byte_weight = 1,
         .tabu_region = KVS_ABSENT,
     };
-    search->first_nodes = kvs_alloc(&plan->allocator, nodes, sizeof *search->first_nodes);
+    search->first_nodes = kvs_plan_copy_nodes(plan);
     if (!search->sources || !search->first_nodes)
         return KVSCHED_NO_MEMORY;
-    memcpy(search->first_nodes, plan->cluster->nodes.items, nodes * sizeof *search->first_nodes);
     kvs_search_restart(search);
     KVS_TRY(kvs_target_order_build(&search->targets, plan));
     return kvs_replica_index_build(&search->replica_index, plan);
@@ -85,9 +84,7 @@ void kvs_search_free(kvs_search *search)
 void kvs_search_restart(kvs_search *search)
 {
     kvsched_plan *plan = search->plan;
-    kvs_plan_rollback(plan, 0);
-    memcpy(plan->cluster->nodes.items, search->first_nodes,
-           kvs_plan_node_count(plan) * sizeof *search->first_nodes);
+    kvs_plan_restart(plan, search->first_nodes);
     search->random = plan->options.seed;
     search->work = 0;
     search->work_limit = INFINITY;

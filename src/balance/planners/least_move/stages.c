@@ -66,10 +66,17 @@ static kvsched_status construct_and_improve(kvs_search *search, kvs_saved_plan *
     double constructed = saved->score.cost;
     for (int round = 1;; round++) {
         KVS_TRY(kvs_local_search(search, saved, effort * LOCAL_SEARCH_WORK / round));
-        if (round == MAX_PROGRAM_ROUNDS || saved->score.penalty > 0 ||
-            !search->plan->totals.splits || saved->score.cost >= (1 - RETRY_GAIN) * constructed)
+        bool missed = saved->score.penalty > 0;
+        bool again = missed ? search->all_or_nothing && round == 1
+                            : search->plan->totals.splits &&
+                                  saved->score.cost < (1 - RETRY_GAIN) * constructed;
+        if (!again || round == MAX_PROGRAM_ROUNDS)
             break;
-        KVS_TRY(kvs_restore_plan(search, saved));
+        /* A plan that missed the limit may have led the program astray, so it then starts afresh.
+         */
+        kvs_plan_rollback(search->plan, 0);
+        if (!missed)
+            KVS_TRY(kvs_restore_plan(search, saved));
         KVS_TRY(kvs_column_generation(search, effort * COLUMN_GENERATION_WORK));
         KVS_TRY(kvs_save_plan_unless_worse(search, saved));
     }
