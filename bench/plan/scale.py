@@ -26,10 +26,11 @@ def parse_seconds(path: Path) -> float:
     return seconds
 
 
-def report_job(kvsched: str, path: Path, nodes: int, new_nodes: int) -> Run:
+def report_job(kvsched: str, path: Path, nodes: int, new_nodes: int) -> None:
     in_child(write_cluster, path, nodes, new_nodes)
     python_seconds = in_child(parse_seconds, path)
-    run = run_plan(kvsched, path, "--goals=all" if new_nodes else "--goals=load")
+    goals = "--goals=all" if new_nodes else "--goals=load"
+    run = run_plan(kvsched, path, goals)
     print(
         f"{nodes} nodes{f' and {new_nodes} new' if new_nodes else ''}:"
         f" {run.before:.2f} -> {run.after:.3f}, unmet: {' '.join(run.unmet_goals) or 'none'};"
@@ -38,12 +39,12 @@ def report_job(kvsched: str, path: Path, nodes: int, new_nodes: int) -> Run:
         f" {run.seconds:.1f} s of CPU, {run.seconds / python_seconds:.2f} of Python's parse",
         flush=True,
     )
-    return run
+    report_budgets(kvsched, path, run, goals)
 
 
-def report_budgets(kvsched: str, path: Path, free: Run) -> None:
+def report_budgets(kvsched: str, path: Path, free: Run, goals: str) -> None:
     for flag in f"--max-bytes={free.copied_bytes // 2}", f"--max-moves={free.moves // 2}":
-        run = run_plan(kvsched, path, flag)
+        run = run_plan(kvsched, path, goals, flag)
         print(f"  with {flag}: {run.after:.3f}, in {run.seconds / free.seconds:.2f} of that time")
 
 
@@ -61,6 +62,6 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         file = Path(scratch, "cluster.json")
         for count in map(int, sys.argv[2:] or ["100", "1000"]):
-            report_budgets(sys.argv[1], file, report_job(sys.argv[1], file, count, 0))
+            report_job(sys.argv[1], file, count, 0)
             report_cheap_actions(sys.argv[1], file, count)
             report_job(sys.argv[1], file, count, count // 10)
