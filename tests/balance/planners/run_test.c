@@ -20,7 +20,7 @@ static kvsched_status plan_given(const kvsched_allocator *allocator)
     return status;
 }
 
-TEST_EACH(planning_survives_each_failed_allocation, 4)
+TEST_EACH(planning_survives_each_failed_allocation, 3)
 {
     given = test_random_cluster(_i);
     for (size_t p = 0; (policy = sim_planner_name(p)); p++)

@@ -61,7 +61,7 @@ TEST(it_is_never_above_what_another_planner_copies_to_do_as_well)
         for (; sim_planner_name(count); count++) {
             kvsched_plan_options options = test_plan_options(sim_planner_name(count));
             test_randomize_options(&options, seed);
-            options.effort = 0.2;
+            options.effort = count ? 0.2 : 0.05; /* the others spend it only on the bound */
             plans[count] = plan_for(cluster, &options);
             achieved[count] = achievement_of(plans[count]->cluster);
         }

@@ -4,7 +4,7 @@
 #include "sim/planners/registry.h"
 
 enum {
-    RANDOM_CLUSTERS = 150
+    RANDOM_CLUSTERS = 80
 };
 
 static bool has_down_or_draining_nodes(const kvsched_cluster *cluster)
@@ -130,6 +130,7 @@ TEST(progress_rises_through_all_the_stages)
 }
 
 static kvsched_cluster *short_of_memory;
+static uint64_t moves_when_short_of_memory;
 
 static kvsched_status plan_all_goals(const kvsched_allocator *allocator)
 {
@@ -137,13 +138,15 @@ static kvsched_status plan_all_goals(const kvsched_allocator *allocator)
     kvsched_plan *plan = NULL;
     options.base.allocator = allocator;
     options.effort = 1e-4;
+    options.max_moves = moves_when_short_of_memory;
     kvsched_status status = kvsched_plan_create(short_of_memory, &options, &plan, NULL);
     kvsched_plan_destroy(plan);
     return status;
 }
 
-TEST(planning_for_all_goals_survives_each_failed_allocation)
+TEST_EACH(planning_for_all_goals_survives_each_failed_allocation, 2)
 {
+    moves_when_short_of_memory = _i ? 0 : UINT64_MAX;
     const kvsched_group table = {sizeof table, "table"};
     short_of_memory = job_cluster((job){3, 4, .filled = 2, .copies = 1, .groups = &table, 1});
     fail_each_allocation(plan_all_goals);

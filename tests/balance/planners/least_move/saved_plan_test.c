@@ -34,6 +34,7 @@ TEST(skipping_a_split_drops_its_parts_step_and_the_others_keep_their_parts_and_r
     ASSERT_OK(kvs_restore_plan(&search, &saved));
     ck_assert_uint_eq(search.plan->records.count, 4);
     kvs_saved_plan_free(&search, &saved);
+    kvs_free(&search.plan->allocator, search.latest_step.items);
     kvsched_plan_destroy(search.plan);
     kvsched_cluster_destroy(cluster);
 }

@@ -178,6 +178,7 @@ TEST_EACH(operators_may_finish_in_any_order, 60)
     kvsched_plan *plan;
     test_randomize_options(&options, _i);
     options.split = false;
+    options.effort = 0.01;
     ASSERT_OK(kvsched_plan_create(cluster, &options, &plan, NULL));
     check_waves(cluster, plan, options.tolerance);
 }
