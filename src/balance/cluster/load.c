@@ -17,6 +17,19 @@ void kvs_cluster_account(kvsched_cluster *cluster, const kvs_region *region, int
     cluster->nodes.items[region->leader].leader_count += (uint32_t)sign;
 }
 
+void kvs_cluster_recount_nodes(kvsched_cluster *cluster)
+{
+    for (size_t n = 0; n < cluster->nodes.count; n++) {
+        kvs_node *node = &cluster->nodes.items[n];
+        for (unsigned dim = 0; dim < KVS_DIMS; dim++)
+            node->load[dim] = node->spec.other_load[dim];
+        node->bytes = 0;
+        node->replica_count = node->leader_count = 0;
+    }
+    for (size_t r = 0; r < cluster->regions.count; r++)
+        kvs_cluster_account(cluster, &cluster->regions.items[r], 1);
+}
+
 void kvs_cluster_update_fair_shares(kvsched_cluster *cluster)
 {
     for (unsigned dim = 0; dim < cluster->dims; dim++) {

@@ -14,6 +14,10 @@
 /* Adds a region's loads and bytes to its nodes (`sign` 1), or takes them off (-1). */
 void kvs_cluster_account(kvsched_cluster *cluster, const kvs_region *region, int sign);
 
+/* Sums the nodes' loads and bytes afresh. A huge region that was added to a node and taken off
+ * again leaves a rounding error that can be larger than all that stays. */
+void kvs_cluster_recount_nodes(kvsched_cluster *cluster);
+
 /* Derives `capacity_per_load` from the totals. */
 void kvs_cluster_update_fair_shares(kvsched_cluster *cluster);
 

@@ -6,8 +6,10 @@
 #include "balance/plan/goal_report.h"
 #include "balance/plan/invariants.h"
 #include "balance/plan/plan.h"
+#include "balance/plan/undo_log.h"
 #include "balance/planners/bound/least_bytes.h"
 #include "balance/planners/budget_curve.h"
+#include "balance/planners/goals/searches.h"
 #include "balance/planners/goals/stage.h"
 #include "balance/planners/invoke.h"
 #include "balance/planners/options.h"
@@ -18,11 +20,13 @@ static kvsched_status finish_plan(kvsched_plan *plan, const kvsched_planner *pla
 {
     kvsched_cluster *cluster = plan->cluster;
     plan->finished = true;
-    if (kvs_goals_relieve_down_nodes(plan->options.goals))
-        kvs_cluster_recount_load(cluster);
+    kvs_follow_shares(plan);
+    KVS_TRY(kvs_plan_confirm_reasons(plan));
+    kvs_plan_reindex(plan);
+    kvs_cluster_recount_nodes(cluster);
+    kvs_follow_shares(plan);
     plan->planner_satisfied =
         planner->has_work && !kvs_planner_has_work(planner, cluster, &plan->options);
-    KVS_TRY(kvs_plan_confirm_reasons(plan));
 
     /* The host may plan again from this cluster. Of the parts, the last has the highest id. */
     if (plan->totals.splits)
